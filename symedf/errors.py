@@ -1,0 +1,68 @@
+"""The errors that symedf raises on purpose."""
+
+import difflib
+import importlib.util
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class SymedfError(Exception):
+    """Base of every deliberate error. It prints as ``file: field: cause``."""
+
+    def __init__(self, cause: str, field: str | None = None, file: str | None = None) -> None:
+        super().__init__(cause)
+        self.cause = cause
+        self.field = field
+        self.file = file
+
+    def __str__(self) -> str:
+        return ": ".join(part for part in (self.file, self.field, self.cause) if part)
+
+
+class InputError(SymedfError, ValueError):
+    """A file, network, state or option that cannot be used."""
+
+
+class LimitError(InputError):
+    """A request past one of the stated limits. The message gives the way on."""
+
+
+@contextmanager
+def in_file(file: str | None) -> Iterator[None]:
+    """Name ``file`` in any error that does not name one yet."""
+    try:
+        yield
+    except SymedfError as error:
+        error.file = error.file or file
+        raise
+
+
+def quote(text: str) -> str:
+    """Quote a user's text for a message, on one short line."""
+    return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """End a message about an unknown word with the nearest known one, or with the choices."""
+    choices = list(known)
+    folded = {choice.casefold(): choice for choice in choices}
+    if close := difflib.get_close_matches(word.casefold()[:200], folded, n=1):
+        return f"did you mean {quote(folded[close[0]])}?"
+    return "expected one of " + ", ".join(choices[:12]) + (", ..." if len(choices) > 12 else "")
+
+
+def choose(value: str, known: Iterable[str], field: str) -> str:
+    """Return ``value`` if it is one of ``known``."""
+    choices = list(known)
+    if value not in choices:
+        raise InputError(f"unknown value {quote(str(value))}; {suggest(str(value), choices)}", field)
+    return value
+
+
+def require_extra(extra: str, purpose: str, *modules: str) -> None:
+    """Say which extra to install when one of its modules is missing."""
+    for module in modules:
+        if importlib.util.find_spec(module) is None:
+            raise SymedfError(
+                f'{purpose} needs {module}; in a clone of symedf, run: pip install ".[{extra}]"'
+            )

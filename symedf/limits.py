@@ -1,0 +1,25 @@
+"""Every size limit, in one place. docs/limits.md explains them."""
+
+# Input
+NETWORK_BYTES = 4 * 2**20
+TABLE_BYTES = 2**30
+NESTING = 20
+DIGITS = 100
+EXPONENT = 100
+STATE_EXPONENT = 324  # a state may be any double
+NAME_LENGTH = 200
+STATIONS = 1_000
+VISITS = 20_000
+
+# Tables
+REGIONS = 250_000
+CODE_REGIONS = 20_000  # in generated code, LaTeX and maps
+NAMED_REGIONS = 20_000  # eval names the region in tables up to this size
+CLOSED_FORM_CELLS = 500_000  # regions times stations
+CLOSED_FORM_TERMS = 2_000  # in one frontier
+RESULT_DIGITS = 4_000  # in one exact number that is written out
+VERTICES = 5_000
+
+# Station orders
+LISTED_ORDERS = 100_000
+COUNTED_SUBSETS = 200_000

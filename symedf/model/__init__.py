@@ -1,0 +1,1 @@
+"""Networks: the immutable description that everything else starts from, and its files."""

@@ -1,0 +1,90 @@
+"""A customer class: its route and whatever numbers are known about it."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+
+from symedf.errors import InputError, quote
+from symedf.exact import read_non_negative, read_positive, show
+from symedf.model.deadlines import Deadline, read_deadline
+from symedf.model.fields import is_list, read_list, read_table
+from symedf.names import read_name
+
+_KEYS = ["route", "rate", "deadline", "service_rate", "arrival_scv", "service_scv"]
+_STOP_SEPARATOR = re.compile(r"-+>|=>|[→,;]")
+
+
+@dataclass(frozen=True)
+class CustomerClass:
+    """One class of a network. ``service_rate`` and ``service_scv`` have an entry per stop."""
+
+    name: str
+    route: tuple[str, ...]
+    rate: Fraction | None
+    deadline: Deadline | None
+    service_rate: tuple[Fraction, ...] | None
+    arrival_scv: Fraction
+    service_scv: tuple[Fraction, ...]
+
+    def to_data(self) -> dict[str, object]:
+        """The class as a network file gives it, with numbers as exact text."""
+        data: dict[str, object] = {"route": list(self.route)}
+        if self.rate is not None:
+            data["rate"] = show(self.rate)
+        if self.deadline is not None:
+            data["deadline"] = self.deadline.to_data()
+        if self.service_rate is not None:
+            data["service_rate"] = [show(rate) for rate in self.service_rate]
+        if self.arrival_scv != 1:
+            data["arrival_scv"] = show(self.arrival_scv)
+        if set(self.service_scv) != {1}:
+            data["service_scv"] = [show(scv) for scv in self.service_scv]
+        return data
+
+
+def read_class(name: str, value: object) -> CustomerClass:
+    """Read a class from its table of keys, or from a bare route."""
+    field = f"classes.{name}"
+    if isinstance(value, CustomerClass):
+        value = value.to_data()
+    table = read_table(value if isinstance(value, Mapping) else {"route": value}, _KEYS, field)
+    if "route" not in table:
+        raise InputError("the key 'route' is missing", field)
+    route = read_stations(table["route"], f"{field}.route")
+    if not route:
+        raise InputError("the route is empty; a class must visit a station", f"{field}.route")
+
+    def per_stop(key: str, positive: bool) -> tuple[Fraction, ...]:
+        given, place = table.get(key, 1), f"{field}.{key}"
+        items = read_list(given, place) if is_list(given) else [given] * len(route)
+        if len(items) != len(route):
+            raise InputError(f"{len(items)} values for a route of {len(route)} stops", place)
+        return tuple((read_positive if positive else read_non_negative)(x, place) for x in items)
+
+    rate, deadline = table.get("rate"), table.get("deadline")
+    return CustomerClass(
+        name=name,
+        route=route,
+        rate=None if rate is None else read_positive(rate, f"{field}.rate"),
+        deadline=None if deadline is None else read_deadline(deadline, f"{field}.deadline"),
+        service_rate=per_stop("service_rate", True) if "service_rate" in table else None,
+        arrival_scv=read_non_negative(table.get("arrival_scv", 1), f"{field}.arrival_scv"),
+        service_scv=per_stop("service_scv", False),
+    )
+
+
+def read_stations(value: object, field: str) -> tuple[str, ...]:
+    """Read distinct stations from a list, or from text such as ``"a -> b"`` or ``"1, 2"``."""
+    items: list[object]
+    if isinstance(value, str):
+        only_integers = all(word.isdigit() for word in value.split())
+        items = list(value.split() if only_integers else _STOP_SEPARATOR.split(value))
+    else:
+        items = read_list(value, field) if is_list(value) else [value]
+    stations: dict[str, None] = {}
+    for item in items:
+        if (name := read_name(item, field)) in stations:
+            raise InputError(f"station {quote(name)} is repeated; each may appear once", field)
+        stations[name] = None
+    return tuple(stations)

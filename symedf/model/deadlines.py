@@ -1,0 +1,165 @@
+"""Deadline distributions, and the function H of (3.19)."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import pairwise
+from typing import NamedTuple
+
+from symedf.errors import InputError
+from symedf.exact import read_non_negative, read_number, show
+from symedf.model.fields import read_list, read_table
+
+_BOUNDED = "the theory needs a largest deadline (2.8)"
+
+
+class Piece(NamedTuple):
+    """Probability spread evenly from ``low`` to ``high``, or at one value if they are equal."""
+
+    low: Fraction
+    high: Fraction
+    probability: Fraction
+
+
+@dataclass(frozen=True)
+class Deadline:
+    """A bounded distribution of initial lead times. A constant is a single piece."""
+
+    pieces: tuple[Piece, ...]
+
+    @property
+    def smallest(self) -> Fraction:
+        """The least value taken."""
+        return min(piece.low for piece in self.pieces)
+
+    @property
+    def largest(self) -> Fraction:
+        """The paper's y*, (2.8)."""
+        return max(piece.high for piece in self.pieces)
+
+    @property
+    def is_discrete(self) -> bool:
+        """Whether it takes finitely many values, as a constant does."""
+        return all(piece.low == piece.high for piece in self.pieces)
+
+    def survival(self, y: Fraction) -> Fraction:
+        """1 - G(y): the probability of a deadline above ``y``."""
+        total = Fraction(0)
+        for low, high, probability in self.pieces:
+            if y < low:
+                total += probability
+            elif y < high:
+                total += probability * (high - y) / (high - low)
+        return total
+
+    def excess(self, y: Fraction) -> Fraction:
+        """H(y) of (3.19): the mean amount by which a deadline exceeds ``y``."""
+        total = Fraction(0)
+        for low, high, probability in self.pieces:
+            if y < low:
+                total += probability * ((low + high) / 2 - y)
+            elif y < high:
+                total += probability * (high - y) ** 2 / (2 * (high - low))
+        return total
+
+    def to_data(self) -> object:
+        """The distribution as a network file gives it."""
+        first = self.pieces[0]
+        if len(self.pieces) == 1:
+            ends = [show(first.low), show(first.high)]
+            return ends[0] if self.is_discrete else {"uniform": ends}
+        if self.is_discrete:
+            return {
+                "values": [show(piece.low) for piece in self.pieces],
+                "probabilities": [show(piece.probability) for piece in self.pieces],
+            }
+        points: dict[tuple[Fraction, Fraction], None] = {}
+        level = Fraction(0)
+        for low, high, probability in self.pieces:
+            points[low, level] = None
+            level += probability
+            points[high, level] = None
+        return {"cdf": [[show(y), show(p)] for y, p in points]}
+
+    def __str__(self) -> str:
+        return " or ".join(
+            (show(low) if low == high else f"uniform on [{show(low)}, {show(high)}]")
+            + (f" (p = {show(probability)})" if probability != 1 else "")
+            for low, high, probability in self.pieces
+        )
+
+
+def read_deadline(value: object, field: str) -> Deadline:
+    """Read a number, or a table in one of the three forms of random deadline."""
+    if isinstance(value, Deadline):
+        return value
+    if not hasattr(value, "keys"):
+        time = _time(value, field)
+        return Deadline((Piece(time, time, Fraction(1)),))
+    try:
+        table = read_table(value, ["values", "probabilities", "uniform", "cdf"], field)
+    except InputError as error:
+        if "expected one of" in error.cause:
+            error.cause += f" (a deadline cannot be unbounded: {_BOUNDED})"
+        raise
+    if table.keys() == {"values", "probabilities"}:
+        pieces = _discrete(table["values"], table["probabilities"], field)
+    elif table.keys() == {"uniform"}:
+        pieces = _uniform(table["uniform"], f"{field}.uniform")
+    elif table.keys() == {"cdf"}:
+        pieces = _cdf(table["cdf"], f"{field}.cdf")
+    else:
+        raise InputError("give values with probabilities, or uniform alone, or cdf alone", field)
+    merged: dict[tuple[Fraction, Fraction], Fraction] = {}
+    for low, high, probability in pieces:
+        merged[low, high] = merged.get((low, high), 0) + probability
+    return Deadline(tuple(Piece(*ends, p) for ends, p in merged.items() if p))
+
+
+def _time(value: object, field: str) -> Fraction:
+    try:
+        return read_number(value, field)
+    except InputError as error:
+        if "found inf" in error.cause.lower():
+            error.cause += f"; a deadline cannot be unbounded: {_BOUNDED}"
+        raise
+
+
+def _discrete(values: object, probabilities: object, field: str) -> list[Piece]:
+    times = [_time(value, f"{field}.values") for value in read_list(values, f"{field}.values")]
+    field += ".probabilities"
+    shares = [read_non_negative(p, field) for p in read_list(probabilities, field)]
+    if len(times) != len(shares):
+        raise InputError(f"{len(shares)} probabilities for {len(times)} values", field)
+    if (total := sum(shares)) != 1:
+        hint = '; fractions such as "1/3" are exact' if abs(total - 1) <= Fraction(1, 50) else ""
+        raise InputError(f"they add up to {show(total)}, not 1{hint}", field)
+    return [Piece(time, time, share) for time, share in zip(times, shares)]
+
+
+def _uniform(value: object, field: str) -> list[Piece]:
+    ends = [_time(end, field) for end in read_list(value, field)]
+    if len(ends) != 2 or ends[0] > ends[1]:
+        raise InputError("expected [lowest, highest]", field)
+    return [Piece(ends[0], ends[1], Fraction(1))]
+
+
+def _cdf(value: object, field: str) -> list[Piece]:
+    pairs = [read_list(point, field) for point in read_list(value, field)]
+    if len(pairs) < 2 or any(len(pair) != 2 for pair in pairs):
+        raise InputError("expected two or more [time, probability] pairs", field)
+    points = [(_time(y, field), read_non_negative(p, field)) for y, p in pairs]
+    pieces = []
+    for (low, before), (high, after) in pairwise(points):
+        if high < low:
+            raise InputError(f"times must increase, but {show(high)} follows {show(low)}", field)
+        if after < before:
+            raise InputError(
+                f"the c.d.f. falls from {show(before)} to {show(after)} at {show(high)}", field
+            )
+        pieces.append(Piece(low, high, after - before))
+    if points[0][1] != 0:
+        raise InputError("the c.d.f. must start at 0; repeat a time to make a jump", field)
+    if (end := points[-1][1]) != 1:
+        why = f", which leaves the deadline unbounded; {_BOUNDED}" if end < 1 else ""
+        raise InputError(f"the c.d.f. ends at {show(end)}, not 1{why}", field)
+    return pieces

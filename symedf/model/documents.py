@@ -1,0 +1,136 @@
+"""Turn the bytes of a TOML or JSON file into plain data, as people really save them."""
+
+import codecs
+import json
+import os
+import re
+import sys
+import tomllib
+from decimal import Decimal, InvalidOperation
+from pathlib import Path
+
+from symedf import limits
+from symedf.errors import InputError, LimitError, quote
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+_STRING_OR_COMMENT = re.compile(r""""(?:[^"\\\n]++|\\.)*+"?|'[^'\n]*+'?|#.*""")
+_LONG_DOTTED_KEY = re.compile(rf"(?:\.[\w \t-]*+){{{limits.NESTING}}}")
+_HINTS = [
+    (
+        r"""[=:]\s*[+-]?[0-9]+,[0-9]""",
+        "a decimal comma; write a decimal point and no thousands separator",
+    ),
+    (r"=\s*[0-9.]+\s*/\s*[0-9]", 'a fraction needs quotes, as in "1/3"'),
+    ("[\u2018\u2019\u201c\u201d]", "curly quotes; use straight ones"),
+    (r"""^\s*\[classes\.[^"']*[^\w\s.\]"'-]""", 'this name needs quotes, as in [classes."a&b"]'),
+]
+
+
+def read_bytes(path: str | os.PathLike[str], limit: int) -> bytes:
+    """The content of a file, or of standard input for ``-``."""
+    try:
+        if os.fspath(path) == "-":
+            if sys.stdin is None:
+                raise InputError("cannot read it: it is closed")
+            content = sys.stdin.buffer.read(limit + 1)
+        else:
+            with Path(path).open("rb") as file:
+                size = os.fstat(file.fileno()).st_size
+                check_size(size, limit)
+                content = file.read((size or limit) + 1)
+    except OSError as error:
+        raise InputError(f"cannot read it: {error.strerror or error}") from None
+    check_size(len(content), limit)
+    return content
+
+
+def check_size(size: int, limit: int) -> None:
+    """Refuse a file past its limit."""
+    if size > limit:
+        raise LimitError(f"past the limit on file size, {limit // 2**20:,} MiB")
+
+
+def decode(content: bytes) -> str:
+    """Decode UTF-8, UTF-16 or UTF-32, else Windows-1252, with any kind of line end."""
+    encodings = [name for mark, name in _MARKS if content.startswith(mark)][:1]
+    if not encodings and b"\0" in content[:2]:
+        encodings = ["utf-16-be" if content[0] == 0 else "utf-16-le"]
+    for encoding in encodings or ["utf-8", "cp1252"]:
+        try:
+            text = content.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    raise InputError("not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
+
+
+def parse(text: str) -> object:
+    """Parse JSON if the text opens with a brace, else TOML. Decimals stay exact."""
+    if len(text) <= limits.NETWORK_BYTES:
+        _check_nesting(text)
+    try:
+        if re.match(r"\s*\{", text):
+            return json.loads(
+                text, parse_float=_decimal, parse_constant=Decimal, object_pairs_hook=_unique_keys
+            )
+        return tomllib.loads(text, parse_float=_decimal)
+    except json.JSONDecodeError as error:
+        raise _syntax_error(text, "JSON", error.msg, error.lineno) from None
+    except tomllib.TOMLDecodeError as error:
+        message, _, place = str(error).rpartition(" (at ")
+        found = re.search(r"line (\d+)", place)
+        line = int(found[1]) if found else text.rstrip().count("\n") + 1
+        raise _syntax_error(text, "TOML", message, line) from None
+    except RecursionError:
+        raise _too_deep() from None
+    except InputError:
+        raise
+    except ValueError:  # Python's own limit on the digits of an integer
+        raise LimitError(f"a number is past the limit of {limits.DIGITS} digits") from None
+
+
+def _decimal(text: str) -> Decimal | str:
+    try:
+        return Decimal(text)
+    except InvalidOperation:
+        return text  # refused later, where the field is known
+
+
+def _unique_keys(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    table: dict[str, object] = {}
+    for key, value in pairs:
+        if key in table:
+            beside = ", ".join(quote(other) for other in list(table)[:4] if other != key)
+            where = f" in the object with {beside}" if beside else ""
+            raise InputError(f"the key {quote(key)} is repeated{where}")
+        table[key] = value
+    return table
+
+
+def _too_deep() -> LimitError:
+    return LimitError(f"past the limit of {limits.NESTING} levels of nesting")
+
+
+def _check_nesting(text: str) -> None:
+    """Parsers are slow or recurse on deep input, so measure it first."""
+    bare = _STRING_OR_COMMENT.sub("", text)
+    depth = 0
+    for bracket in re.findall(r"[][{}]", bare):
+        depth += 1 if bracket in "[{" else -1
+        if depth > limits.NESTING:
+            raise _too_deep()
+    if _LONG_DOTTED_KEY.search(bare):
+        raise _too_deep()
+
+
+def _syntax_error(text: str, language: str, message: str, number: int) -> InputError:
+    line = text.split("\n")[number - 1].strip()
+    hints = (hint for pattern, hint in _HINTS if re.search(pattern, line[:2000], re.ASCII))
+    cause = next(hints, f"not valid {language}: {message[:200]}")
+    return InputError(f"{quote(line)}: {cause}" if line else cause, f"line {number}")

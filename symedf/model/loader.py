@@ -1,0 +1,61 @@
+"""Find and read network files, the bundled examples among them."""
+
+import os
+from pathlib import Path
+
+from symedf import limits
+from symedf.errors import InputError, in_file, suggest
+from symedf.model import documents
+from symedf.model.network import Network
+
+_EXAMPLES = Path(__file__).parent / "examples"
+
+Source = str | os.PathLike[str]
+
+
+def examples() -> tuple[str, ...]:
+    """The names of the bundled networks, which ``load`` accepts."""
+    return tuple(sorted(path.stem for path in _EXAMPLES.glob("*.toml")))
+
+
+def example_text(name: str) -> str:
+    """The file of a bundled network."""
+    if name not in examples():
+        raise InputError(f"no such example; {suggest(name, examples())}", file=name)
+    return (_EXAMPLES / f"{name}.toml").read_text(encoding="utf-8")
+
+
+def source_name(source: Source) -> str:
+    """How messages refer to a source."""
+    return "standard input" if os.fspath(source) == "-" else os.fspath(source)
+
+
+def is_saved_table(data: object) -> bool:
+    """Whether parsed data is a region table rather than a network."""
+    return isinstance(data, dict) and "format" in data and "regions" in data
+
+
+def read_data(source: Source, limit: int) -> object:
+    """Parse a file, standard input or a bundled example. A file wins over an example's name."""
+    name = os.fspath(source)
+    with in_file(source_name(source)):
+        if name in examples() and not os.path.isfile(name):
+            return documents.parse(example_text(name))
+        if name != "-" and not os.path.exists(name):
+            hint = "" if "." in name or os.sep in name else f"; {suggest(name, examples())}"
+            raise InputError(f"no such file or bundled example{hint}")
+        return documents.parse(documents.decode(documents.read_bytes(name, limit)))
+
+
+def load(source: Source) -> Network:
+    """Read a network from a TOML or JSON file, a bundled example's name, or ``-`` for stdin.
+
+    >>> load("kruk2004").stations
+    ('1', '2')
+
+    Raises ``InputError``, naming the file, the field and the cause.
+    """
+    data = read_data(source, limits.NETWORK_BYTES)
+    if isinstance(data, dict) and is_saved_table(data):
+        data = data.get("network")
+    return Network.from_data(data, source_name(source))

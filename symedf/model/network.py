@@ -1,0 +1,214 @@
+"""The network: routes, numbers and the assumed deadline order (section 2.1 of the paper)."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any
+
+from symedf import limits, notebook
+from symedf.errors import InputError, LimitError, in_file, quote, suggest
+from symedf.exact import describe, show
+from symedf.model.classes import CustomerClass, read_class, read_stations
+from symedf.model.deadline_order import Relation, check_numbers, read_order
+from symedf.model.fields import is_list, read_list, read_table
+from symedf.names import Name, position, read_name, read_text
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Network:
+    """An immutable EDF network. The arguments are the keys of a network file.
+
+    ``classes`` maps each name to a table of keys or to a bare route. A list of those names the
+    classes 1, 2, ... ``source`` is the file that errors name.
+
+    >>> network = Network([(1, 2), (2, 1), (1,), (2,)], deadline_order="1 >= 2 >= 3 >= 4")
+    >>> network.classes_at(1)
+    ('1', '2', '3')
+
+    Raises ``InputError``, naming the field, for anything that is not a valid network.
+    """
+
+    classes: tuple[CustomerClass, ...]
+    stations: tuple[str, ...]
+    deadline_order: tuple[Relation, ...] | None
+    title: str | None
+    source: str | None = field(compare=False)
+
+    def __init__(
+        self,
+        classes: Mapping[Any, Any] | Iterable[Any],
+        *,
+        stations: Iterable[Name] | None = None,
+        deadline_order: str | Iterable[str | Relation] | None = None,
+        title: str | None = None,
+        source: str | None = None,
+    ) -> None:
+        with in_file(source):
+            read = _read_classes(classes)
+            order = None
+            if deadline_order is not None:
+                order = read_order(deadline_order, [c.name for c in read])
+                check_numbers(order, {c.name: c.deadline.largest for c in read if c.deadline})
+            if isinstance(title, str):
+                title = " ".join(title.split())
+            self.__dict__.update(
+                classes=read,
+                stations=_order_stations(read, stations),
+                deadline_order=order,
+                title=None if title is None else read_text(title, "title") or None,
+                source=source,
+            )
+
+    @classmethod
+    def from_data(cls, data: object, source: str | None = None) -> Network:
+        """Build a network from the parsed content of a network file."""
+        with in_file(source):
+            keys = ["title", "stations", "deadline_order", "classes"]
+            table: dict[str, Any] = read_table(data, keys, None)
+            return cls(table.pop("classes", {}), **table, source=source)
+
+    def to_data(self) -> dict[str, Any]:
+        """The content of an equal network file, ready for ``json.dump``."""
+        data: dict[str, Any] = {"title": self.title} if self.title else {}
+        data["stations"] = list(self.stations)
+        if self.deadline_order is not None:
+            data["deadline_order"] = [" ".join(relation) for relation in self.deadline_order]
+        data["classes"] = {c.name: c.to_data() for c in self.classes}
+        return data
+
+    @cached_property
+    def class_names(self) -> tuple[str, ...]:
+        """The names of the classes, in order."""
+        return tuple(c.name for c in self.classes)
+
+    @cached_property
+    def routes(self) -> tuple[tuple[int, ...], ...]:
+        """Each class's route as positions in ``stations``, counted from 0."""
+        index = {name: j for j, name in enumerate(self.stations)}
+        return tuple(tuple(index[name] for name in c.route) for c in self.classes)
+
+    @cached_property
+    def graph(self) -> nx.DiGraph[tuple[str, str]]:
+        """The frozen DAG of visits: a node per ``(class, station)``, an edge per hop."""
+        import networkx as nx
+
+        graph: nx.DiGraph[tuple[str, str]] = nx.DiGraph()
+        for c in self.classes:
+            visits = [(c.name, station) for station in c.route]
+            graph.add_nodes_from(visits)
+            graph.add_edges_from(pairwise(visits))
+        nx.freeze(graph)
+        return graph
+
+    def classes_at(self, station: Name) -> tuple[str, ...]:
+        """C(j) of (2.2): the classes that visit the station."""
+        name = self._station(station)
+        return tuple(k for k in self.class_names if (k, name) in self.graph)
+
+    def entering(self, station: Name) -> tuple[str, ...]:
+        """K_0(j) of (2.3): the classes that enter the network at the station."""
+        return self.classes_reaching(station, ())
+
+    def upstream(self, customer_class: Name, station: Name) -> tuple[str, ...]:
+        """S(k|j) of (2.4): the stations that the class visits before this one, in route order."""
+        import networkx as nx
+
+        c = self.classes[position(customer_class, self.class_names, "class")]
+        visit = (c.name, self._station(station))
+        if visit not in self.graph:
+            raise InputError(f"class {quote(c.name)} does not visit station {quote(visit[1])}")
+        return c.route[: len(nx.ancestors(self.graph, visit))]
+
+    def classes_reaching(self, station: Name, through: Iterable[Name]) -> tuple[str, ...]:
+        """(3.9): the classes that reach the station by way of the stations ``through`` alone."""
+        placed = {self._station(name) for name in through}
+        return tuple(
+            k for k in self.classes_at(station) if placed.issuperset(self.upstream(k, station))
+        )
+
+    def stations_reachable(self, through: Iterable[Name]) -> tuple[str, ...]:
+        """(3.10): the further stations that some class reaches by way of ``through`` alone."""
+        placed = {self._station(name) for name in through}
+        return tuple(
+            j for j in self.stations if j not in placed and self.classes_reaching(j, placed)
+        )
+
+    def _station(self, station: Name) -> str:
+        return self.stations[position(station, self.stations, "station")]
+
+    def __repr__(self) -> str:
+        routes = "; ".join(f"{c.name}: {' -> '.join(c.route)}" for c in self.classes)
+        return f"<Network {routes}>"
+
+    def _repr_latex_(self) -> str:
+        label = notebook.label
+        rows = [
+            [
+                label(c.name),
+                r" \to ".join(map(label, c.route)),
+                rf"\lambda_{{{k}}}" + (f" = {show(c.rate)}" if c.rate else ""),
+                f"y^*_{{{k}}}" + (rf":\ {label(str(c.deadline))}" if c.deadline else ""),
+            ]
+            for k, c in enumerate(self.classes, 1)
+        ]
+        return notebook.array([label(h) for h in ("Class", "Route", "Rate", "Deadline")], rows)
+
+
+def _read_classes(value: object) -> tuple[CustomerClass, ...]:
+    if isinstance(value, Mapping):
+        items = list(value.items())
+    elif is_list(value):
+        items = [
+            (item.name if isinstance(item, CustomerClass) else k, item)
+            for k, item in enumerate(read_list(value, "classes"), 1)
+        ]
+    else:
+        raise InputError(f"expected a table of classes, found {describe(value)}", "classes")
+    if not items:
+        raise InputError("no classes; add one, such as [classes.1] with route = [1]", "classes")
+    classes: dict[str, CustomerClass] = {}
+    visits = 0
+    for key, item in items:
+        if (name := read_name(key, "classes")) in classes:
+            raise InputError(f"class {quote(name)} is given twice", "classes")
+        c = classes[name] = read_class(name, item)
+        visits += len(c.route) * (len(c.deadline.pieces) if c.deadline else 1)
+        if visits > limits.VISITS:
+            raise LimitError(
+                f"past the limit of {limits.VISITS:,} visits; merge similar classes", "classes"
+            )
+    return tuple(classes.values())
+
+
+def _order_stations(classes: tuple[CustomerClass, ...], given: object) -> tuple[str, ...]:
+    listed = None if given is None else read_stations(given, "stations")
+    spellings: dict[str, str] = {}
+    places = [(name, "stations") for name in listed or ()]
+    places += [(name, f"classes.{c.name}.route") for c in classes for name in c.route]
+    for name, place in places:
+        if (first := spellings.setdefault(name.casefold(), name)) != name:
+            raise InputError(
+                f"stations {quote(first)} and {quote(name)} differ only in letter case", place
+            )
+        if len(spellings) > limits.STATIONS:
+            raise LimitError(
+                f"past the limit of {limits.STATIONS:,} stations; model the busy ones", place
+            )
+        if listed is not None and len(spellings) > len(listed):
+            raise InputError(f"{quote(name)} is not in stations; {suggest(name, listed)}", place)
+    if listed is not None:
+        visited = {name for c in classes for name in c.route}
+        if idle := [name for name in listed if name not in visited]:
+            raise InputError(f"no route visits station {quote(idle[0])}", "stations")
+        return listed
+    names = list(spellings.values())
+    if all(re.fullmatch(r"-?[0-9]+", name) for name in names):
+        names.sort(key=int)
+    return tuple(names)

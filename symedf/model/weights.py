@@ -1,0 +1,90 @@
+"""The numbers that a calculation needs from a network, or a message about what is missing."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import Any
+
+from symedf import limits
+from symedf.errors import InputError, choose, in_file
+from symedf.exact import read_non_negative, read_number
+from symedf.model.deadlines import Deadline
+from symedf.model.fields import read_list
+from symedf.model.network import Network
+
+BASES = ("queue", "workload")
+
+Weights = tuple[tuple[Fraction, ...], ...]
+"""A weight a_kj for each class, at each stop of its route."""
+
+
+def _require(network: Network, key: str, purpose: str) -> list[Any]:
+    for c in network.classes:
+        if getattr(c, key) is None:
+            cause = f"missing; {purpose} needs a {key} for every class"
+            raise InputError(cause, f"classes.{c.name}.{key}", network.source)
+    return [getattr(c, key) for c in network.classes]
+
+
+def deadlines_of(network: Network) -> tuple[Deadline, ...]:
+    """Every class's deadline."""
+    return tuple(_require(network, "deadline", "a numeric answer"))
+
+
+def has_weights(network: Network, basis: str) -> bool:
+    """Whether the network gives all the numbers behind the weights of this basis."""
+    return all(c.rate and (basis == "queue" or c.service_rate) for c in network.classes)
+
+
+def has_numbers(network: Network, basis: str) -> bool:
+    """Whether the network can be evaluated in this basis."""
+    return has_weights(network, basis) and all(c.deadline for c in network.classes)
+
+
+def weights_of(network: Network, basis: str = "queue", normalize: bool = False) -> Weights:
+    """lambda_k or rho_kj at every visit, divided by the station's intensity if ``normalize``."""
+    rates = _require(network, "rate", "a numeric answer")
+    if choose(basis, BASES, "basis") == "workload":
+        services = _require(network, "service_rate", "the workload basis")
+        weights = [[rate / mu for mu in service] for rate, service in zip(rates, services)]
+    else:
+        weights = [[rate] * len(route) for rate, route in zip(rates, network.routes)]
+    if normalize:
+        loads = intensities(network, "normalizing")
+        weights = [
+            [weight / loads[j] for weight, j in zip(row, route)]
+            for row, route in zip(weights, network.routes)
+        ]
+    return tuple(map(tuple, weights))
+
+
+def intensities(network: Network, purpose: str = "the traffic intensity") -> tuple[Fraction, ...]:
+    """The traffic intensity rho_j of each station (section 2.6)."""
+    _require(network, "service_rate", purpose)
+    loads = [Fraction(0)] * len(network.stations)
+    for route, row in zip(network.routes, weights_of(network, "workload")):
+        for j, rho in zip(route, row):
+            loads[j] += rho
+    return tuple(loads)
+
+
+def read_state(
+    network: Network, values: Iterable[object], field: str = "state", signed: bool = False
+) -> tuple[Fraction, ...]:
+    """Read one exact number per station, from a list or from a mapping by station."""
+    with in_file(network.source):
+        if hasattr(values, "items"):
+            named = {str(station): value for station, value in values.items()}
+            if named.keys() != set(network.stations):
+                raise InputError("the keys must be the network's stations", field)
+            values = [named[station] for station in network.stations]
+        items = read_list(values, field)
+        if len(items) != (count := len(network.stations)):
+            names = ", ".join(network.stations[:6]) + ", ..." * (count > 6)
+            raise InputError(
+                f"expected {count} values, one per station ({names}), found {len(items)}", field
+            )
+        read = read_number if signed else read_non_negative
+        return tuple(
+            read(item, f"{field} at station {station}", limits.STATE_EXPONENT)
+            for item, station in zip(items, network.stations)
+        )
