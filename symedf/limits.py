@@ -12,13 +12,19 @@ STATIONS = 1_000
 VISITS = 20_000
 
 # Tables
+NODES = 400  # stations plus distinct deadlines
 REGIONS = 250_000
 CODE_REGIONS = 20_000  # in generated code, LaTeX and maps
-NAMED_REGIONS = 20_000  # eval names the region in tables up to this size
+DETAILED_REGIONS = 1_000  # tables up to this size also carry their inequalities in the state
 CLOSED_FORM_CELLS = 500_000  # regions times stations
 CLOSED_FORM_TERMS = 2_000  # in one frontier
 RESULT_DIGITS = 4_000  # in one exact number that is written out
 VERTICES = 5_000
+
+# What eval adds to the frontiers
+NAMED_REGIONS = 20_000
+NAMED_VISITS = 150
+HEADROOM_WORK = 300_000  # stations times visits
 
 # Station orders
 LISTED_ORDERS = 100_000

@@ -20,6 +20,16 @@ class Piece(NamedTuple):
     probability: Fraction
 
 
+class Quadratic(NamedTuple):
+    """``value + slope * d + curve * d**2`` with ``d = high - y``, for y from ``low`` to ``high``."""
+
+    low: Fraction | None
+    high: Fraction
+    value: Fraction
+    slope: Fraction
+    curve: Fraction
+
+
 @dataclass(frozen=True)
 class Deadline:
     """A bounded distribution of initial lead times. A constant is a single piece."""
@@ -60,6 +70,16 @@ class Deadline:
             elif y < high:
                 total += probability * (high - y) ** 2 / (2 * (high - low))
         return total
+
+    def excess_pieces(self) -> list[Quadratic]:
+        """H below the largest deadline, from the top down."""
+        knots = sorted({end for piece in self.pieces for end in piece[:2]}, reverse=True)
+        result = []
+        for high, low in pairwise(knots):
+            start, middle = self.survival(low), self.survival((low + high) / 2)
+            curve = (start - middle) / (high - low)
+            result.append(Quadratic(low, high, self.excess(high), 2 * middle - start, curve))
+        return [*result, Quadratic(None, knots[-1], self.excess(knots[-1]), Fraction(1), Fraction(0))]
 
     def to_data(self) -> object:
         """The distribution as a network file gives it."""

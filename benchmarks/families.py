@@ -1,0 +1,35 @@
+"""Families of networks that the benchmarks and the tests share."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from symedf import Network
+
+
+def with_numbers(routes: Sequence[Sequence[int]]) -> Network:
+    """Of K classes, class k has deadline 100 (K + 1 - k) and rate 0.17 + 0.03 k."""
+    return Network(
+        {
+            "route": route,
+            "rate": Fraction(17 + 3 * k, 100),
+            "deadline": 100 * (len(routes) + 1 - k),
+        }
+        for k, route in enumerate(routes, 1)
+    )
+
+
+def two_way(n: int) -> Network:
+    """A line crossed in both directions, with local traffic at each station."""
+    line = list(range(1, n + 1))
+    return with_numbers([line, line[::-1], *([j] for j in line)])
+
+
+def tandem(n: int) -> Network:
+    """A line crossed in one direction, with local traffic at each station."""
+    line = list(range(1, n + 1))
+    return with_numbers([line, *([j] for j in line)])
+
+
+def ring(n: int) -> Network:
+    """A ring in which a class enters at each station and visits three."""
+    return with_numbers([[(j + step) % n + 1 for step in range(3)] for j in range(n)])

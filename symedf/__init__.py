@@ -1,0 +1,66 @@
+"""Closed-form frontiers of earliest-deadline-first queueing networks.
+
+After Kruk, Lehoczky, Shreve and Yeung, "Earliest-deadline-first service in heavy-traffic acyclic
+networks", Ann. Appl. Probab. 14(3), 1306-1352 (2004). Equation numbers are that paper's.
+
+The names in ``__all__`` are the public API; submodules are not. Each is imported on first use.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from symedf.codegen.targets import evaluator, generate
+    from symedf.errors import InputError, LimitError, SymedfError
+    from symedf.evaluation import Evaluation, evaluate
+    from symedf.figures.figure import Figure, plot
+    from symedf.model.loader import examples, load
+    from symedf.model.network import Network
+    from symedf.model.station_orders import count_orders, orders
+    from symedf.output.formats import render
+    from symedf.proof.report import check
+    from symedf.simulation.experiment import Simulation, simulate
+    from symedf.tables.region import Region
+    from symedf.tables.saved import load_table
+    from symedf.tables.table import Table, count_regions, derive
+    from symedf.theory.inverse import forward, invert
+    from symedf.theory.symbolic import domain, symbolic_h, symbolic_phi
+
+_MODULES = {
+    "codegen.targets": ["evaluator", "generate"],
+    "errors": ["InputError", "LimitError", "SymedfError"],
+    "evaluation": ["Evaluation", "evaluate"],
+    "figures.figure": ["Figure", "plot"],
+    "model.loader": ["examples", "load"],
+    "model.network": ["Network"],
+    "model.station_orders": ["count_orders", "orders"],
+    "output.formats": ["render"],
+    "proof.report": ["check"],
+    "simulation.experiment": ["Simulation", "simulate"],
+    "tables.region": ["Region"],
+    "tables.saved": ["load_table"],
+    "tables.table": ["Table", "count_regions", "derive"],
+    "theory.inverse": ["forward", "invert"],
+    "theory.symbolic": ["domain", "symbolic_h", "symbolic_phi"],
+}
+
+__all__ = [
+    "Evaluation", "Figure", "InputError", "LimitError", "Network", "Region", "Simulation",
+    "SymedfError", "Table", "check", "count_orders", "count_regions", "derive", "domain",
+    "evaluate", "evaluator", "examples", "forward", "generate", "invert", "load", "load_table",
+    "orders", "plot", "render", "simulate", "symbolic_h", "symbolic_phi",
+]  # fmt: skip
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _MODULES.items():
+        if name in names:
+            value = globals()[name] = getattr(importlib.import_module(f"symedf.{module}"), name)
+            return value
+    raise AttributeError(f"module 'symedf' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

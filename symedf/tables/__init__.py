@@ -1,0 +1,1 @@
+"""Region tables for constant and discrete deadlines: combinatorics first, then formulas."""
