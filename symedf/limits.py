@@ -19,7 +19,8 @@ DETAILED_REGIONS = 1_000  # tables up to this size also carry their inequalities
 CLOSED_FORM_CELLS = 500_000  # regions times stations
 CLOSED_FORM_TERMS = 2_000  # in one frontier
 RESULT_DIGITS = 4_000  # in one exact number that is written out
-VERTICES = 5_000
+VERTICES = 50_000
+PRINTED_VERTICES = 1_000
 
 # What eval adds to the frontiers
 NAMED_REGIONS = 20_000

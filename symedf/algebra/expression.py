@@ -102,10 +102,6 @@ class Inequality(NamedTuple):
             return difference(self.left, self.right)
         return difference(self.right, self.left)
 
-    def readable(self) -> str:
-        """As text."""
-        return f"{self.left.readable()} {'>=' if self.greater else '<='} {self.right.readable()}"
-
     def to_sympy(self) -> sympy.Rel:
         """As an unevaluated SymPy relation."""
         return _inequality_to_sympy(self)

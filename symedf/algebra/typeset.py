@@ -4,18 +4,18 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from symedf.algebra.expression import Factor, Inequality, Sum, Term
+from symedf.algebra.expression import Factor, Sum, Term
 from symedf.errors import InputError, choose, quote
 from symedf.exact import as_decimal
 
 NOTATION = {"lambda": r"\lambda", "rho": r"\rho", "y": "y^*", "Q": "Q", "W": "W", "F": "F"}
 
 # Widths in points of 10 pt Computer Modern, rounded up.
-_DIGIT, _INDEX, _SIGN, _RELATION, _BRACKET, _FRACTION = 5.0, 4.0, 12.3, 13.4, 4.0, 2.4
+_DIGIT, _INDEX, _SIGN, _BRACKET, _FRACTION = 5.0, 4.0, 12.3, 4.0, 2.4
 _LETTERS = {r"\lambda": 6.4, r"\rho": 5.7, "y^*": 5.9, "Q": 8.5, "W": 10.0, "F": 7.0}
 INDENT = 12.0  # of a continuation line
 
@@ -33,38 +33,40 @@ def join(boxes: Iterable[Box], gap: str = " ") -> Box:
     return Box(gap.join(box.latex for box in boxes), sum(box.width for box in boxes))
 
 
-def enclose(before: Box, boxes: list[Box], after: Box | None = None) -> list[Box]:
+def _enclose(before: Box, boxes: list[Box], after: Box | None = None) -> list[Box]:
     """Attach something to the first box, and to the last, so that no break parts them."""
     boxes = [join([before, boxes[0]], ""), *boxes[1:]]
     return [*boxes[:-1], join([boxes[-1], after], "")] if after else boxes
 
 
-def sign(latex: str) -> Box:
+def _sign(latex: str) -> Box:
     """A binary operator, to go before a box."""
     return Box(latex + " ", _SIGN)
 
 
-def relation(latex: str) -> Box:
-    """A relation, to go before a box."""
-    return Box(latex + " ", _RELATION)
-
-
-def brackets(boxes: list[Box], opening: str = "(", closing: str = ")") -> list[Box]:
+def _brackets(boxes: list[Box], opening: str, closing: str) -> list[Box]:
     """Brackets that may fall on different lines."""
-    return enclose(Box(opening, _BRACKET + 1), boxes, Box(closing, _BRACKET + 1 + 8 * ("^" in closing)))
+    return _enclose(Box(opening, _BRACKET + 1), boxes, Box(closing, _BRACKET + 1))
 
 
-def fill(boxes: Iterable[Box], room: float) -> list[str]:
-    """Set boxes in lines no wider than ``room``, the later ones indented."""
-    lines: list[list[str]] = [[]]
-    used = 0.0
-    for box in boxes:
-        if lines[-1] and used + box.width > room:
-            lines.append([])
-            used = INDENT
-        lines[-1].append(box.latex)
-        used += box.width
-    return [" ".join(line) for line in lines]
+def fill(boxes: Sequence[Box], room: float) -> list[str]:
+    """Set boxes in lines no wider than ``room``, breaking outside brackets where possible."""
+    lines: list[str] = []
+    start = 0
+    while start < len(boxes):
+        used, depth = INDENT * bool(lines), 0
+        breaks: list[tuple[bool, bool, int, int]] = []
+        for end in range(start + 1, len(boxes) + 1):
+            latex, width = boxes[end - 1]
+            used += width
+            if breaks and used > room:
+                break
+            depth += latex.count("(") - latex.count(")")
+            breaks.append((end == len(boxes), used > room / 5, -depth, end))
+        end = max(breaks)[-1]
+        lines.append(join(boxes[start:end]).latex)
+        start = end
+    return lines
 
 
 class Typesetter:
@@ -109,16 +111,11 @@ class Typesetter:
         for term in value.terms:
             boxes = self._term(term, room)
             if result:
-                boxes = enclose(sign("-" if term.coefficient < 0 else "+"), boxes)
+                boxes = _enclose(_sign("-" if term.coefficient < 0 else "+"), boxes)
             elif term.coefficient < 0:
-                boxes = enclose(Box("-", 8.0), boxes)
+                boxes = _enclose(Box("-", 8.0), boxes)
             result += boxes
         return result or [Box("0", _DIGIT)]
-
-    def inequality(self, value: Inequality, room: float = 1e9) -> list[Box]:
-        """An inequality, cut where a line may break."""
-        between = relation(r"\ge" if value.greater else r"\le")
-        return self.boxes(value.left, room) + enclose(between, self.boxes(value.right, room))
 
     def _term(self, term: Term, room: float) -> list[Box]:
         above, below = _coefficient(abs(term.coefficient), bool(term.top))
@@ -134,8 +131,8 @@ class Typesetter:
         if below or term.bottom:
             divisor = self._unstacked(below, term.bottom, room)
             if bool(below) + len(term.bottom) > 1:
-                divisor = brackets(divisor, r"\bigl[", r"\bigr]")
-            boxes += enclose(Box(r"\big/ ", 6.0), divisor)
+                divisor = _brackets(divisor, r"\bigl[", r"\bigr]")
+            boxes += _enclose(Box(r"\big/ ", 6.0), divisor)
         return boxes
 
     def _product(self, digits: str, factors: tuple[Factor, ...], bare: bool) -> Box:
@@ -158,11 +155,11 @@ class Typesetter:
             elif (whole := self._product("", (factor,), bare=False)).width <= room / 2:
                 inner = [whole]
             else:
-                inner = brackets(self.boxes(factor, room), r"\bigl(", r"\bigr)")
+                inner = _brackets(self.boxes(factor, room), r"\bigl(", r"\bigr)")
             if boxes and boxes[-1].width + inner[0].width <= room:
-                boxes += enclose(boxes.pop(), enclose(Box(" ", 0), inner))
+                boxes += _enclose(boxes.pop(), _enclose(Box(" ", 0), inner))
             else:
-                boxes += enclose(sign(r"\cdot"), inner) if boxes else inner
+                boxes += _enclose(_sign(r"\cdot"), inner) if boxes else inner
         return boxes or [Box("1", _DIGIT)]
 
 

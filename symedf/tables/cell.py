@@ -69,16 +69,22 @@ class Cell:
         return [node for node in members(mask) if not self.below[node] & mask]
 
 
-def new_relations(skeleton: Skeleton, below: Sequence[int]) -> list[Edge]:
-    """The covering relations among deadlines in ``below`` that are not assumed."""
+def covering_relations(skeleton: Skeleton, below: Sequence[int]) -> list[Edge]:
+    """The pairs of deadlines that ``below`` orders with no other deadline between them."""
     levels = mask_of(range(skeleton.stations, skeleton.size))
     relations = []
     for a in members(levels):
-        if covers := below[a] & levels & ~skeleton.assumed_below[a]:
-            for b in members(below[a] & levels):
-                covers &= ~below[b]
-            relations += [(a, b) for b in members(covers)]
+        covers = below[a] & levels
+        for b in members(covers):
+            covers &= ~below[b]
+        relations += [(a, b) for b in members(covers)]
     return relations
+
+
+def new_relations(skeleton: Skeleton, below: Sequence[int]) -> list[Edge]:
+    """Those covering relations that are not assumed."""
+    assumed = skeleton.assumed_below
+    return [(a, b) for a, b in covering_relations(skeleton, below) if not assumed[a] >> b & 1]
 
 
 def visit_signs(skeleton: Skeleton, frontiers: Sequence[Fraction]) -> tuple[int, int]:

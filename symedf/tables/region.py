@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING
 
 from symedf import notebook
 from symedf.algebra.expression import Inequality, Sum
-from symedf.algebra.typeset import Typesetter, join
+from symedf.algebra.phrase import as_latex
+from symedf.algebra.typeset import Typesetter
 from symedf.names import ByName, Name, position
 from symedf.tables.forms import Corner, Forms
 from symedf.tables.partition import Partition
@@ -141,7 +142,7 @@ class Region:
             )
         ]
         rows += [
-            [join(tex.inequality(bound)).latex, join(tex.inequality(in_state)).latex]
+            [as_latex(bound, tex), as_latex(in_state, tex)]
             for bound, in_state in zip(forms.inequalities(), forms.state_inequalities())
         ]
         rows += [

@@ -1,0 +1,107 @@
+"""Keep a user's text as text in LaTeX, in Markdown and in the comments of generated code."""
+
+import re
+import unicodedata
+from itertools import groupby
+
+_LATEX = {
+    **{char: "\\" + char for char in "&%$#_{}"},
+    **{char: f"{{{char}}}" for char in "[]*"},  # else read as an option of the \\ before them
+    "\\": r"\textbackslash{}",
+    "^": r"\textasciicircum{}",
+    "~": r"\textasciitilde{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    '"': r"\texttt{\char34}",
+    "`": r"\texttt{\char18}",
+    "'": "{'}",
+    "\N{EN DASH}": r"\textendash{}",
+    "\N{EM DASH}": r"\textemdash{}",
+    "\N{LEFT SINGLE QUOTATION MARK}": "{`}",
+    "\N{RIGHT SINGLE QUOTATION MARK}": "{'}",
+    "\N{LEFT DOUBLE QUOTATION MARK}": "{``}",
+    "\N{RIGHT DOUBLE QUOTATION MARK}": "{''}",
+    "\N{LATIN SMALL LETTER DOTLESS I}": r"{\i}",
+    "\N{MULTIPLICATION SIGN}": r"$\times$",
+    "\N{MICRO SIGN}": r"$\mu$",
+    "→": r"$\to$",
+    "\N{PRIME}": "$'$",
+    "\N{MINUS SIGN}": "$-$",
+    "°": r"$^\circ$",
+    "€": r"\texteuro{}",
+    "£": r"\pounds{}",
+    **{c: f"{{\\{name}}}" for c, name in zip("ßæÆœŒøØłŁ", "ss ae AE oe OE o O l L".split())},
+}
+_T1 = r"{{\fontencoding{{T1}}\selectfont{}}}"  # for the letters that TeX's default font lacks
+_LATEX |= {c: _T1.format("\\" + n) for c, n in zip("ðÐþÞđĐŋŊ", "dh DH th TH dj DJ ng NG".split())}
+_ACCENTS = dict(
+    zip(
+        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0323\u0326\u0327\u0328\u0331",
+        ["`", "'", "^", "~", "=", "u", ".", '"', "r", "H", "v", "d", "textcommabelow", "c", "k", "b"],
+    )
+)
+_NARROW, _WIDE = "Iijl.,:;'|!()[] \N{PRIME}", "MWmw%@&#ÆæŒœ\N{EM DASH}→"
+_LONGEST_WORD = 12  # longer ones may break anywhere
+
+
+def _latex_letter(char: str) -> str | None:
+    """The character for pdflatex, or None if its fonts lack it."""
+    if char in _LATEX or char.isascii():
+        return _LATEX.get(char, char)
+    base, *marks = unicodedata.normalize("NFD", char)
+    if not (base.isascii() and base.isalpha() and all(mark in _ACCENTS for mark in marks)):
+        return None
+    latex = r"\i" if base == "i" and marks and unicodedata.combining(marks[0]) == 230 else base
+    for mark in marks:
+        latex = f"\\{_ACCENTS[mark]}{{{latex}}}"
+    return _T1.format(latex) if "\u0328" in marks else latex
+
+
+def needs_unicode_engine(text: str) -> bool:
+    """Whether pdflatex has to show some of the text as code points."""
+    return any(_latex_letter(char) is None for char in text)
+
+
+def _pdflatex_spelling(text: str) -> str:
+    """The characters that pdflatex shows for the text."""
+    return "".join(char if _latex_letter(char) else f"[U+{ord(char):04X}]" for char in text)
+
+
+def text_width(text: str) -> float:
+    """An upper estimate, in ems, of the width of the text when typeset."""
+    return sum(
+        0.4 if c in _NARROW else 1.05 if c in _WIDE else 0.55 if c.islower() or c.isdigit() else 0.82
+        for c in _pdflatex_spelling(text)
+    )
+
+
+def latex_text(text: str) -> str:
+    """LaTeX that shows the text as typed. Other scripts become code points under pdflatex."""
+    words = []
+    for word in text.split(" "):
+        glue = r"\allowbreak{}" if len(_pdflatex_spelling(word)) > _LONGEST_WORD else ""
+        parts: list[str] = []
+        for foreign, group in groupby(word, needs_unicode_engine):
+            run = list(group)
+            if foreign:
+                points = glue.join(f"{{[}}U+{ord(char):04X}]" for char in run)
+                parts.append(rf"\ifdefined\Umathchar {''.join(run)}\else{points}\fi{{}}")
+            else:
+                parts += (_latex_letter(char) or "" for char in run)
+        words.append(re.sub("-(?=-)", "-{}", glue.join(parts)))
+    return " ".join(words)
+
+
+def markdown_text(text: str) -> str:
+    """Markdown that shows the text as typed, in a table cell too."""
+    text = re.sub(r"([\\`*_\[\]|~#!])", r"\\\1", text.replace("&", "&amp;"))
+    return text.replace("<", "&lt;").replace(">", "&gt;").replace("$", "<span>$</span>")
+
+
+def comment_text(text: str) -> str:
+    """Text that cannot end a Python or C comment, or be read there as a directive."""
+    for pattern in (r"\*(?=/)", r"/(?=\*)", r"\?(?=\?)", r"(?i)coding(?=[:=])"):
+        text = re.sub(pattern, r"\g<0> ", text)
+    text = re.sub(r"(?i)#(?=\s*(noqa|type|fmt|ruff|flake8|isort))", "#.", text)
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)

@@ -1,0 +1,1 @@
+"""Figures. Each is laid out once, as a scene, and then drawn by TikZ or by matplotlib."""

@@ -1,0 +1,156 @@
+"""Choose and make a figure of a network."""
+
+from __future__ import annotations
+
+import importlib.util
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import NamedTuple
+
+from symedf import limits
+from symedf.algebra.typeset import Typesetter
+from symedf.errors import InputError, choose, in_file, quote, require_extra
+from symedf.evaluation import evaluate
+from symedf.exact import read_non_negative, read_number
+from symedf.figures.axes import Range
+from symedf.figures.curves import curve_scene, profile_scene
+from symedf.figures.maps import map_scene
+from symedf.figures.routes import route_scene
+from symedf.figures.scene import Scene
+from symedf.figures.slices import Exact, Slice
+from symedf.figures.tikz import draw_tikz
+from symedf.model.network import Network
+from symedf.model.weights import deadlines_of, has_numbers, weights_of
+from symedf.names import Name, position
+from symedf.tables.partition import Partition
+from symedf.templating import Folder
+
+KINDS = ("network", "regions", "frontiers", "profile")
+FORMATS = ("tikz", "png", "svg", "pdf")
+
+_PROFILE_STATIONS = 12
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A laid-out figure. A map also has its ``window`` and each region's exact polygon."""
+
+    _scene: Scene = field(repr=False)
+    window: tuple[Range, Range] | None = None
+    polygons: Mapping[str, Sequence[Exact]] = field(default_factory=dict, repr=False)
+
+    def tikz(
+        self,
+        *,
+        standalone: bool = False,
+        notation: Mapping[str, str] | None = None,
+        templates: Folder = None,
+    ) -> str:
+        """A TikZ picture, or a whole document that holds it."""
+        return draw_tikz(self._scene, Typesetter(notation), standalone, templates)
+
+    def image(self, format: str = "png") -> bytes:
+        """The bytes of a ``"png"``, ``"svg"`` or ``"pdf"`` file. Needs the ``plot`` extra."""
+        choose(format, FORMATS[1:], "format")
+        require_extra("plot", f"a figure in {format.upper()}", "matplotlib")
+        from symedf.figures.raster import draw_image
+
+        return draw_image(self._scene, format)
+
+    def _repr_svg_(self) -> str | None:
+        return self.image("svg").decode() if importlib.util.find_spec("matplotlib") else None
+
+
+def plot(
+    network: Network,
+    kind: str = "regions",
+    *,
+    state: Iterable[object] | None = None,
+    stations: Sequence[Name] | None = None,
+    fixed: Mapping[Name, object] | None = None,
+    window: Sequence[object] | None = None,
+    on_time: bool = False,
+    basis: str = "queue",
+    normalize: bool = False,
+    max_regions: int = limits.CODE_REGIONS,
+) -> Figure:
+    """Lay out ``"network"`` (Figure 1), ``"regions"`` (2), ``"frontiers"`` (3) or ``"profile"``.
+
+    A map is over two ``stations``, by default the first two, with the other queues ``fixed``, by
+    default at zero. One station gives the curve F(Q). ``window`` is left, right, bottom, top.
+    ``on_time`` draws the line beyond which someone is late. A profile needs a ``state``.
+
+    >>> from symedf import load
+    >>> list(plot(load("kruk2004")).polygons)
+    ['I', 'II', 'III', 'IV', 'V', 'VI', 'VII', 'VIII']
+    """
+    with in_file(network.source):
+        chosen = [position(name, network.stations, "station") for name in stations or ()]
+        if (choose(kind, KINDS, "kind") == "profile") != (state is not None):
+            raise InputError("a profile needs a state, and no other figure takes one", "state")
+        if state is not None:
+            shown = chosen or range(len(network.stations))
+            if len(shown) > _PROFILE_STATIONS:
+                raise InputError(f"choose at most {_PROFILE_STATIONS} to draw", "stations")
+            result = evaluate(network, state, basis=basis, normalize=normalize)
+            return Figure(profile_scene(result, shown))
+        if kind == "network":
+            return Figure(route_scene(network))
+        if len(network.stations) == 1:
+            if window or fixed:
+                raise InputError("the curve of one station takes neither", "window, fixed")
+            return Figure(curve_scene(network, basis, normalize, on_time))
+
+        pair = chosen or [0, 1]
+        if len(pair) != 2 or pair[0] == pair[1]:
+            raise InputError("a map is over two different stations", "stations")
+        held = {j: Fraction(0) for j in range(len(network.stations)) if j not in pair}
+        for name, value in (fixed or {}).items():
+            if (j := position(name, network.stations, "station")) in pair:
+                raise InputError(f"station {quote(str(name))} is an axis of the map", "fixed")
+            held[j] = read_non_negative(value, f"fixed queue at station {name}")
+        deadlines_of(network)
+        weights_of(network, basis, normalize)  # say what is missing before regions are listed
+        partition = Partition.of(network, basis, max_regions=max_regions)
+        geometry = Slice(partition, normalize, pair, held)
+        frontiers = kind == "frontiers"
+        box = _read_window(window, frontiers) if window else geometry.window(frontiers, on_time)
+        scene, polygons = map_scene(partition, geometry, held, box, frontiers, on_time)
+        return Figure(scene, box, polygons)
+
+
+def _read_window(window: Sequence[object], signed: bool) -> tuple[Range, Range]:
+    ends = [(read_number if signed else read_non_negative)(end, "window") for end in window]
+    if len(ends) != 4 or ends[0] >= ends[1] or ends[2] >= ends[3]:
+        raise InputError("expected left, right, bottom, top, with each pair ascending", "window")
+    return (ends[0], ends[1]), (ends[2], ends[3])
+
+
+class Captioned(NamedTuple):
+    """A figure for a LaTeX document."""
+
+    kind: str
+    tikz: str
+    caption: str
+
+
+def document_figures(
+    network: Network, basis: str, partition: Partition | None, tex: Typesetter, templates: Folder
+) -> list[Captioned]:
+    """The figures that apply to a network and fit a page."""
+    state = tex.symbol("Q" if basis == "queue" else "W").latex
+    captions = {}
+    if len(network.stations) <= 12 and sum(map(len, network.routes)) <= 60:
+        captions["network"] = "The network. Numbered discs mark the stops of each class."
+    if has_numbers(network, basis) and len(network.stations) == 1:
+        captions["regions"] = "The frontier as a function of the state."
+    elif has_numbers(network, basis) and len(network.stations) == 2 and partition is not None:
+        captions["regions"] = f"The regions in the ${state}$ plane, for the numbers given."
+        captions["frontiers"] = "The images of the regions in $D$."
+    normalize = partition is not None and partition.normalize
+    scenes = {kind: plot(network, kind, basis=basis, normalize=normalize)._scene for kind in captions}
+    return [
+        Captioned(kind, draw_tikz(scenes[kind], tex, False, templates), caption)
+        for kind, caption in captions.items()
+    ]

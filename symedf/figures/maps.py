@@ -1,0 +1,115 @@
+"""Region maps, after Figures 2 and 3."""
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+
+from symedf.exact import rounded
+from symedf.figures.axes import Axes, Range, add_legend, add_note
+from symedf.figures.labelling import label_beside, label_inside
+from symedf.figures.polygons import area, clip, rectangle
+from symedf.figures.scene import FILLS, Area, Dot, Line, Scene
+from symedf.figures.slices import Exact, Slice, lateness_boundary
+from symedf.model.network import Network
+from symedf.tables.partition import Partition
+from symedf.tables.table import distinct_vertices, vertex_names
+
+_BOUNDARY = Line([], "B2182B", 1.3, (3.5, 2))
+_NAMED_IN_NOTE = 16
+
+
+def axis_label(network: Network, letter: str, station: int) -> tuple[str, str]:
+    """A station's symbol, with its name if that says more."""
+    name = network.stations[station]
+    return f"{letter}_{station + 1}", "" if name == str(station + 1) else f"({name})"
+
+
+def _vertex_labels(partition: Partition, geometry: Slice) -> dict[Exact, str]:
+    """Names by state. With two stations they are those of the table's list of vertices."""
+    if partition.skeleton.stations > 2 or len(partition) > 200:
+        return dict(zip(geometry.vertices, vertex_names(len(geometry.vertices))))
+    values = {f"y_{flow.index}": flow.deadline for flow in partition.skeleton.flows}
+    corners = distinct_vertices(partition.each())
+    names: dict[tuple[Fraction, ...], str] = {}
+    for corner, name in zip(corners, vertex_names(len(corners))):
+        if all(condition.slack().evaluate(values, {}) >= 0 for condition in corner.conditions):
+            names.setdefault(tuple(corner.frontiers[j].evaluate(values, {}) for j in geometry.pair), name)
+    return {point: names[image] for point, image in geometry.vertices.items()}
+
+
+def map_scene(
+    partition: Partition,
+    geometry: Slice,
+    fixed: Mapping[int, Fraction],
+    window: tuple[Range, Range],
+    frontiers: bool,
+    on_time: bool,
+) -> tuple[Scene, dict[str, list[Exact]]]:
+    """The map in the plane of the state or of the ``frontiers``, and each region's polygon."""
+    scene = Scene()
+    axes = Axes(scene, *window, size=(200.0, 200.0 if frontiers else 180.0))
+    (left, right), (bottom, top) = window
+    state = "Q" if partition.basis == "queue" else "W"
+    across, up = (axis_label(partition.network, "F" if frontiers else state, j) for j in geometry.pair)
+    axes.frame(across, up)
+    prime = "\N{PRIME}" * frontiers
+    # With a deadline below zero someone is always late, so there is no boundary to draw.
+    on_time = on_time and min(geometry.formulas.deadlines) >= 0
+
+    polygons: dict[str, list[Exact]] = {}
+    unlabelled, has_boundary = [], False
+    for tile in geometry.tiles:
+        tile = tile.in_frontiers(geometry.pair) if frontiers else tile
+        if not (polygon := clip(rectangle(left, bottom, right, top), tile.bounds)):
+            continue
+        polygons[tile.name] = polygon
+        parts = [polygon]
+        if on_time and (segments := lateness_boundary(tile, polygon)):
+            has_boundary = True
+            scene.lines += [_BOUNDARY._replace(points=axes.path(side)) for side in segments]
+            late = (clip(polygon, [(-a, -b, -c)]) for a, b, c in tile.frontiers)
+            parts = [clip(polygon, tile.frontiers), *late]
+        roomiest = sorted((axes.path(part) for part in parts), key=area, reverse=True)
+        options = (label_inside(tile.name + prime, p) for p in (*roomiest, axes.path(polygon)))
+        if label := next(filter(None, options), None):
+            scene.labels.append(label)
+        else:
+            unlabelled.append(tile.name + prime)
+    scene.areas += [Area(axes.path(p), fill) for p, fill in zip(polygons.values(), _fills(polygons))]
+
+    marks = []
+    for point, name in _vertex_labels(partition, geometry).items():
+        x, y = geometry.vertices[point] if frontiers else point
+        if left <= x <= right and bottom <= y <= top:
+            marks.append((name + prime, axes.at(x, y)))
+    scene.dots += [Dot(centre) for _, centre in marks]
+    for name, centre in marks:
+        if label := label_beside(name, centre, scene):
+            scene.labels.append(label)
+        else:
+            unlabelled.append(name)
+
+    if has_boundary:
+        add_legend(scene, [("beyond this line, someone is late", _BOUNDARY)], 200)
+    if fixed:
+        held = [f"{rounded(q)} at {partition.network.stations[j]}" for j, q in fixed.items()]
+        add_note(scene, f"Held fixed: {_listed(held)}.")
+    if unlabelled:
+        add_note(scene, f"No room to label: {_listed(unlabelled)}.")
+    return scene, polygons
+
+
+def _listed(items: Sequence[str]) -> str:
+    more = len(items) - _NAMED_IN_NOTE
+    return ", ".join(items[:_NAMED_IN_NOTE]) + (f" and {more} more" if more > 0 else "")
+
+
+def _fills(polygons: Mapping[str, Sequence[Exact]]) -> list[str]:
+    """A fill for each polygon that differs from its neighbours', as far as the palette allows."""
+    around: dict[Exact, list[str]] = {}
+    fills = []
+    for polygon in polygons.values():
+        used = [fill for point in polygon for fill in around.get(point, [])]
+        fills.append(min(FILLS, key=used.count))
+        for point in polygon:
+            around.setdefault(point, []).append(fills[-1])
+    return fills

@@ -1,0 +1,45 @@
+"""Convex polygons, in exact numbers or in floats."""
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from typing import TypeVar
+
+N = TypeVar("N", Fraction, float)
+
+
+def sides(polygon: Sequence[tuple[N, N]]) -> list[tuple[tuple[N, N], tuple[N, N]]]:
+    """Each corner with the next."""
+    return list(zip(polygon, [*polygon[1:], *polygon[:1]]))
+
+
+def rectangle(left: N, bottom: N, right: N, top: N) -> list[tuple[N, N]]:
+    """The corners, anticlockwise."""
+    return [(left, bottom), (right, bottom), (right, top), (left, top)]
+
+
+def clip(polygon: Sequence[tuple[N, N]], planes: Iterable[tuple[N, N, N]]) -> list[tuple[N, N]]:
+    """The part where ``a x + b y + c >= 0`` for every ``(a, b, c)``; empty if it has no area."""
+    result = list(polygon)
+    for a, b, c in planes:
+        values = [a * x + b * y + c for x, y in result]
+        kept = []
+        for ((x, y), (u, v)), here, there in zip(sides(result), values, values[1:] + values[:1]):
+            if here >= 0:
+                kept.append((x, y))
+            if here > 0 > there or here < 0 < there:
+                t = here / (here - there)
+                kept.append((x + t * (u - x), y + t * (v - y)))
+        result = kept
+        if len(result) < 3:
+            return []
+    return result
+
+
+def area(polygon: Sequence[tuple[float, float]]) -> float:
+    """The area of an anticlockwise polygon."""
+    return sum(x * v - u * y for (x, y), (u, v) in sides(polygon)) / 2
+
+
+def inner_planes(polygon: Sequence[tuple[float, float]]) -> list[tuple[float, float, float]]:
+    """The half-planes whose intersection is an anticlockwise polygon."""
+    return [(y - v, u - x, x * v - u * y) for (x, y), (u, v) in sides(polygon)]

@@ -1,0 +1,1 @@
+"""Tables and results as text, Markdown, LaTeX and JSON."""

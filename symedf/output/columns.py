@@ -1,0 +1,47 @@
+"""Plain text for a terminal of 80 columns."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+
+from rich.cells import cell_len, chop_cells
+
+WIDTH = 80
+_BREAK = re.compile(r"(?<! [-+=<>])(?<! [<>]=) |(?<=\))[*/](?=\()")
+
+
+def wrap(text: str, indent: int = 0, hang: int = 4) -> str:
+    """Break text into lines, outside brackets where possible. An operator starts its line."""
+    lines: list[str] = []
+    start = 0
+    while True:
+        margin = indent + hang * bool(lines)
+        head = chop_cells(text[start : start + 2 * WIDTH], WIDTH - margin)[:1] or [""]
+        end = start + len(head[0])
+        if end < len(text):
+            end = start + (_best_break(text[start : end + 2], len(head[0])) or len(head[0]))
+        lines.append(" " * margin + text[start:end].strip())
+        start = end + text.startswith(" ", end)
+        if start >= len(text):
+            return "\n".join(lines)
+
+
+def _best_break(text: str, room: int) -> int:
+    def merit(at: int) -> tuple[bool, int, bool, int]:
+        depth = text.count("(", 0, at) - text.count(")", 0, at)
+        return at > room // 4, -depth, text[at] == " ", at
+
+    places = [found.start() for found in _BREAK.finditer(text) if found.start() <= room]
+    return max(places, key=merit, default=0)
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> Iterator[str]:
+    """Lines of a table, or if that would be too wide, a short paragraph per row."""
+    rows = list(rows)
+    widths = [max(map(cell_len, column)) for column in zip(header, *rows)]
+    if sum(widths) + 2 * (len(widths) - 1) <= WIDTH:
+        for row in (header, ["-" * width for width in widths], *rows):
+            yield "  ".join(c + " " * (w - cell_len(c)) for c, w in zip(row, widths)).rstrip()
+        return
+    for first, *rest in rows:
+        yield wrap(f"{header[0]} {first}")
+        yield wrap("; ".join(f"{h}: {cell}" for h, cell in zip(header[1:], rest) if cell), 4, 0)

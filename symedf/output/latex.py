@@ -1,0 +1,155 @@
+"""A report as LaTeX: lines are broken and tables sized here, and the templates lay them out."""
+
+import re
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from symedf.algebra.expression import Sum
+from symedf.algebra.phrase import Maths, as_boxes
+from symedf.algebra.typeset import Typesetter, fill, join
+from symedf.errors import InputError, quote
+from symedf.escaping import latex_text, needs_unicode_engine, text_width
+from symedf.figures.figure import document_figures
+from symedf.model.network import Network
+from symedf.output.report import Formula, Report, Row
+from symedf.templating import Folder, stream
+
+# Line widths in points of 10 pt type. The first two leave room for 11 pt and 12 pt classes.
+COLUMN, PAGE, DOCUMENT = 215.0, 330.0, 430.0
+
+_FLOATING_ROWS = 30  # a longer table may break across pages
+_TAG = 24.0  # an equation's number
+_LEFT_SIDE = 30.0
+_PADDING = 12.0  # between columns
+
+
+class Grid(NamedTuple):
+    """A table that fits the line. ``first`` and ``last`` are the stations whose formulas it has."""
+
+    columns: str
+    header: list[str]
+    rows: list[list[str]]
+    shows_queued: bool
+    first: int
+    last: int
+
+
+def foreign_names(network: Network) -> bool:
+    """Whether some name needs xelatex or lualatex to show as typed."""
+    names = (network.title or "", *network.stations, *network.class_names)
+    return any(map(needs_unicode_engine, names))
+
+
+class Layout:
+    """The functions that the LaTeX templates call."""
+
+    def __init__(self, report: Report, tex: Typesetter, prefix: str, width: float) -> None:
+        self._report = report
+        self._tex = tex
+        self.prefix = prefix
+        self.width = width
+
+    def maths(self, value: Maths) -> str:
+        """Mathematics for running text, without the dollars."""
+        boxes = as_boxes(value, self._tex, self.width - 60)
+        long = join(boxes).width > self.width / 2
+        return join(boxes, r"\allowbreak " if long else " ").latex
+
+    def listed(self, values: Sequence[Maths]) -> str:
+        """Inline mathematics with commas between."""
+        return ", ".join(f"${self.maths(value)}$" for value in values)
+
+    def lines(self, value: Maths, indent: float, tag: float = 0.0) -> str:
+        """Mathematics for a row of ``align``, continued on further rows if it is long.
+
+        A fraction may take the room of the equation's number, which amsmath then moves down.
+        """
+        room = self.width - indent - 4
+        boxes = as_boxes(value, self._tex, room if isinstance(value, Sum) else room - 20)
+        line_end = " \\notag\\\\" if tag else " \\\\"
+        return f"{line_end}\n    &\\quad ".join(fill(boxes, room - tag))
+
+    def right_side(self, value: Maths) -> str:
+        """``lines`` for what follows ``F_j =`` in a numbered equation."""
+        return self.lines(value, _LEFT_SIDE, _TAG)
+
+    def label(self, formula: Formula) -> str:
+        """A formula's label."""
+        return f"{self.prefix}:F{formula.station}-{formula.rank}"
+
+    @cached_property
+    def grids(self) -> list[Grid]:
+        """The region table, as one table if that fits the line, else as several."""
+        rows, stations = list(self._report.rows()), self._report.network.stations
+        total = sum(map(len, self._report.formulas))
+        cell = _PADDING + 16 + 5 * len(str(total))  # with room for a section's number
+        room = self.width - 32 - _PADDING
+        queued = [
+            _PADDING + 10 * max(map(text_width, column))
+            for column in zip(stations, *(row.queued for row in rows))
+        ]
+        if sum(queued) + cell * len(stations) <= room:
+            return [self._grid(rows, range(len(stations)), room - sum(queued) - cell * len(stations), True)]
+        count = max(1, int(room // cell))
+        groups = [range(len(stations))[j : j + count] for j in range(0, len(stations), count)]
+        return [self._grid(rows, group, room - cell * len(group), False) for group in groups]
+
+    def _grid(self, rows: list[Row], stations: range, spare: float, with_queued: bool) -> Grid:
+        names = self._report.network.stations if with_queued else ()
+        header = ["Region", *map(latex_text, names)]
+        header += [f"${self.maths(f'F_{j + 1}')}$" for j in stations]
+        columns = "l" * (1 + len(names)) + "c" * len(stations)
+        body = [
+            [
+                row.name,
+                *map(latex_text, row.queued[: len(names)]),
+                *(rf"\eqref{{{self.label(row.formulas[j])}}}" for j in stations),
+            ]
+            for row in rows
+        ]
+        if any(row.conditions for row in rows) and spare >= 70 + _PADDING:
+            header.append("Exists if")
+            columns += f"p{{{min(spare - _PADDING, 150):.0f}pt}}"
+            for cells, row in zip(body, rows):
+                cells.append(rf"\raggedright {self.listed(row.conditions)}")
+        return Grid(columns, header, body, with_queued, stations[0] + 1, stations[-1] + 1)
+
+
+def write_latex(
+    report: Report,
+    parts: Sequence[str],
+    tex: Typesetter,
+    *,
+    standalone: bool,
+    prefix: str,
+    width: float | None,
+    templates: Folder,
+) -> Iterator[str]:
+    """A fragment for ``\\input``, or a whole document."""
+    if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9:._-]*", prefix):
+        raise InputError(f"{quote(prefix)} must be letters, digits and : . _ -", "label_prefix")
+    short = not report.has_table or len(report.partition) <= _FLOATING_ROWS
+    if width is None:
+        width = DOCUMENT if standalone else COLUMN if short else PAGE
+    elif not 180 <= width <= 2000:
+        raise InputError("must be between 180 and 2000 points", "width")
+    layout = Layout(report, tex, prefix, width)
+    figures = []
+    if "figures" in parts:
+        partition = report.partition if report.has_table else None
+        figures = document_figures(report.network, report.about.basis, partition, tex, templates)
+    context = {
+        "report": report,
+        "parts": parts,
+        "layout": layout,
+        "prefix": prefix,
+        "maths": layout.maths,
+        "listed": layout.listed,
+        "text": latex_text,
+        "figures": figures,
+        "short": short,
+        "standalone": standalone,
+        "foreign": foreign_names(report.network),
+    }
+    return stream("document.tex.j2" if standalone else "fragment.tex.j2", context, templates)
