@@ -1,0 +1,136 @@
+"""Write the steps for one station at a time, leaving out what is known to be needless."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from symedf.bits import mask_of, members
+from symedf.codegen.program import Candidate, Group, Least, Part, Raise, Sort, Step, Value
+
+
+class Stream(NamedTuple):
+    """A flow as a program sees it, with a weight for each stop."""
+
+    route: tuple[int, ...]
+    deadline: Value
+    weights: tuple[Value, ...]
+
+
+class _Anchor(NamedTuple):
+    """The least of ``sources``, held in ``value``. It is at most ``bound``, if that is known."""
+
+    value: Value
+    sources: frozenset[str]
+    bound: Fraction | None
+
+    def at_least(self, other: _Anchor) -> bool:
+        if self.bound is not None and other.bound is not None and self.bound < other.bound:
+            return False
+        return self.sources <= other.sources
+
+
+class Builder:
+    """Collects steps, and reuses those already written."""
+
+    def __init__(self, streams: Sequence[Stream]) -> None:
+        self.streams = streams
+        self.steps: list[Step] = []
+        self.bounds: dict[str, Fraction] = {}  # known upper bounds on estimates
+        self._counts: Counter[str] = Counter()
+        self._least: dict[tuple[Value, str], str] = {}
+        self._solved: dict[tuple[int, tuple[Part, ...]], str] = {}
+        self._estimates: dict[int, list[tuple[str, set[frozenset[int]]]]] = {}
+        self._ids: dict[tuple[int, Value, tuple[int, ...]], int] = {}  # a number for each part
+        self._only_anchor: dict[str, Value] = {}
+
+    def forget(self) -> None:
+        """Reuse nothing written so far: its inputs have changed."""
+        for known in (self._least, self._solved, self._estimates, self._only_anchor):
+            known.clear()
+
+    def _fresh(self, stem: str) -> str:
+        self._counts[stem] += 1
+        return f"{stem}_{self._counts[stem]}"
+
+    def _anchor(self, flow: int, upstream: Iterable[str]) -> _Anchor:
+        value = self.streams[flow].deadline
+        bound = value if isinstance(value, Fraction) else None
+        sources = {value} if isinstance(value, str) else set()
+        for estimate in upstream:
+            top = self.bounds.get(estimate)
+            below_constant = isinstance(value, Fraction) and top is not None and top <= value
+            if below_constant or self._only_anchor.get(estimate) == value:
+                value = estimate
+            else:
+                if (value, estimate) not in self._least:
+                    target = self._least[value, estimate] = self._fresh(f"u{flow + 1}")
+                    self.steps.append(Least(target, value, estimate))
+                value = self._least[value, estimate]
+            sources.add(estimate)
+            if bound is not None and top is not None:
+                bound = min(bound, top)
+        return _Anchor(value, frozenset(sources), bound)
+
+    def solve(self, station: int, upstream: Mapping[int, Sequence[str]], target: str | None = None) -> str:
+        """Estimate a frontier from the flows in ``upstream``, given the estimates on their way.
+
+        ``target`` names a variable that a loop assigns again and again.
+        """
+        groups: dict[Value, tuple[_Anchor, list[int]]] = {}
+        for flow, estimates in upstream.items():
+            anchor = self._anchor(flow, estimates)
+            groups.setdefault(anchor.value, (anchor, []))[1].append(flow)
+        ranked = sorted(groups.values(), key=lambda g: (-(g[0].bound or 0), len(g[0].sources)))
+        anchors = [anchor for anchor, _ in ranked]
+        parts = tuple(self._part(station, anchor.value, flows) for anchor, flows in ranked)
+        if target is None and (station, parts) in self._solved:
+            return self._solved[station, parts]
+
+        name = target or self._fresh(f"f{station + 1}")
+        masks = _upper_sets(anchors, limit=max(16, 4 * len(parts)))
+        if masks is None:
+            self.steps.append(Sort(name, station, parts))
+        else:
+            self.steps.append(self._raise(name, station, parts, masks))
+        if target is None:
+            self._solved[station, parts] = name
+            if bounds := [anchor.bound for anchor in anchors if anchor.bound is not None]:
+                self.bounds[name] = max(bounds)
+            if len(parts) == 1:
+                self._only_anchor[name] = parts[0].anchor
+        return name
+
+    def _part(self, station: int, anchor: Value, flows: list[int]) -> Part:
+        streams = (self.streams[flow] for flow in flows)
+        weights = tuple(stream.weights[stream.route.index(station)] for stream in streams)
+        return Part(anchor, weights, tuple(flows))
+
+    def _raise(self, name: str, station: int, parts: tuple[Part, ...], masks: list[int]) -> Raise:
+        """Start from the earlier estimate that already covers the most candidates."""
+        ids = [self._ids.setdefault((station, p.anchor, p.flows), len(self._ids)) for p in parts]
+        wanted = {frozenset(ids[n] for n in members(mask)): mask for mask in masks}
+        earlier = self._estimates.setdefault(station, [])
+        start, covered = max([(None, set()), *earlier], key=lambda e: len(e[1].intersection(wanted)))
+        earlier.append((name, covered | wanted.keys()))
+        seen = frozenset().union(*covered)
+        guarded: dict[Value | None, list[Candidate]] = {}
+        for key, mask in wanted.items():
+            if key not in covered:
+                new = [parts[n].anchor for n in members(mask) if ids[n] not in seen]
+                guard = new[-1] if new and (start or guarded) else None
+                guarded.setdefault(guard, []).append(tuple(parts[n] for n in members(mask)))
+        return Raise(name, station, start, tuple(Group(g, tuple(c)) for g, c in guarded.items()))
+
+
+def _upper_sets(anchors: Sequence[_Anchor], limit: int) -> list[int] | None:
+    """The sets of anchors that can be the highest few, or None if they are too many."""
+    masks = [0]
+    for n, anchor in enumerate(anchors):
+        higher = mask_of(m for m in range(n) if anchors[m].at_least(anchor))
+        masks += [mask | 1 << n for mask in masks if mask & higher == higher]
+        if len(masks) > limit + 1:
+            return None
+    return masks[1:]

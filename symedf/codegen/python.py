@@ -1,0 +1,170 @@
+"""Print a program, and a table's closed forms, as scalar Python."""
+
+import json
+import re
+from collections.abc import Container, Iterable, Iterator, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from symedf.algebra.expression import Inequality
+from symedf.codegen import infix
+from symedf.codegen.infix import WIDTH, literal
+from symedf.codegen.model import Derived, Model
+from symedf.codegen.program import Least, Raise, Repeat, Sort, Step
+from symedf.exact import show
+from symedf.tables.forms import Forms
+
+
+def assign(target: str, code: str, indent: int = 4, comment: str = "") -> str:
+    """``target = code``, in brackets over several lines if it is long."""
+    pad = " " * indent
+    line = f"{pad}{target} = {code}"
+    if comment and len(line) + len(comment) + 4 <= WIDTH:
+        return f"{line}  # {comment}"
+    lines = [line]
+    if len(line) > WIDTH:
+        lines = [f"{pad}{target} = (", *infix.wrapped(code, indent + 4), f"{pad})"]
+    return "\n".join([f"{pad}# {comment}"] * bool(comment) + lines)
+
+
+def bracketed(opening: str, items: Sequence[str], closing: str = ")", indent: int = 4) -> str:
+    """A tuple or call, filled over several lines if it is long."""
+    pad = " " * indent
+    line = f"{pad}{opening}{', '.join(items)}{',' * (len(items) == 1)}{closing}"
+    if len(line) <= WIDTH:
+        return line
+    lines = [pad + opening, pad + "   "]
+    for item in items:
+        if len(lines[-1]) + len(item) + 2 > WIDTH and lines[-1].strip():
+            lines.append(pad + "   ")
+        if len(item) + indent + 5 > WIDTH and item[0] != '"':
+            lines[-1:] = infix.wrapped(item + ",", indent + 4)
+        else:
+            lines[-1] += f" {item},"
+    return "\n".join([*lines, pad + closing])
+
+
+def unpack(names: Sequence[str], source: str, indent: int = 4) -> str:
+    """``a, b = source``."""
+    line = f"{' ' * indent}{', '.join(names)} = {source}"
+    return line if len(names) > 1 and len(line) <= WIDTH else bracketed("(", names, f") = {source}", indent)
+
+
+def strings(values: Sequence[str]) -> list[str]:
+    """String literals, in ASCII so that no two names look alike."""
+    return [json.dumps(v) if v.isascii() else ascii(v) for v in values]
+
+
+def exact_numbers(values: Sequence[Fraction]) -> list[str]:
+    """``Fraction`` literals."""
+    return [f"Fraction({v})" if v.denominator == 1 else f'Fraction("{show(v)}")' for v in values]
+
+
+def pairs(first: Iterable[int], second: Iterable[int]) -> list[str]:
+    """Literals of pairs."""
+    return [str(pair) for pair in zip(first, second)]
+
+
+def masks(values: Iterable[int], bits: int) -> list[str]:
+    """Literals of bit masks, in binary while that can be read."""
+    return [f"0b{value:0{bits}b}" if bits <= 16 else f"0x{value:X}" for value in values]
+
+
+def only(names: Iterable[str], readers: Iterable[Derived]) -> list[str]:
+    """The names, with ``_`` for each that none of the variables reads."""
+    used = {name for variable in readers for _, name in variable.terms}
+    return [name if name in used else "_" for name in names]
+
+
+def _parameters(model: Model, used: Container[str]) -> list[str]:
+    names = [*model.rates, *(v.name for v in model.subclass_rates), *model.deadlines]
+    return [name if name in used else "_" for name in names]
+
+
+def general_parameters(model: Model) -> list[str]:
+    """The targets into which the general program unpacks its parameters."""
+    split = {name for variable in model.subclass_rates for _, name in variable.terms}
+    return _parameters(model, {*model.rates, *(v.name for v in model.subclass_rates), *model.deadlines} - split)
+
+
+def derived_code(variable: Derived) -> str:
+    """A derived variable's value, with no float in it so that it stays exact."""
+    return " + ".join(
+        name + f" * {c.numerator}" * (c.numerator != 1) + f" / {c.denominator}" * (c.denominator != 1)
+        for c, name in variable.terms
+    )
+
+
+def statements(model: Model, steps: Sequence[Step], indent: int = 4) -> Iterator[str]:
+    """The lines of a program. Comparisons beat calls of ``min`` and ``max`` several times over."""
+    pad = " " * indent
+    for step in steps:
+        if isinstance(step, Least):
+            first, second = literal(step.first), literal(step.second)
+            yield assign(step.target, f"{first} if {first} < {second} else {second}", indent)
+        elif isinstance(step, Repeat):
+            yield from (f"{pad}{name} = -inf" for name in step.estimates)
+            yield f"{pad}for _ in range({len(step.estimates)}):  # each pass settles one more"
+            yield from statements(model, step.steps, indent + 4)
+        else:
+            yield f"{pad}# {model.station_comment(step.station)}"
+            if isinstance(step, Sort):
+                yield sort_call(model, step, indent)
+            else:
+                yield from _raise(model, step, indent)
+
+
+def sort_call(model: Model, step: Sort, indent: int) -> str:
+    """A call of the helper that orders many classes at run time."""
+    pairs = [f"({literal(part.anchor)}, {infix.weight([part])})" for part in step.parts]
+    return bracketed(f"{step.target} = _solve({model.queues[step.station]}, [", pairs, "])", indent)
+
+
+def _raise(model: Model, step: Raise, indent: int) -> Iterator[str]:
+    target = step.target
+    if step.start is not None:
+        yield f"{' ' * indent}{target} = {step.start}"
+    for guard, candidates in step.groups:
+        depth = indent
+        if guard is not None:
+            yield f"{' ' * indent}if {target} < {literal(guard)}:"
+            depth += 4
+        for n, candidate in enumerate(candidates):
+            compare = n > 0 or (guard is None and step.start is not None)
+            code = infix.expression(candidate, model.queues[step.station])
+            yield assign("t" if compare else target, code, depth, model.candidate_comment(candidate))
+            if compare:
+                yield f"{' ' * depth}if t > {target}:\n{' ' * depth}    {target} = t"
+
+
+class RegionCode(NamedTuple):
+    """The body of one region's function."""
+
+    name: str
+    docstring: list[str]
+    comments: list[str]
+    lines: list[str]
+
+
+def region_code(model: Model, forms: Forms, form: str) -> RegionCode:
+    """A region's formulas, with only the parameters that they read unpacked."""
+    formulas = [
+        re.sub(r"\b[QW]_", "q", str(value)).replace("F_", "f").replace("*", " * ").replace("/", " / ")
+        for value in forms.frontiers(form)
+    ]
+    used = set(re.findall(r"\w+", " ".join(formulas)))
+    lines = [unpack(model.queues, "q"), unpack(_parameters(model, used), "p")]
+    order = forms.cell.top_down() if form == "nested" else range(len(formulas))
+    lines += [assign(f"f{j + 1}", formulas[j]) for j in order]
+    lines.append(bracketed("return (", [f"f{j + 1}" for j in range(len(formulas))]))
+
+    def sides(sign: str, relations: Sequence[Inequality]) -> str:
+        return ", ".join(f"{left}\0{sign}\0{right}" for left, _, right in relations).replace("F_", "f")
+
+    where = f'"""The frontiers where {sides(">=", forms.inequalities())}'
+    if conditions := forms.conditions():
+        where += f"; it exists if {sides('>', conditions)}"
+    comments = [
+        model.queued_comment(j, [flow for flow, _ in feed]) for j, feed in enumerate(forms.cell.feeds)
+    ]
+    return RegionCode(forms.name, infix.wrapped(where + '."""', 4), comments, lines)

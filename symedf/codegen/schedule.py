@@ -1,0 +1,134 @@
+"""Decide in what order a program visits the stations.
+
+A station's frontier depends only on stations whose frontiers are higher. So in working out what
+lies upstream of station j, j itself and every class that comes through it can be ignored. Applied
+recursively this unrolls a cycle into a few sweeps: two, for a line crossed both ways. Where the
+recursion branches too much, a cycle of n stations takes n passes in a loop instead.
+"""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import pairwise
+
+import networkx as nx
+
+from symedf.bits import mask_of, members
+from symedf.codegen.builder import Builder, Stream
+from symedf.codegen.program import Program, Repeat, cost, flattened, pruned
+
+_SEARCH_BUDGET = 2_000_000  # visits inspected
+_SOLVE_COST = 1500  # of one estimate, in the same unit
+_DEPTH = 200
+
+_Visits = list[list[tuple[int, tuple[int, ...], int]]]  # by station: flow, earlier stops, their mask
+
+
+class _TooLarge(Exception):
+    """The unrolled program would be worse than the loop."""
+
+
+def schedule(streams: Sequence[Stream], stations: int) -> Program:
+    """The cheapest of a few programs that are all exact."""
+    visits: _Visits = [[] for _ in range(stations)]
+    graph: nx.DiGraph[int] = nx.DiGraph()
+    graph.add_nodes_from(range(stations))
+    for flow, stream in enumerate(streams):
+        graph.add_edges_from(pairwise(stream.route))
+        for step, j in enumerate(stream.route):
+            visits[j].append((flow, stream.route[:step], mask_of(stream.route[:step])))
+    dag = nx.condensation(graph)
+    components = {n: sorted(dag.nodes[n]["members"]) for n in dag}
+    ordered = [components[n] for n in nx.lexicographical_topological_sort(dag, lambda n: components[n][0])]
+
+    best = _with_loops(streams, visits, ordered)
+    size_limit = max(3000, 4 * sum(map(cost, flattened(best.steps))))
+    for direction in (-1, 1) if len(ordered) < stations else ():
+        unroller = _Unroller(streams, visits, min(size_limit, sum(map(cost, best.steps)) - 1))
+        try:
+            best = unroller.run([j for component in ordered for j in component[::direction]])
+        except _TooLarge:
+            if unroller.search_left < 0:
+                break
+    return pruned(best)
+
+
+def _with_loops(streams: Sequence[Stream], visits: _Visits, components: list[list[int]]) -> Program:
+    builder = Builder(streams)
+    names: dict[int, str] = {}
+
+    def solve(j: int) -> str:
+        upstream = {flow: [names[i] for i in before] for flow, before, _ in visits[j]}
+        return builder.solve(j, upstream, names.get(j))
+
+    for component in components:
+        if len(component) == 1:
+            names[component[0]] = solve(component[0])
+            continue
+        for j in component:
+            names[j] = f"f{j + 1}"
+            deadlines = [streams[flow].deadline for flow, _, _ in visits[j]]
+            if numbers := [y for y in deadlines if isinstance(y, Fraction)]:
+                builder.bounds[names[j]] = max(numbers)
+        outside, builder.steps = builder.steps, []
+        loop = Repeat(tuple([solve(j) for j in component]), tuple(builder.steps))
+        builder.steps = [*outside, loop]
+        builder.forget()
+    return Program(tuple(builder.steps), tuple(names[j] for j in range(len(visits))))
+
+
+class _Unroller:
+    def __init__(self, streams: Sequence[Stream], visits: _Visits, size_limit: int) -> None:
+        self._builder = Builder(streams)
+        self._visits = visits
+        self._final: dict[int, str] = {}
+        self._final_mask = 0
+        self._known: dict[tuple[int, int, int], str] = {}
+        self._size_left, self.search_left = size_limit, _SEARCH_BUDGET
+
+    def run(self, order: list[int]) -> Program:
+        for j in order:
+            name = self._estimate(j, mask_of(order), 0)
+            assert name is not None
+            self._final[j] = name
+            self._final_mask |= 1 << j
+        results = tuple(self._final[j] for j in range(len(order)))
+        return Program(tuple(self._builder.steps), results)
+
+    def _estimate(self, station: int, allowed: int, depth: int) -> str | None:
+        """The frontier, exact if all stations above it are ``allowed``. None if nothing arrives."""
+        if station in self._final:
+            return self._final[station]
+        reach = self._reach(station, allowed & ~(1 << station))
+        key = (station, reach, reach & self._final_mask)
+        if key not in self._known:
+            if depth > _DEPTH:
+                raise _TooLarge
+            upstream = {}
+            for flow, before, mask in self._visits[station]:
+                if not mask & ~reach:
+                    estimates = [self._estimate(i, reach, depth + 1) for i in before]
+                    if None not in estimates:
+                        upstream[flow] = [name for name in estimates if name]
+            if not upstream:
+                return None
+            written = len(self._builder.steps)
+            self._known[key] = self._builder.solve(station, upstream)
+            self.search_left -= _SOLVE_COST
+            self._size_left -= sum(map(cost, self._builder.steps[written:]))
+            if self._size_left < 0:
+                raise _TooLarge
+        return self._known[key]
+
+    def _reach(self, station: int, allowed: int) -> int:
+        """The allowed stations that can bear on this one. Estimates alike in this are the same."""
+        reach, pending = 0, [station]
+        while pending:
+            visits = self._visits[pending.pop()]
+            self.search_left -= len(visits)
+            for _, _, mask in visits:
+                if mask & ~reach and not mask & ~allowed:
+                    pending += members(mask & ~reach & ~self._final_mask)
+                    reach |= mask
+        if self.search_left < 0:
+            raise _TooLarge
+        return reach
