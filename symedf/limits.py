@@ -30,3 +30,7 @@ HEADROOM_WORK = 300_000  # stations times visits
 # Station orders
 LISTED_ORDERS = 100_000
 COUNTED_SUBSETS = 200_000
+
+# Simulation
+SCV = 1_000  # beyond it, nearly every gamma variate rounds to zero
+REPLICATIONS = 10_000

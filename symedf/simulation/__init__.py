@@ -1,0 +1,1 @@
+"""A discrete-event simulator. Its kernel shares no logic with the theory that it tests."""
