@@ -23,7 +23,10 @@ def _numeric_table(network: symedf.Network) -> tuple[list[Any], list[tuple[list[
     state = [sympy.Symbol(f"Q_{j + 1}") for j in range(len(network.stations))]
     rows = []
     for region in symedf.derive(network, numeric=True).regions:
-        bounds = [type(r)(sympy.nfloat(r.lhs, 17), sympy.nfloat(r.rhs, 17)) for r in region.state_inequalities]
+        bounds = [
+            type(r)(sympy.nfloat(r.lhs, 17), sympy.nfloat(r.rhs, 17))
+            for r in region.state_inequalities
+        ]
         rows.append(([sympy.nfloat(f, 17) for f in region.frontiers.values()], sympy.And(*bounds)))
     return state, rows
 

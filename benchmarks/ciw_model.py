@@ -1,5 +1,6 @@
 """A network with exponential times and constant deadlines, as a non-preemptive Ciw model."""
 
+from itertools import pairwise
 from typing import Any
 
 import ciw
@@ -26,7 +27,7 @@ def ciw_simulation(network: Network, seed: int) -> Any:
         entry = ciw.dists.Exponential(float(c.rate or 0))
         arrivals[c.name] = [entry if j == route[0] else None for j in range(size)]
         services[c.name] = [ciw.dists.Exponential(float(rates.get(j, 1))) for j in range(size)]
-        following = dict(zip(route, route[1:]))
+        following = dict(pairwise(route))
         routing[c.name] = ciw.routing.NetworkRouting(
             [
                 ciw.routing.Direct(following[j] + 1) if j in following else ciw.routing.Leave()

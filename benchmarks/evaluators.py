@@ -78,14 +78,18 @@ def _scalar(n: int, target: float) -> None:
     sample = states[: POINTS // 10]
     _agree(list(map(ours, sample)), list(map(theirs, sample)))
     mine, baseline = race(partial(_each, ours, states), partial(_each, theirs, sample))
-    report(f"Python against the Lemma 5.1 loop, n = {n}", mine / POINTS, baseline / len(sample), target)
+    report(
+        f"Python against the Lemma 5.1 loop, n = {n}", mine / POINTS, baseline / len(sample), target
+    )
 
 
 def _root(n: int) -> None:
     network, states = two_way(n), _points(2000, n).tolist()
     ours, theirs = symedf.evaluator(network).frontiers, baselines.root_finder(network)
     solved = [q for q in states if np.allclose(ours(q), theirs(q), rtol=0, atol=1e-5)]
-    case = f"Python against `scipy.optimize.root`, n = {n} (it solved {len(solved) / len(states):.1%})"
+    case = (
+        f"Python against `scipy.optimize.root`, n = {n} (it solved {len(solved) / len(states):.1%})"
+    )
     mine, baseline = race(partial(_each, ours, solved), partial(_each, theirs, solved))
     report(case, mine / len(solved), baseline / len(solved))
 

@@ -12,7 +12,9 @@ def timed(action: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
-def race(ours: Callable[[], object], theirs: Callable[[], object], rounds: int = 5) -> tuple[float, float]:
+def race(
+    ours: Callable[[], object], theirs: Callable[[], object], rounds: int = 5
+) -> tuple[float, float]:
     """Each side's best time. They take turns, so that a slow spell of the machine meets both."""
     best = [inf, inf]
     for _ in range(rounds):
@@ -25,13 +27,20 @@ def race(ours: Callable[[], object], theirs: Callable[[], object], rounds: int =
 
 
 def _duration(seconds: float) -> str:
-    scale, unit = next(u for u in ((1, "s"), (1e3, "ms"), (1e6, "us"), (1e9, "ns")) if seconds * u[0] >= 1 or u[1] == "ns")
+    scale, unit = next(
+        u
+        for u in ((1, "s"), (1e3, "ms"), (1e6, "us"), (1e9, "ns"))
+        if seconds * u[0] >= 1 or u[1] == "ns"
+    )
     return f"{seconds * scale:.3g} {unit}"
 
 
 def heading(title: str, unit: str) -> None:
     """Start a Markdown table of ratios."""
-    print(f"\n## {title}\n\n| Case | Ours, {unit} | Baseline | Ratio | Target |\n|---|---|---|---|---|")
+    print(
+        f"\n## {title}\n\n"
+        f"| Case | Ours, {unit} | Baseline | Ratio | Target |\n|---|---|---|---|---|"
+    )
 
 
 def report(case: str, ours: float, baseline: float, target: float | None = None) -> None:

@@ -55,7 +55,9 @@ def choose(value: str, known: Iterable[str], field: str) -> str:
     """Return ``value`` if it is one of ``known``."""
     choices = list(known)
     if value not in choices:
-        raise InputError(f"unknown value {quote(str(value))}; {suggest(str(value), choices)}", field)
+        raise InputError(
+            f"unknown value {quote(str(value))}; {suggest(str(value), choices)}", field
+        )
     return value
 
 

@@ -31,14 +31,37 @@ _LATEX = {
     "°": r"$^\circ$",
     "€": r"\texteuro{}",
     "£": r"\pounds{}",
-    **{c: f"{{\\{name}}}" for c, name in zip("ßæÆœŒøØłŁ", "ss ae AE oe OE o O l L".split())},
+    **{
+        c: f"{{\\{name}}}"
+        for c, name in zip("ßæÆœŒøØłŁ", ["ss", "ae", "AE", "oe", "OE", "o", "O", "l", "L"])
+    },
 }
 _T1 = r"{{\fontencoding{{T1}}\selectfont{}}}"  # for the letters that TeX's default font lacks
-_LATEX |= {c: _T1.format("\\" + n) for c, n in zip("ðÐþÞđĐŋŊ", "dh DH th TH dj DJ ng NG".split())}
+_LATEX |= {
+    c: _T1.format("\\" + n)
+    for c, n in zip("ðÐþÞđĐŋŊ", ["dh", "DH", "th", "TH", "dj", "DJ", "ng", "NG"])
+}
 _ACCENTS = dict(
     zip(
         "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0323\u0326\u0327\u0328\u0331",
-        ["`", "'", "^", "~", "=", "u", ".", '"', "r", "H", "v", "d", "textcommabelow", "c", "k", "b"],
+        [
+            "`",
+            "'",
+            "^",
+            "~",
+            "=",
+            "u",
+            ".",
+            '"',
+            "r",
+            "H",
+            "v",
+            "d",
+            "textcommabelow",
+            "c",
+            "k",
+            "b",
+        ],
     )
 )
 _NARROW, _WIDE = "Iijl.,:;'|!()[] \N{PRIME}", "MWmw%@&#ÆæŒœ\N{EM DASH}→"
@@ -49,7 +72,7 @@ def _latex_letter(char: str) -> str | None:
     """The character for pdflatex, or None if its fonts lack it."""
     if char in _LATEX or char.isascii():
         return _LATEX.get(char, char)
-    base, *marks = unicodedata.normalize("NFD", char)
+    base, *marks = list(unicodedata.normalize("NFD", char))
     if not (base.isascii() and base.isalpha() and all(mark in _ACCENTS for mark in marks)):
         return None
     latex = r"\i" if base == "i" and marks and unicodedata.combining(marks[0]) == 230 else base
@@ -71,7 +94,13 @@ def _pdflatex_spelling(text: str) -> str:
 def text_width(text: str) -> float:
     """An upper estimate, in ems, of the width of the text when typeset."""
     return sum(
-        0.4 if c in _NARROW else 1.05 if c in _WIDE else 0.55 if c.islower() or c.isdigit() else 0.82
+        0.4
+        if c in _NARROW
+        else 1.05
+        if c in _WIDE
+        else 0.55
+        if c.islower() or c.isdigit()
+        else 0.82
         for c in _pdflatex_spelling(text)
     )
 

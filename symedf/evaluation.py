@@ -91,7 +91,9 @@ class Evaluation:
             on_time = deadline.survival(Fraction(0))
             on_time += sum(p for low, high, p in deadline.pieces if low == high == 0)
             late = 1 - on_time if lowest >= 0 else Fraction(1)
-            result.append(Departure(min(deadline.smallest, lowest), min(deadline.largest, lowest), late))
+            result.append(
+                Departure(min(deadline.smallest, lowest), min(deadline.largest, lowest), late)
+            )
         return ByName(self.network.class_names, result)
 
     @property

@@ -49,6 +49,14 @@ def read_non_negative(value: object, field: str, exponent: int = limits.EXPONENT
     return number
 
 
+def read_whole(value: object, field: str, least: int = 0) -> int:
+    """Read a whole number, ``least`` or above."""
+    number = read_number(value, field)
+    if number.denominator != 1 or number < least:
+        raise InputError(f"must be a whole number from {least} up, found {rounded(number)}", field)
+    return int(number)
+
+
 def _parse(text: str, field: str, exponent: int) -> Fraction:
     text = text.strip().replace("\N{MINUS SIGN}", "-")
     parts = [part.strip() for part in text.split("/")]
@@ -97,7 +105,7 @@ def describe(value: object) -> str:
         return f"the text {quote(value)}"
     if isinstance(value, numbers.Number):
         return "a number"
-    return {dict: "a table", list: "a list"}.get(type(value), f"a {type(value).__name__}")
+    return "a table" if isinstance(value, dict) else f"a {type(value).__name__}"
 
 
 def is_writable(number: Fraction | int) -> bool:

@@ -34,3 +34,4 @@ COUNTED_SUBSETS = 200_000
 # Simulation
 SCV = 1_000  # beyond it, nearly every gamma variate rounds to zero
 REPLICATIONS = 10_000
+SIMULATED_QUEUE = 10**9

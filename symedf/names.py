@@ -55,7 +55,7 @@ def position(name: Name, names: Sequence[str], kind: str) -> int:
     return names.index(text)
 
 
-class ByName(Mapping[Name, V]):
+class ByName(Mapping[str, V]):
     """A read-only mapping from names, in which ``1`` and ``"1"`` are the same key."""
 
     def __init__(self, names: Iterable[str], values: Iterable[V]) -> None:

@@ -16,9 +16,7 @@ _SPLIT = re.compile("([" + re.escape("".join(_SPECIAL)) + "])")
 
 def label(text: str) -> str:
     """A user's text as mathematics. Engines differ on escapes inside ``\\text``: use none."""
-    return "".join(
-        _SPECIAL.get(part) or rf"\text{{{part}}}" for part in _SPLIT.split(text) if part
-    )
+    return "".join(_SPECIAL.get(part) or rf"\text{{{part}}}" for part in _SPLIT.split(text) if part)
 
 
 def array(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:

@@ -78,7 +78,9 @@ class Sum:
             for coefficient, top, bottom in self.terms:
                 product: Any = Fraction(coefficient)
                 for f in top:
-                    product = (values[f] if isinstance(f, str) else f.evaluate(values, known)) * product
+                    product = (
+                        values[f] if isinstance(f, str) else f.evaluate(values, known)
+                    ) * product
                 for f in bottom:
                     product /= values[f] if isinstance(f, str) else f.evaluate(values, known)
                 total = product + total
@@ -159,7 +161,7 @@ def _sum_text(value: Sum, decimals: bool) -> str:
             [f if isinstance(f, str) else f"({f.readable() if decimals else f})" for f in factors]
             for factors in (top, bottom)
         )
-        size = abs(coefficient)
+        size = max(coefficient, -coefficient)
         if size != 1:
             decimal = as_decimal(size)
             if decimals and decimal:

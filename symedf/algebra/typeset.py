@@ -76,7 +76,11 @@ class Typesetter:
         self._letters = dict(NOTATION)
         for key, latex in (notation or {}).items():
             key = choose(key.strip().rstrip("*^"), NOTATION, "notation")
-            if not latex.strip() or latex.count("{") != latex.count("}") or set(latex) & set("$%&#"):
+            if (
+                not latex.strip()
+                or latex.count("{") != latex.count("}")
+                or set(latex) & set("$%&#")
+            ):
                 raise InputError(f"{quote(latex)} is not a LaTeX symbol", f"notation.{key}")
             self._letters[key] = latex.strip()
         self._boxes: dict[Factor, Box] = {}
@@ -118,7 +122,7 @@ class Typesetter:
         return result or [Box("0", _DIGIT)]
 
     def _term(self, term: Term, room: float) -> list[Box]:
-        above, below = _coefficient(abs(term.coefficient), bool(term.top))
+        above, below = _coefficient(abs(Fraction(term.coefficient)), bool(term.top))
         whole = self._product(above, term.top, bare=bool(below or term.bottom))
         if below or term.bottom:
             under = self._product(below, term.bottom, bare=True)

@@ -74,7 +74,9 @@ class Builder:
                 bound = min(bound, top)
         return _Anchor(value, frozenset(sources), bound)
 
-    def solve(self, station: int, upstream: Mapping[int, Sequence[str]], target: str | None = None) -> str:
+    def solve(
+        self, station: int, upstream: Mapping[int, Sequence[str]], target: str | None = None
+    ) -> str:
         """Estimate a frontier from the flows in ``upstream``, given the estimates on their way.
 
         ``target`` names a variable that a loop assigns again and again.
@@ -113,7 +115,9 @@ class Builder:
         ids = [self._ids.setdefault((station, p.anchor, p.flows), len(self._ids)) for p in parts]
         wanted = {frozenset(ids[n] for n in members(mask)): mask for mask in masks}
         earlier = self._estimates.setdefault(station, [])
-        start, covered = max([(None, set()), *earlier], key=lambda e: len(e[1].intersection(wanted)))
+        start, covered = max(
+            [(None, set()), *earlier], key=lambda e: len(e[1].intersection(wanted))
+        )
         earlier.append((name, covered | wanted.keys()))
         seen = frozenset().union(*covered)
         guarded: dict[Value | None, list[Candidate]] = {}

@@ -28,7 +28,9 @@ def statements(
     pad = " " * indent
     for step in steps:
         if isinstance(step, Repeat):
-            yield statement("double " + ", ".join(f"{f} = -HUGE_VAL" for f in step.estimates) + ";", indent)
+            yield statement(
+                "double " + ", ".join(f"{f} = -HUGE_VAL" for f in step.estimates) + ";", indent
+            )
             yield f"{pad}/* Each pass settles one more frontier. */"
             yield f"{pad}for (int pass = 0; pass < {len(step.estimates)}; pass++) {{"
             yield from statements(model, step.steps, indent + 4, step.estimates)

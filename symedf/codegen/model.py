@@ -38,7 +38,7 @@ class Model:
         self.skeleton = Skeleton(network)
         self.flows = self.skeleton.flows
         self.queues = [f"q{j + 1}" for j in range(len(network.stations))]
-        self.deadlines = [f"y_{flow.index}" for flow in self.flows]
+        self.deadlines = [f"y_{flow.subscript}" for flow in self.flows]
         given = [flow.deadline for flow in self.flows if flow.deadline is not None]
         self.default_deadlines = given if len(given) == len(self.flows) else None
         if normalize:
@@ -74,8 +74,12 @@ class Model:
         terms: list[list[tuple[Fraction, str]]] = [[] for _ in self.queues]
         for k, (c, route) in enumerate(zip(self.network.classes, self.network.routes)):
             for j, mu in zip(route, c.service_rate or ()):
-                terms[j].append((1 / mu if self.basis == "queue" else Fraction(1), self._rate(k, j)))
-        return [Derived(f"load_{j}", row) for j, row in enumerate(terms, 1)] if self.normalize else []
+                terms[j].append(
+                    (1 / mu if self.basis == "queue" else Fraction(1), self._rate(k, j))
+                )
+        return (
+            [Derived(f"load_{j}", row) for j, row in enumerate(terms, 1)] if self.normalize else []
+        )
 
     @cached_property
     def baked(self) -> Program | None:
@@ -93,7 +97,11 @@ class Model:
     def general(self) -> Program:
         """The program for rates and deadlines given at run time, in any order."""
         streams = [
-            Stream(flow.route, y, tuple(weight_symbol(self.skeleton, self.basis, f, j) for j in flow.route))
+            Stream(
+                flow.route,
+                y,
+                tuple(weight_symbol(self.skeleton, self.basis, f, j) for j in flow.route),
+            )
             for f, (flow, y) in enumerate(zip(self.flows, self.deadlines))
         ]
         return schedule(streams, len(self.queues))
@@ -129,7 +137,11 @@ class Model:
         """The lines of the comment that opens a generated file."""
         network = self.network
         size = "queue length" if self.basis == "queue" else "workload"
-        rates = "class's arrival rate" if self.basis == "queue" else "class's traffic intensity at each stop"
+        rates = (
+            "class's arrival rate"
+            if self.basis == "queue"
+            else "class's traffic intensity at each stop"
+        )
         lines = [
             f"Frontiers of an EDF network{': ' + network.title if network.title else '.'}",
             "",
@@ -145,7 +157,10 @@ class Model:
             if self.basis == "queue":
                 lines.append(f"  rates[{k}]  {c.name}, on the route {' -> '.join(c.route)}")
             else:
-                lines += [f"  rates[{index[self._rate(k, j)]}]  {c.name} at {network.stations[j]}" for j in route]
+                lines += [
+                    f"  rates[{index[self._rate(k, j)]}]  {c.name} at {network.stations[j]}"
+                    for j in route
+                ]
         lines.append("The deadlines are:")
         for f, flow in enumerate(self.flows):
             chance = f", with probability {show(flow.probability)}" * (flow.part is not None)
@@ -153,7 +168,9 @@ class Model:
         if self.normalize:
             lines.append("The rates at each station are divided by its traffic intensity.")
         wrapped = (
-            textwrap.wrap(comment_text(line), _COMMENT_WIDTH, subsequent_indent=" " * 6 * line.startswith(" "))
+            textwrap.wrap(
+                comment_text(line), _COMMENT_WIDTH, subsequent_indent=" " * 6 * line.startswith(" ")
+            )
             for line in lines
         )
         return [piece for pieces in wrapped for piece in pieces or [""]]

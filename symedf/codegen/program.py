@@ -19,7 +19,7 @@ Value = Fraction | str
 
 
 class Part(NamedTuple):
-    """Classes that arrive with one lead time, ``anchor``. Their weight is the sum of ``weights``."""
+    """Classes that arrive with one lead time, ``anchor``, and their weights."""
 
     anchor: Value
     weights: tuple[Value, ...]
@@ -75,7 +75,7 @@ Step = Least | Raise | Sort | Repeat
 
 
 class Program(NamedTuple):
-    """Steps from the queues ``q1, q2, ...`` to ``results``, the variables that hold the frontiers."""
+    """Steps from the queues ``q1, q2, ...`` to ``results``, the frontiers' variables."""
 
     steps: tuple[Step, ...]
     results: tuple[str, ...]

@@ -47,7 +47,11 @@ def bracketed(opening: str, items: Sequence[str], closing: str = ")", indent: in
 def unpack(names: Sequence[str], source: str, indent: int = 4) -> str:
     """``a, b = source``."""
     line = f"{' ' * indent}{', '.join(names)} = {source}"
-    return line if len(names) > 1 and len(line) <= WIDTH else bracketed("(", names, f") = {source}", indent)
+    return (
+        line
+        if len(names) > 1 and len(line) <= WIDTH
+        else bracketed("(", names, f") = {source}", indent)
+    )
 
 
 def strings(values: Sequence[str]) -> list[str]:
@@ -84,13 +88,17 @@ def _parameters(model: Model, used: Container[str]) -> list[str]:
 def general_parameters(model: Model) -> list[str]:
     """The targets into which the general program unpacks its parameters."""
     split = {name for variable in model.subclass_rates for _, name in variable.terms}
-    return _parameters(model, {*model.rates, *(v.name for v in model.subclass_rates), *model.deadlines} - split)
+    return _parameters(
+        model, {*model.rates, *(v.name for v in model.subclass_rates), *model.deadlines} - split
+    )
 
 
 def derived_code(variable: Derived) -> str:
     """A derived variable's value, with no float in it so that it stays exact."""
     return " + ".join(
-        name + f" * {c.numerator}" * (c.numerator != 1) + f" / {c.denominator}" * (c.denominator != 1)
+        name
+        + f" * {c.numerator}" * (c.numerator != 1)
+        + f" / {c.denominator}" * (c.denominator != 1)
         for c, name in variable.terms
     )
 
@@ -132,7 +140,9 @@ def _raise(model: Model, step: Raise, indent: int) -> Iterator[str]:
         for n, candidate in enumerate(candidates):
             compare = n > 0 or (guard is None and step.start is not None)
             code = infix.expression(candidate, model.queues[step.station])
-            yield assign("t" if compare else target, code, depth, model.candidate_comment(candidate))
+            yield assign(
+                "t" if compare else target, code, depth, model.candidate_comment(candidate)
+            )
             if compare:
                 yield f"{' ' * depth}if t > {target}:\n{' ' * depth}    {target} = t"
 
@@ -149,7 +159,10 @@ class RegionCode(NamedTuple):
 def region_code(model: Model, forms: Forms, form: str) -> RegionCode:
     """A region's formulas, with only the parameters that they read unpacked."""
     formulas = [
-        re.sub(r"\b[QW]_", "q", str(value)).replace("F_", "f").replace("*", " * ").replace("/", " / ")
+        re.sub(r"\b[QW]_", "q", str(value))
+        .replace("F_", "f")
+        .replace("*", " * ")
+        .replace("/", " / ")
         for value in forms.frontiers(form)
     ]
     used = set(re.findall(r"\w+", " ".join(formulas)))
@@ -159,12 +172,15 @@ def region_code(model: Model, forms: Forms, form: str) -> RegionCode:
     lines.append(bracketed("return (", [f"f{j + 1}" for j in range(len(formulas))]))
 
     def sides(sign: str, relations: Sequence[Inequality]) -> str:
-        return ", ".join(f"{left}\0{sign}\0{right}" for left, _, right in relations).replace("F_", "f")
+        return ", ".join(f"{left}\0{sign}\0{right}" for left, _, right in relations).replace(
+            "F_", "f"
+        )
 
     where = f'"""The frontiers where {sides(">=", forms.inequalities())}'
     if conditions := forms.conditions():
         where += f"; it exists if {sides('>', conditions)}"
     comments = [
-        model.queued_comment(j, [flow for flow, _ in feed]) for j, feed in enumerate(forms.cell.feeds)
+        model.queued_comment(j, [flow for flow, _ in feed])
+        for j, feed in enumerate(forms.cell.feeds)
     ]
     return RegionCode(forms.name, infix.wrapped(where + '."""', 4), comments, lines)

@@ -20,7 +20,9 @@ _SEARCH_BUDGET = 2_000_000  # visits inspected
 _SOLVE_COST = 1500  # of one estimate, in the same unit
 _DEPTH = 200
 
-_Visits = list[list[tuple[int, tuple[int, ...], int]]]  # by station: flow, earlier stops, their mask
+_Visits = list[
+    list[tuple[int, tuple[int, ...], int]]
+]  # by station: flow, earlier stops, their mask
 
 
 class _TooLarge(Exception):
@@ -38,7 +40,9 @@ def schedule(streams: Sequence[Stream], stations: int) -> Program:
             visits[j].append((flow, stream.route[:step], mask_of(stream.route[:step])))
     dag = nx.condensation(graph)
     components = {n: sorted(dag.nodes[n]["members"]) for n in dag}
-    ordered = [components[n] for n in nx.lexicographical_topological_sort(dag, lambda n: components[n][0])]
+    ordered = [
+        components[n] for n in nx.lexicographical_topological_sort(dag, lambda n: components[n][0])
+    ]
 
     best = _with_loops(streams, visits, ordered)
     size_limit = max(3000, 4 * sum(map(cost, flattened(best.steps))))

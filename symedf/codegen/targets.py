@@ -62,7 +62,10 @@ def _context(model: Model) -> dict[str, Any]:
         "takes_minima": any(isinstance(step, Least) for step in steps),
         "takes_maxima": any(
             isinstance(step, Sort)
-            or (isinstance(step, Raise) and bool(step.start) + sum(len(g[1]) for g in step.groups) > 1)
+            or (
+                isinstance(step, Raise)
+                and bool(step.start) + sum(len(g[1]) for g in step.groups) > 1
+            )
             for step in steps
         ),
     }

@@ -64,14 +64,14 @@ class _Lowering:
 
     def candidate(self, candidate: Candidate, queue: int) -> int:
         """A candidate is a weighted mean of a smaller one and of the anchor that it adds."""
-        key = ("candidate", (queue, *map(self._key, candidate)))
+        keys: tuple[Operand, ...] = (queue, *map(self._key, candidate))
+        key = ("candidate", keys)
         if key in self.known:
             return self.known[key]
         if len(candidate) == 1:
             depth = self.emit("multiply", queue, _ratio(None, candidate))
             result = self.emit("subtract", self.operand(candidate[0].anchor), depth)
         else:
-            keys = key[1]
 
             def ease(n: int) -> tuple[bool, bool, int]:
                 known = ("candidate", keys[: n + 1] + keys[n + 2 :]) in self.known
@@ -82,7 +82,9 @@ class _Lowering:
             kept = self.emit("multiply", self.candidate(rest, queue), _ratio(rest, candidate))
             share: Operand
             if added.anchor in self.arrays:
-                share = self.emit("multiply", self.operand(added.anchor), _ratio((added,), candidate))
+                share = self.emit(
+                    "multiply", self.operand(added.anchor), _ratio((added,), candidate)
+                )
             else:
                 share = _ratio((added,), candidate, added.anchor)
             result = self.emit("add", kept, share)
@@ -130,7 +132,9 @@ class _Lowering:
             self.arrays[name] = self.emit("copy", "-np.inf")
         self.known.clear()
         self.pinned |= set(self.arrays.values())
-        self.code.append(f"    for _ in range({len(step.estimates)}):  # each pass settles one more")
+        self.code.append(
+            f"    for _ in range({len(step.estimates)}):  # each pass settles one more"
+        )
         self.indent += 4
         for inner in step.steps:
             self.lower(inner)

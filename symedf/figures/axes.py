@@ -16,7 +16,9 @@ Range = tuple[Fraction, Fraction]
 
 def tick_step(span: Fraction) -> Fraction:
     """A round step that cuts the span into at most six."""
-    unit = Fraction(10) ** (math.floor(math.log10(span.numerator) - math.log10(span.denominator)) - 1)
+    unit = Fraction(10) ** (
+        math.floor(math.log10(span.numerator) - math.log10(span.denominator)) - 1
+    )
     return next(unit * n for n in (1, 2, 5, 10, 20, 50) if span <= 6 * unit * n)
 
 
@@ -47,7 +49,9 @@ class Axes:
         """Where a data point lies."""
         across = (Fraction(x) - self.x[0]) / (self.x[1] - self.x[0])
         up = (Fraction(y) - self.y[0]) / (self.y[1] - self.y[0])
-        return self.origin[0] + self.size[0] * float(across), self.origin[1] + self.size[1] * float(up)
+        return self.origin[0] + self.size[0] * float(across), self.origin[1] + self.size[1] * float(
+            up
+        )
 
     def path(self, points: Iterable[tuple[Number, Number]]) -> list[Point]:
         """Where data points lie."""

@@ -21,14 +21,18 @@ PANEL_PITCH = (205.0, 150.0)
 
 
 def _knots(network: Network) -> set[Fraction]:
-    return {end for deadline in deadlines_of(network) for piece in deadline.pieces for end in piece[:2]}
+    return {
+        end for deadline in deadlines_of(network) for piece in deadline.pieces for end in piece[:2]
+    }
 
 
 def _refined(knots: Iterable[Fraction], network: Network) -> list[Fraction]:
     """The knots, with points between them if the pieces are curved."""
     points = sorted(set(knots))
     steps = 1 if is_piecewise_linear(network) else 16
-    return [a + (b - a) * n / steps for a, b in pairwise(points) for n in range(steps)] + points[-1:]
+    return [a + (b - a) * n / steps for a, b in pairwise(points) for n in range(steps)] + points[
+        -1:
+    ]
 
 
 def curve_scene(network: Network, basis: str, normalize: bool, on_time: bool) -> Scene:
@@ -39,7 +43,9 @@ def curve_scene(network: Network, basis: str, normalize: bool, on_time: bool) ->
     curve = [(system.forward([f])[0], f) for f in reversed(_refined([*knots, floor], network))]
     scene = Scene()
     axes = Axes(scene, (Fraction(0), curve[-1][0]), padded(floor, high), (200.0, 150.0))
-    axes.frame(axis_label(network, "Q" if basis == "queue" else "W", 0), axis_label(network, "F", 0))
+    axes.frame(
+        axis_label(network, "Q" if basis == "queue" else "W", 0), axis_label(network, "F", 0)
+    )
     scene.lines.append(Line(axes.path(curve), STROKES[0], 1.3))
     scene.dots += [Dot(axes.at(q, f)) for q, f in curve if f in knots]
     if on_time and axes.y[1] > 0:
@@ -82,7 +88,11 @@ def profile_scene(result: Evaluation, stations: Sequence[int]) -> Scene:
         ys = _refined([*ends, *inside, *span], network)
         nudge = (span[1] - span[0]) / 10**6  # the density jumps, so look on both sides
         densities = [
-            [(y, Fraction(p.total) * Fraction(p.density(y + side))) for y in ys for side in (-nudge, nudge)]
+            [
+                (y, Fraction(p.total) * Fraction(p.density(y + side)))
+                for y in ys
+                for side in (-nudge, nudge)
+            ]
             for p, _ in profiles
         ]
         peak = max(height for _, height in densities[-1])

@@ -6,7 +6,7 @@ import importlib.util
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from symedf import limits
 from symedf.algebra.typeset import Typesetter
@@ -68,7 +68,7 @@ def plot(
     *,
     state: Iterable[object] | None = None,
     stations: Sequence[Name] | None = None,
-    fixed: Mapping[Name, object] | None = None,
+    fixed: Mapping[Any, object] | None = None,
     window: Sequence[object] | None = None,
     on_time: bool = False,
     basis: str = "queue",
@@ -149,7 +149,9 @@ def document_figures(
         captions["regions"] = f"The regions in the ${state}$ plane, for the numbers given."
         captions["frontiers"] = "The images of the regions in $D$."
     normalize = partition is not None and partition.normalize
-    scenes = {kind: plot(network, kind, basis=basis, normalize=normalize)._scene for kind in captions}
+    scenes = {
+        kind: plot(network, kind, basis=basis, normalize=normalize)._scene for kind in captions
+    }
     return [
         Captioned(kind, draw_tikz(scenes[kind], tex, False, templates), caption)
         for kind, caption in captions.items()

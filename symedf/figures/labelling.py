@@ -34,7 +34,7 @@ def label_beside(text: str, point: Point, scene: Scene) -> Label | None:
     strokes = [side for shape in scene.areas for side in sides(shape.points)]
     strokes += [side for line in scene.lines for side in sides(line.points)[:-1]]
     taken = [inner_planes(other.corners(0.6)) for other in scene.labels]
-    options = []
+    options: list[tuple[int, int, Label]] = []
     for gap in (2.0, 4.5):
         for step in range(16):
             dx, dy = math.cos((step + 2) * math.pi / 8), math.sin((step + 2) * math.pi / 8)

@@ -27,12 +27,14 @@ def _vertex_labels(partition: Partition, geometry: Slice) -> dict[Exact, str]:
     """Names by state. With two stations they are those of the table's list of vertices."""
     if partition.skeleton.stations > 2 or len(partition) > 200:
         return dict(zip(geometry.vertices, vertex_names(len(geometry.vertices))))
-    values = {f"y_{flow.index}": flow.deadline for flow in partition.skeleton.flows}
+    values = {f"y_{flow.subscript}": flow.deadline for flow in partition.skeleton.flows}
     corners = distinct_vertices(partition.each())
     names: dict[tuple[Fraction, ...], str] = {}
     for corner, name in zip(corners, vertex_names(len(corners))):
         if all(condition.slack().evaluate(values, {}) >= 0 for condition in corner.conditions):
-            names.setdefault(tuple(corner.frontiers[j].evaluate(values, {}) for j in geometry.pair), name)
+            names.setdefault(
+                tuple(corner.frontiers[j].evaluate(values, {}) for j in geometry.pair), name
+            )
     return {point: names[image] for point, image in geometry.vertices.items()}
 
 
@@ -49,7 +51,9 @@ def map_scene(
     axes = Axes(scene, *window, size=(200.0, 200.0 if frontiers else 180.0))
     (left, right), (bottom, top) = window
     state = "Q" if partition.basis == "queue" else "W"
-    across, up = (axis_label(partition.network, "F" if frontiers else state, j) for j in geometry.pair)
+    across, up = (
+        axis_label(partition.network, "F" if frontiers else state, j) for j in geometry.pair
+    )
     axes.frame(across, up)
     prime = "\N{PRIME}" * frontiers
     # With a deadline below zero someone is always late, so there is no boundary to draw.
@@ -74,7 +78,9 @@ def map_scene(
             scene.labels.append(label)
         else:
             unlabelled.append(tile.name + prime)
-    scene.areas += [Area(axes.path(p), fill) for p, fill in zip(polygons.values(), _fills(polygons))]
+    scene.areas += [
+        Area(axes.path(p), fill) for p, fill in zip(polygons.values(), _fills(polygons))
+    ]
 
     marks = []
     for point, name in _vertex_labels(partition, geometry).items():

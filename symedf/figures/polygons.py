@@ -9,7 +9,7 @@ N = TypeVar("N", Fraction, float)
 
 def sides(polygon: Sequence[tuple[N, N]]) -> list[tuple[tuple[N, N], tuple[N, N]]]:
     """Each corner with the next."""
-    return list(zip(polygon, [*polygon[1:], *polygon[:1]]))
+    return list(zip(polygon, list(polygon[1:]) + list(polygon[:1])))
 
 
 def rectangle(left: N, bottom: N, right: N, top: N) -> list[tuple[N, N]]:

@@ -19,7 +19,6 @@ DASHES: tuple[tuple[float, ...], ...] = ((), (4, 2), (1, 1.5), (5, 1.5, 1, 1.5),
 FILLS = ("FCF8D0", "9CC7E4", "F5CBA0", "DFF0FB", "8DCDB6", "E6BCD4", "D9D9D9")
 
 
-
 class Area(NamedTuple):
     """A filled polygon."""
 
@@ -65,7 +64,9 @@ class Label:
     @property
     def width(self) -> float:
         """An upper estimate, for either back end."""
-        return self.size * (text_width(self.text) + (0.5 * len(self.symbol) + 0.3 if self.symbol else 0))
+        return self.size * (
+            text_width(self.text) + (0.5 * len(self.symbol) + 0.3 if self.symbol else 0)
+        )
 
     def corners(self, margin: float = 0.0) -> list[Point]:
         """The box around the label, anticlockwise."""

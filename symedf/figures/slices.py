@@ -27,7 +27,9 @@ class Tile:
 
     def image(self, point: Exact, stations: Sequence[int]) -> list[Fraction]:
         """These stations' frontiers at a point."""
-        return [a * point[0] + b * point[1] + c for a, b, c in (self.frontiers[j] for j in stations)]
+        return [
+            a * point[0] + b * point[1] + c for a, b, c in (self.frontiers[j] for j in stations)
+        ]
 
     def in_frontiers(self, pair: Sequence[int]) -> Tile:
         """The same tile, with the frontiers of the two stations as coordinates."""
@@ -64,7 +66,7 @@ class Slice:
         # No vertex has a frontier further below the deadlines than the fixed queues can push it.
         least = min(weight for row in self.formulas.weights for weight in row.values())
         deadlines = self.formulas.deadlines
-        depth = max(0, *deadlines) - min(0, *deadlines) + sum(fixed.values()) / least + 1
+        depth = 2 * max(map(abs, deadlines)) + sum(fixed.values()) / least + 1
         self._far = 4 * depth * max(self._weights)
         quadrant = rectangle(Fraction(0), Fraction(0), self._far, self._far)
 
@@ -119,5 +121,7 @@ def lateness_boundary(tile: Tile, polygon: Sequence[Exact]) -> list[tuple[Exact,
     return [
         side
         for side in sides(clip(polygon, tile.frontiers))
-        if any((a or b) and all(a * x + b * y + c == 0 for x, y in side) for a, b, c in tile.frontiers)
+        if any(
+            (a or b) and all(a * x + b * y + c == 0 for x, y in side) for a, b, c in tile.frontiers
+        )
     ]

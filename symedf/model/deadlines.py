@@ -21,7 +21,7 @@ class Piece(NamedTuple):
 
 
 class Quadratic(NamedTuple):
-    """``value + slope * d + curve * d**2`` with ``d = high - y``, for y from ``low`` to ``high``."""
+    """``value + slope * d + curve * d**2`` with ``d = high - y``, for ``low <= y <= high``."""
 
     low: Fraction | None
     high: Fraction
@@ -79,7 +79,10 @@ class Deadline:
             start, middle = self.survival(low), self.survival((low + high) / 2)
             curve = (start - middle) / (high - low)
             result.append(Quadratic(low, high, self.excess(high), 2 * middle - start, curve))
-        return [*result, Quadratic(None, knots[-1], self.excess(knots[-1]), Fraction(1), Fraction(0))]
+        return [
+            *result,
+            Quadratic(None, knots[-1], self.excess(knots[-1]), Fraction(1), Fraction(0)),
+        ]
 
     def to_data(self) -> object:
         """The distribution as a network file gives it."""
@@ -150,7 +153,7 @@ def _discrete(values: object, probabilities: object, field: str) -> list[Piece]:
     shares = [read_non_negative(p, field) for p in read_list(probabilities, field)]
     if len(times) != len(shares):
         raise InputError(f"{len(shares)} probabilities for {len(times)} values", field)
-    if (total := sum(shares)) != 1:
+    if (total := sum(shares, Fraction(0))) != 1:
         hint = '; fractions such as "1/3" are exact' if abs(total - 1) <= Fraction(1, 50) else ""
         raise InputError(f"they add up to {show(total)}, not 1{hint}", field)
     return [Piece(time, time, share) for time, share in zip(times, shares)]

@@ -8,6 +8,7 @@ import sys
 import tomllib
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
+from typing import BinaryIO
 
 from symedf import limits
 from symedf.errors import InputError, LimitError, quote
@@ -19,6 +20,7 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+_TABLE_KEY = re.compile(rb'"format"\s*:')
 _STRING_OR_COMMENT = re.compile(r""""(?:[^"\\\n]++|\\.)*+"?|'[^'\n]*+'?|#.*""")
 _LONG_DOTTED_KEY = re.compile(rf"(?:\.[\w \t-]*+){{{limits.NESTING}}}")
 _HINTS = [
@@ -32,28 +34,37 @@ _HINTS = [
 ]
 
 
-def read_bytes(path: str | os.PathLike[str], limit: int) -> bytes:
+def read_bytes(path: str | os.PathLike[str]) -> bytes:
     """The content of a file, or of standard input for ``-``."""
     try:
-        if os.fspath(path) == "-":
-            if sys.stdin is None:
-                raise InputError("cannot read it: it is closed")
-            content = sys.stdin.buffer.read(limit + 1)
-        else:
+        if os.fspath(path) != "-":
             with Path(path).open("rb") as file:
-                size = os.fstat(file.fileno()).st_size
-                check_size(size, limit)
-                content = file.read((size or limit) + 1)
+                return _read_within_limit(file)
+        if sys.stdin is None:
+            raise InputError("cannot read it: it is closed")
+        return _read_within_limit(sys.stdin.buffer)
     except OSError as error:
         raise InputError(f"cannot read it: {error.strerror or error}") from None
-    check_size(len(content), limit)
-    return content
 
 
-def check_size(size: int, limit: int) -> None:
-    """Refuse a file past its limit."""
+def _read_within_limit(file: BinaryIO) -> bytes:
+    """A saved table may be far larger than a network, and says that it is one at its start."""
+    limit = limits.NETWORK_BYTES
+    chunks = [file.read(limit + 1)]
+    if _TABLE_KEY.search(chunks[0][:4096].replace(b"\0", b"")):
+        limit = limits.TABLE_BYTES
+    size = len(chunks[0])
+    while size <= limit and (chunk := file.read(2**24)):
+        chunks.append(chunk)
+        size += len(chunk)
     if size > limit:
-        raise LimitError(f"past the limit on file size, {limit // 2**20:,} MiB")
+        way_on = (
+            "save the table with --form nested"
+            if limit > limits.NETWORK_BYTES
+            else "build so large a network in Python"
+        )
+        raise LimitError(f"past the limit on file size, {limit // 2**20:,} MiB; {way_on}")
+    return b"".join(chunks)
 
 
 def decode(content: bytes) -> str:
@@ -72,10 +83,11 @@ def decode(content: bytes) -> str:
 
 def parse(text: str) -> object:
     """Parse JSON if the text opens with a brace, else TOML. Decimals stay exact."""
-    if len(text) <= limits.NETWORK_BYTES:
+    is_json = bool(re.match(r"\s*\{", text))
+    if not is_json or len(text) <= limits.NETWORK_BYTES:
         _check_nesting(text)
     try:
-        if re.match(r"\s*\{", text):
+        if is_json:
             return json.loads(
                 text, parse_float=_decimal, parse_constant=Decimal, object_pairs_hook=_unique_keys
             )

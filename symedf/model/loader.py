@@ -3,7 +3,6 @@
 import os
 from pathlib import Path
 
-from symedf import limits
 from symedf.errors import InputError, in_file, suggest
 from symedf.model import documents
 from symedf.model.network import Network
@@ -25,6 +24,11 @@ def example_text(name: str) -> str:
     return (_EXAMPLES / f"{name}.toml").read_text(encoding="utf-8")
 
 
+def load_example(name: str) -> Network:
+    """A bundled network, whatever files lie about."""
+    return Network.from_data(documents.parse(example_text(name)), name)
+
+
 def source_name(source: Source) -> str:
     """How messages refer to a source."""
     return "standard input" if os.fspath(source) == "-" else os.fspath(source)
@@ -35,7 +39,7 @@ def is_saved_table(data: object) -> bool:
     return isinstance(data, dict) and "format" in data and "regions" in data
 
 
-def read_data(source: Source, limit: int) -> object:
+def read_data(source: Source) -> object:
     """Parse a file, standard input or a bundled example. A file wins over an example's name."""
     name = os.fspath(source)
     with in_file(source_name(source)):
@@ -44,7 +48,7 @@ def read_data(source: Source, limit: int) -> object:
         if name != "-" and not os.path.exists(name):
             hint = "" if "." in name or os.sep in name else f"; {suggest(name, examples())}"
             raise InputError(f"no such file or bundled example{hint}")
-        return documents.parse(documents.decode(documents.read_bytes(name, limit)))
+        return documents.parse(documents.decode(documents.read_bytes(name)))
 
 
 def load(source: Source) -> Network:
@@ -55,7 +59,7 @@ def load(source: Source) -> Network:
 
     Raises ``InputError``, naming the file, the field and the cause.
     """
-    data = read_data(source, limits.NETWORK_BYTES)
+    data = read_data(source)
     if isinstance(data, dict) and is_saved_table(data):
         data = data.get("network")
     return Network.from_data(data, source_name(source))

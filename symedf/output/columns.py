@@ -6,11 +6,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from rich.cells import cell_len, chop_cells
 
 WIDTH = 80
+_NARROWEST = 24
 _BREAK = re.compile(r"(?<! [-+=<>])(?<! [<>]=) |(?<=\))[*/](?=\()")
 
 
 def wrap(text: str, indent: int = 0, hang: int = 4) -> str:
     """Break text into lines, outside brackets where possible. An operator starts its line."""
+    if len(text) + indent <= WIDTH and text.isascii():
+        return " " * indent + text
     lines: list[str] = []
     start = 0
     while True:
@@ -26,9 +29,9 @@ def wrap(text: str, indent: int = 0, hang: int = 4) -> str:
 
 
 def _best_break(text: str, room: int) -> int:
-    def merit(at: int) -> tuple[bool, int, bool, int]:
+    def merit(at: int) -> tuple[bool, int, bool, bool, int]:
         depth = text.count("(", 0, at) - text.count(")", 0, at)
-        return at > room // 4, -depth, text[at] == " ", at
+        return at > room // 4, -depth, text[at - 1] in ",;", text[at] == " ", at
 
     places = [found.start() for found in _BREAK.finditer(text) if found.start() <= room]
     return max(places, key=merit, default=0)
@@ -38,9 +41,12 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> Iterator[str]
     """Lines of a table, or if that would be too wide, a short paragraph per row."""
     rows = list(rows)
     widths = [max(map(cell_len, column)) for column in zip(header, *rows)]
-    if sum(widths) + 2 * (len(widths) - 1) <= WIDTH:
-        for row in (header, ["-" * width for width in widths], *rows):
-            yield "  ".join(c + " " * (w - cell_len(c)) for c, w in zip(row, widths)).rstrip()
+    start = sum(widths[:-1]) + 2 * (len(widths) - 1)  # of the last column, which may wrap
+    if start + min(widths[-1], _NARROWEST) <= WIDTH:
+        widths[-1] = min(widths[-1], WIDTH - start)
+        for *cells, last in (header, ["-" * width for width in widths], *rows):
+            left = "".join(c + " " * (w + 2 - cell_len(c)) for c, w in zip(cells, widths))
+            yield (left + wrap(last, start, 0)[start:]).rstrip()
         return
     for first, *rest in rows:
         yield wrap(f"{header[0]} {first}")

@@ -66,8 +66,8 @@ class Description:
         for flow in self._flows.flows:
             if flow.customer_class == k and flow.part is not None and flow.deadline is not None:
                 share = Sum([Term(flow.probability, (f"lambda_{k + 1}",))])
-                facts.append([f"y_{flow.index}", SIGNS["="], number(flow.deadline)])
-                facts.append([f"lambda_{flow.index}", SIGNS["="], share])
+                facts.append([f"y_{flow.subscript}", SIGNS["="], number(flow.deadline)])
+                facts.append([f"lambda_{flow.subscript}", SIGNS["="], share])
         return facts
 
     @cached_property
@@ -76,10 +76,12 @@ class Description:
         skeleton = self._flows
         tied: dict[int, Phrases] = {}
         for flow, level in zip(skeleton.flows, skeleton.level):
-            tied.setdefault(level, []).append([f"y_{flow.index}"])
+            tied.setdefault(level, []).append([f"y_{flow.subscript}"])
         chains: list[list[int]] = []
         below = skeleton.assumed_below
-        for a, b in sorted(covering_relations(skeleton, below), key=lambda e: -below[e[0]].bit_count()):
+        for a, b in sorted(
+            covering_relations(skeleton, below), key=lambda e: -below[e[0]].bit_count()
+        ):
             chain = next((chain for chain in chains if chain[-1] == a), None)
             if chain:
                 chain.append(b)
@@ -88,7 +90,9 @@ class Description:
         chained = {level for chain in chains for level in chain}
         chains += [[n] for n, names in tied.items() if n not in chained and len(names) > 1]
         return [
-            phrase.separated((phrase.separated(tied[n], [SIGNS["="]]) for n in chain), [SIGNS[">="]])
+            phrase.separated(
+                (phrase.separated(tied[n], [SIGNS["="]]) for n in chain), [SIGNS[">="]]
+            )
             for chain in chains
         ]
 
@@ -125,8 +129,16 @@ class Description:
                 # No frontier exceeds the largest deadline at its station.
                 beaten = skeleton.assumed_below[skeleton.level[f]] | 1 << skeleton.level[f]
                 capped = any(not levels[i] & ~beaten for i in flow.route[:step])
-                top = phrase.extreme("min", upstream if capped else [f"y_{flow.index}", *upstream])
-                body = [OPEN, *top, MINUS, own, POSITIVE_PART if step or levels[j] & ~beaten else CLOSE]
+                top = phrase.extreme(
+                    "min", upstream if capped else [f"y_{flow.subscript}", *upstream]
+                )
+                body = [
+                    OPEN,
+                    *top,
+                    MINUS,
+                    own,
+                    POSITIVE_PART if step or levels[j] & ~beaten else CLOSE,
+                ]
             else:
                 body = _excess(f, [own])
                 if upstream:
@@ -167,7 +179,9 @@ def _polynomials(deadline: Deadline) -> list[tuple[Sum, list[Token]]]:
         else:
             depth = less_y(high)
             terms = [Term(value), Term(slope, (depth,)), Term(curve, (depth, depth))]
-            pieces.append((Sum(t for t in terms if t.coefficient), [number(low), SIGNS["<="], *where]))
+            pieces.append(
+                (Sum(t for t in terms if t.coefficient), [number(low), SIGNS["<="], *where])
+            )
     return pieces
 
 

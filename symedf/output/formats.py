@@ -107,5 +107,7 @@ def render(
     style = Style(format, form, parts, standalone, label_prefix, notation, width, templates)
     if isinstance(table, Table):
         return "".join(write(table.network, table.basis, partition_of(table), style))
-    partition = Partition.of(table, max_regions=style.region_limit()) if style.needs_regions() else None
+    partition = (
+        Partition.of(table, max_regions=style.region_limit()) if style.needs_regions() else None
+    )
     return "".join(write(table, "queue", partition, style))

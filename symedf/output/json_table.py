@@ -46,7 +46,7 @@ def write_json(partition: Partition, form: str | None, progress: Progress | None
         }
         if subclasses:
             record["subclasses"] = {
-                station: [skeleton.flows[f].index for f, _ in feed]
+                station: [skeleton.flows[f].subscript for f, _ in feed]
                 for station, feed in zip(network.stations, forms.cell.feeds)
             }
         if not skeleton.is_total:

@@ -90,7 +90,11 @@ class Layout:
             for column in zip(stations, *(row.queued for row in rows))
         ]
         if sum(queued) + cell * len(stations) <= room:
-            return [self._grid(rows, range(len(stations)), room - sum(queued) - cell * len(stations), True)]
+            return [
+                self._grid(
+                    rows, range(len(stations)), room - sum(queued) - cell * len(stations), True
+                )
+            ]
         count = max(1, int(room // cell))
         groups = [range(len(stations))[j : j + count] for j in range(0, len(stations), count)]
         return [self._grid(rows, group, room - cell * len(group), False) for group in groups]

@@ -20,7 +20,16 @@ from symedf.tables.search import Progress
 from symedf.tables.table import distinct_vertices, vertex_names
 
 NETWORK_PARTS = ("network", "orders", "equations")  # these need no regions
-PARTS = (*NETWORK_PARTS, "formulas", "table", "inequalities", "vertices", "lateness", "profiles", "figures")
+PARTS = (
+    *NETWORK_PARTS,
+    "formulas",
+    "table",
+    "inequalities",
+    "vertices",
+    "lateness",
+    "profiles",
+    "figures",
+)
 
 _LISTED_ORDERS = 12
 _SAMPLE_ORDERS = 4
@@ -54,7 +63,9 @@ class Point(NamedTuple):
 
     def statement(self, letter: str) -> Phrase:
         """``F = (...), Q = (...)``."""
-        return phrase.separated([["F", SIGNS["="], *self.frontiers], [letter, SIGNS["="], *self.state]])
+        return phrase.separated(
+            [["F", SIGNS["="], *self.frontiers], [letter, SIGNS["="], *self.state]]
+        )
 
 
 def read_parts(parts: Iterable[str]) -> list[str]:
@@ -137,7 +148,9 @@ class Report:
         for feed in forms.cell.feeds:
             values: dict[int, list[str]] = {}
             for flow in (flows[f] for f, _ in feed):
-                values.setdefault(flow.customer_class, []).append(show(flow.deadline or 0) if flow.part is not None else "")
+                values.setdefault(flow.customer_class, []).append(
+                    show(flow.deadline or 0) if flow.part is not None else ""
+                )
             labels = []
             for k, present in values.items():
                 deadline = classes[k].deadline
@@ -187,7 +200,9 @@ class Report:
 
 
 def _positions(order: Iterable[int]) -> Phrase:
-    digits: list[Token] = [phrase.Mark(str(j + 1), str(j + 1), 5.0 * len(str(j + 1))) for j in order]
+    digits: list[Token] = [
+        phrase.Mark(str(j + 1), str(j + 1), 5.0 * len(str(j + 1))) for j in order
+    ]
     return phrase.as_tuple(digits)
 
 

@@ -29,16 +29,30 @@ def _cell(value: float | None, digits: int = 4) -> str:
 def simulation_lines(result: Simulation) -> Iterator[str]:
     """A summary for a terminal."""
     discipline = "preempt-resume" if result.preemptive else "non-preemptive"
-    yield wrap(f"{result.profiles} profiles in {result.events:,} events ({discipline}, seed {result.seed}).")
+    yield wrap(
+        f"{result.profiles} profiles in {result.events:,} events "
+        f"({discipline}, seed {result.seed})."
+    )
     sampled = {name: s for name, s in result.stations.items() if s}
     if sampled:
         yield "\nMean lead time, and gap between the mean c.d.f. and the theory:"
         rows = [
             [name, _cell(s.mean_lead_time), _cell(s.theory_mean_lead_time)]
-            + [f"{x:.3f}" for x in (s.max_gap, s.mean_gap, s.max_gap_normalized, s.mean_gap_normalized)]
+            + [
+                f"{x:.3f}"
+                for x in (s.max_gap, s.mean_gap, s.max_gap_normalized, s.mean_gap_normalized)
+            ]
             for name, s in sampled.items()
         ]
-        header = ["Station", "Simulated", "Theory", "Max gap", "Mean gap", "Max, norm.", "Mean, norm."]
+        header = [
+            "Station",
+            "Simulated",
+            "Theory",
+            "Max gap",
+            "Mean gap",
+            "Max, norm.",
+            "Mean, norm.",
+        ]
         yield from table(header, rows)
         yield "\nThe c.d.f. of the lead times:"
         rows = []
@@ -46,8 +60,12 @@ def simulation_lines(result: Simulation) -> Iterator[str]:
             curves = (s.minimum, s.mean, s.maximum, s.theory, s.normalized)
             for share in (0.1, 0.3, 0.5, 0.7, 0.9):
                 n = next(n for n, value in enumerate(s.mean) if value >= share)
-                rows.append([name, _cell(s.lead_times[n]), *(f"{curve[n]:.3f}" for curve in curves)])
-        yield from table(["Station", "Lead time", "Min", "Mean", "Max", "Theory", "Normalised"], rows)
+                rows.append(
+                    [name, _cell(s.lead_times[n]), *(f"{curve[n]:.3f}" for curve in curves)]
+                )
+        yield from table(
+            ["Station", "Lead time", "Min", "Mean", "Max", "Theory", "Normalised"], rows
+        )
     yield "\nOver the whole run:"
     rows = [
         [
@@ -59,4 +77,6 @@ def simulation_lines(result: Simulation) -> Iterator[str]:
         ]
         for name, c in result.classes.items()
     ]
-    yield from table(["Class", "Departures", "Late", f"{CONFIDENCE:.0%} interval", "Mean sojourn"], rows)
+    yield from table(
+        ["Class", "Departures", "Late", f"{CONFIDENCE:.0%} interval", "Mean sojourn"], rows
+    )

@@ -106,5 +106,7 @@ def evaluation_lines(data: dict[str, Any]) -> Iterator[str]:
         yield from table(["Station", "Class", "Least", "25%", "Median", "75%", "Largest"], rows)
     for n, y in enumerate(data["lead_times"] if profiles else []):
         yield "\n" + wrap(f"At lead time {rounded(y)}:")
-        rows = [[j, k, *(rounded(p[x][n]) for x in ("above", "cdf", "density"))] for j, k, p in profiles]
+        rows = [
+            [j, k, *(rounded(p[x][n]) for x in ("above", "cdf", "density"))] for j, k, p in profiles
+        ]
         yield from table(["Station", "Class", "Above", "C.d.f.", "Density"], rows)

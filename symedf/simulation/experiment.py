@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 from symedf import limits
 from symedf.errors import InputError, LimitError, in_file, quote, require_extra
 from symedf.evaluation import evaluate
-from symedf.exact import read_non_negative, read_positive, rounded
+from symedf.exact import read_positive, read_whole, rounded
 from symedf.figures.comparison import Panel, comparison_scene
 from symedf.figures.figure import Figure
 from symedf.model.fields import read_list
@@ -57,23 +57,20 @@ class Simulation:
         return Figure(comparison_scene(panels))
 
 
-def _whole(value: object, field: str, least: int = 0) -> int:
-    number = read_non_negative(value, field)
-    if number.denominator != 1 or not least <= number < 2**63:
-        raise InputError(f"must be a whole number from {least} up, found {rounded(number)}", field)
-    return int(number)
-
-
 def _read_mix(network: Network, mix: object, totals: Sequence[int]) -> list[list[int]]:
-    rows = [[_whole(x, "mix") for x in read_list(row, "mix")] for row in read_list(mix, "mix")]
+    rows = [[read_whole(x, "mix") for x in read_list(row, "mix")] for row in read_list(mix, "mix")]
     if len(rows) != len(totals) or any(len(row) != len(network.classes) for row in rows):
         raise InputError(f"expected {len(network.classes)} counts for each station", "mix")
     for station, row, total in zip(network.stations, rows, totals):
         if sum(row) != total:
-            raise InputError(f"station {quote(station)} has {sum(row)} customers, not {total}", "mix")
+            raise InputError(
+                f"station {quote(station)} has {sum(row)} customers, not {total}", "mix"
+            )
         for c, count in zip(network.classes, row):
             if count and station not in c.route:
-                raise InputError(f"class {quote(c.name)} does not visit station {quote(station)}", "mix")
+                raise InputError(
+                    f"class {quote(c.name)} does not visit station {quote(station)}", "mix"
+                )
     return rows
 
 
@@ -88,7 +85,8 @@ def _check_network(network: Network) -> None:
     for c in network.classes:
         if max(c.arrival_scv, *c.service_scv) > limits.SCV:
             raise LimitError(
-                f"past the limit of {limits.SCV} on arrival_scv and service_scv", f"classes.{c.name}"
+                f"past the limit of {limits.SCV} on arrival_scv and service_scv",
+                f"classes.{c.name}",
             )
 
 
@@ -119,14 +117,19 @@ def simulate(
     """
     with in_file(network.source):
         _check_network(network)
-        totals = tuple(_whole(q, "state") for q in read_state(network, state))
+        totals = tuple(read_whole(q, "state") for q in read_state(network, state))
+        if max(totals) > limits.SIMULATED_QUEUE:
+            raise LimitError(f"past the limit of {limits.SIMULATED_QUEUE:,} in a queue", "state")
         counts = None if mix is None else _read_mix(network, mix, totals)
-        seed, profiles = _whole(seed, "seed"), _whole(profiles, "profiles")
-        replications = _whole(replications, "replications", 2)
+        seed, profiles = read_whole(seed, "seed"), read_whole(profiles, "profiles")
+        replications = read_whole(replications, "replications", 2)
         if replications > limits.REPLICATIONS:
             raise LimitError(f"past the limit of {limits.REPLICATIONS:,}", "replications")
-        events = _whole(min_events, "min_events"), _whole(max_events, "max_events", replications)
-        threads = os.cpu_count() if workers is None else _whole(workers, "workers", 1)
+        events = (
+            read_whole(min_events, "min_events"),
+            read_whole(max_events, "max_events", replications),
+        )
+        threads = os.cpu_count() if workers is None else read_whole(workers, "workers", 1)
         spacing = float(read_positive(interval, "interval"))
 
     require_extra("sim", "simulation", "numba", "scipy")
@@ -157,7 +160,11 @@ def simulate(
         state=totals,
         seed=seed,
         preemptive=preemptive,
-        stopped="interrupted" if interrupted else "budget" if len(snapshots) < profiles else "complete",
+        stopped="interrupted"
+        if interrupted
+        else "budget"
+        if len(snapshots) < profiles
+        else "complete",
         profiles=len(snapshots),
         events=done,
         time=time,

@@ -5,7 +5,7 @@ never preempts the other. Of simultaneous events, completions come first, in sta
 arrivals, in class order. A service that ends at this very instant is not preempted.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numba import njit
@@ -64,7 +64,7 @@ class State(NamedTuple):
     changed: Floats
 
 
-_compiled: Any = njit(cache=True, nogil=True, error_model="numpy")
+_compiled = njit(cache=True, nogil=True, error_model="numpy")
 
 
 @_compiled
@@ -190,7 +190,9 @@ def advance(
         while rank > first:
             before, place = (head[visit] + rank - 1) & wrap, (head[visit] + rank) & wrap
             ahead = customers[visit, before, DEADLINE]
-            if ahead < deadline or (ahead == deadline and customers[visit, before, TICKET] < ticket):
+            if ahead < deadline or (
+                ahead == deadline and customers[visit, before, TICKET] < ticket
+            ):
                 break
             for field in range(FIELDS):
                 customers[visit, place, field] = customers[visit, before, field]

@@ -25,7 +25,7 @@ def make_plan(
     interval: float = 10.0,
     preemptive: bool = True,
 ) -> Plan:
-    """The arrays for a network with all its numbers. Samples are taken at ``mix``, or ``totals``."""
+    """The arrays for a network. Samples are taken at ``mix``, or ``totals``."""
     classes, routes, deadlines = network.classes, network.routes, deadlines_of(network)
     visits = [(k, j) for k, route in enumerate(routes) for j in route]
     rates = [c.rate or 0 for c in classes] + [mu for c in classes for mu in c.service_rate or ()]
@@ -40,7 +40,10 @@ def make_plan(
 
     return Plan(
         mean=1 / np.array(rates, dtype=float),
-        scv=np.array([c.arrival_scv for c in classes] + [x for c in classes for x in c.service_scv], dtype=float),
+        scv=np.array(
+            [c.arrival_scv for c in classes] + [x for c in classes for x in c.service_scv],
+            dtype=float,
+        ),
         first_visit=integers([0, *accumulate(map(len, routes[:-1]))]),
         station=integers([j for _, j in visits]),
         owner=integers([k for k, _ in visits]),
@@ -67,7 +70,11 @@ class Replication:
     @classmethod
     def start(cls, plan: Plan, seed: np.random.SeedSequence | int) -> Replication:
         """An empty network at time zero."""
-        stations, classes, visits = len(plan.visits_from) - 1, len(plan.first_visit), len(plan.visits)
+        stations, classes, visits = (
+            len(plan.visits_from) - 1,
+            len(plan.first_visit),
+            len(plan.visits),
+        )
         state = State(
             clock=np.zeros(3),
             next_event=np.full(stations + classes, np.inf),
@@ -107,7 +114,9 @@ class Replication:
         """Run exactly ``events`` more events, taking at most ``samples`` snapshots."""
         taken: list[Snapshot] = []
         while events:
-            done, reason = kernel.advance(self.plan, self.state, self.rng, events, len(taken) < samples)
+            done, reason = kernel.advance(
+                self.plan, self.state, self.rng, events, len(taken) < samples
+            )
             events -= done
             if reason == kernel.SAMPLE:
                 taken.append(self.snapshot())
@@ -117,7 +126,9 @@ class Replication:
         return taken
 
 
-def stretch(replication: Replication, events: int, samples: int) -> tuple[Replication, list[Snapshot]]:
+def stretch(
+    replication: Replication, events: int, samples: int
+) -> tuple[Replication, list[Snapshot]]:
     """A task for any executor. It leaves its argument alone, so it can be retried or abandoned."""
     replication = copy.deepcopy(replication)
     return replication, replication.run(events, samples)

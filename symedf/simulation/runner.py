@@ -41,11 +41,15 @@ def run_rounds(
             if not length:
                 break
             wanted = profiles - len(outcome.snapshots)
-            futures = [executor.submit(stretch, run, length, wanted) for run in outcome.replications]
+            futures = [
+                executor.submit(stretch, run, length, wanted) for run in outcome.replications
+            ]
             runs, taken = map(list, zip(*(future.result() for future in futures)))
             # Take from each replication in turn: samples from one are correlated.
             fresh = [s for rank in zip_longest(*taken) for s in rank if s is not None][:wanted]
-            outcome = Outcome(runs, outcome.snapshots + fresh, outcome.events + length * replications, False)
+            outcome = Outcome(
+                runs, outcome.snapshots + fresh, outcome.events + length * replications, False
+            )
             if progress:
                 progress(len(outcome.snapshots), outcome.events)
     except KeyboardInterrupt:

@@ -77,7 +77,14 @@ def compare(samples: Sequence[Floats], raw: Profile, normalized: Profile) -> Com
     ends = [pooled[0], pooled[-1], *map(float, raw.support + normalized.support)]
     ys = np.linspace(min(ends), max(ends), _GRID)
     each = np.array([_empirical(sample, ys) for sample in samples])
-    curves = (ys, each.min(0), _empirical(pooled, ys), each.max(0), _theory(raw, ys), _theory(normalized, ys))
+    curves = (
+        ys,
+        each.min(0),
+        _empirical(pooled, ys),
+        each.max(0),
+        _theory(raw, ys),
+        _theory(normalized, ys),
+    )
     largest, mean, theory_mean = _gaps(pooled, raw)
     largest_normalized, mean_normalized, _ = _gaps(pooled, normalized)
     return Comparison(
@@ -105,6 +112,10 @@ def summarize_class(tallies: Floats) -> ClassResult:
     spread = np.std(late - fraction * departed, ddof=1) * np.sqrt(runs) / total
     half = stdtrit(runs - 1, 1 - tail) * spread
     low = min(fraction - half, betaincinv(count, total - count + 1, tail) if count else 0)
-    high = max(fraction + half, betaincinv(count + 1, total - count, 1 - tail) if count < total else 1)
+    high = max(
+        fraction + half, betaincinv(count + 1, total - count, 1 - tail) if count < total else 1
+    )
     interval = (max(0.0, float(low)), min(1.0, float(high)))
-    return ClassResult(int(total), float(fraction), interval, float(tallies[:, kernel.SOJOURN].sum() / total))
+    return ClassResult(
+        int(total), float(fraction), interval, float(tallies[:, kernel.SOJOURN].sum() / total)
+    )

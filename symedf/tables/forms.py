@@ -70,7 +70,7 @@ class Forms:
         return self.frontiers("closed") + self.formulas.nodes[self.skeleton.stations :]
 
     def exits(self, customer_class: int | None) -> list[int]:
-        """The nodes whose least value is the least lead time with which a class, or anyone, leaves."""
+        """A class, or anyone, leaves with no less lead time than the least of these nodes."""
         return self.cell.lowest(
             node
             for node, flow in zip(self.cell.exits, self.skeleton.flows)

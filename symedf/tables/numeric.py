@@ -64,7 +64,9 @@ class NumericFormulas(Formulas):
         first = self.skeleton.stations
         constant = sum(s * self.deadlines[n - first] for n, s in shares.items() if n >= first)
         anchors = [Term(s, (f"F_{n + 1}",)) for n, s in shares.items() if n < first]
-        return positive_first([*number(constant).terms, *anchors, Term(slope, (self.state[station],))])
+        return positive_first(
+            [*number(constant).terms, *anchors, Term(slope, (self.state[station],))]
+        )
 
     def values(self, cell: Cell) -> list[Affine]:
         """Every node's value in the region, as a function of the state."""

@@ -32,7 +32,9 @@ def vertices(cell: Cell) -> Iterator[tuple[tuple[int, ...], list[Edge]]]:
             pending.append((level_of, declined | {offer}, closure))
             merged = skeleton.close(closure, [(j, level), (level, j)])
             others = merged >> level * size & skeleton.row & ~(1 << level)
-            if not any(merged >> (stations + n) * size + level & 1 for n in members(others >> stations)):
+            if not any(
+                merged >> (stations + n) * size + level & 1 for n in members(others >> stations)
+            ):
                 pending.append((level_of | {j: level}, declined, merged))
 
 

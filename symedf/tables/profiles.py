@@ -47,7 +47,9 @@ def symbolic_profile(forms: Forms, station: int, customer_class: int | None) -> 
         total = Add(*(a * (top[n] - front) for n, a in weights.items()))
     start = Max(y, front, evaluate=False)
     above = Add(*(a * Max(top[n] - start, 0, evaluate=False) for n, a in weights.items()))
-    height = Add(*(Piecewise((a, And(y >= front, y < top[n])), (0, True)) for n, a in weights.items()))
+    height = Add(
+        *(Piecewise((a, And(y >= front, y < top[n])), (0, True)) for n, a in weights.items())
+    )
     # The quantile solves the station's own equation, with mass (1 - p) * total.
     candidates = [
         (Add(*(weights[n] * top[n] for n in group)) - (1 - p) * total)

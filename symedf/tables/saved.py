@@ -6,7 +6,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from symedf import limits
 from symedf.algebra.expression import Inequality, Sum
 from symedf.algebra.parsing import parse_formula
 from symedf.errors import InputError, choose, in_file, quote
@@ -51,7 +50,7 @@ class SavedTable:
 def describe_subclasses(skeleton: Skeleton) -> dict[str, dict[str, str]]:
     """What each subclass's subscript stands for."""
     return {
-        flow.index: {
+        flow.subscript: {
             "class": skeleton.network.class_names[flow.customer_class],
             "deadline": show(flow.deadline),
             "probability": show(flow.probability),
@@ -87,9 +86,9 @@ class _RecordReader:
         for f, _, j, _ in skeleton.visits:
             flow = skeleton.flows[f]
             name = skeleton.network.class_names[flow.customer_class]
-            self._flows[j][flow.index if self._has_subclasses else name] = f
+            self._flows[j][flow.subscript if self._has_subclasses else name] = f
             if not numeric:
-                self._symbols |= {f"y_{flow.index}", weight_symbol(skeleton, basis, f, j)}
+                self._symbols |= {f"y_{flow.subscript}", weight_symbol(skeleton, basis, f, j)}
         self._parsed: dict[str, Sum] = {}
 
     def _formulas(self, data: Mapping[str, Any], key: str, field: str) -> tuple[Sum, ...]:
@@ -99,7 +98,9 @@ class _RecordReader:
                 self._parsed[text] = parse_formula(text, self._symbols, field + key)
         return tuple([self._parsed[text] for text in texts])
 
-    def _by_station(self, data: Mapping[str, Any], key: str, field: str) -> tuple[tuple[str, ...], ...]:
+    def _by_station(
+        self, data: Mapping[str, Any], key: str, field: str
+    ) -> tuple[tuple[str, ...], ...]:
         table = _get(data, key, dict, field)
         if table.keys() != set(self._stations):
             raise InputError("the keys must be the network's stations", field + key)
@@ -130,7 +131,9 @@ class _RecordReader:
             frontiers,
             self._formulas(data, "inequalities", field),
             self._formulas(data, "conditions", field) if "conditions" in data else (),
-            self._formulas(data, "state_inequalities", field) if "state_inequalities" in data else None,
+            self._formulas(data, "state_inequalities", field)
+            if "state_inequalities" in data
+            else None,
             tuple(_texts(order, field + "orders") for order in _get(data, "orders", list, field))
             if "orders" in data
             else None,
@@ -218,5 +221,5 @@ def load_table(source: Source) -> Table:
     The formulas are the saved ones, parsed as arithmetic. ``check`` says whether they are right.
     Raises ``InputError`` for a file that is not a well-formed table.
     """
-    data = read_data(source, limits.TABLE_BYTES)
+    data = read_data(source)
     return Table(StoredPartition(read_saved(data, source_name(source))))

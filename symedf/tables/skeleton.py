@@ -28,7 +28,7 @@ class Flow(NamedTuple):
     deadline: Fraction | None
 
     @property
-    def index(self) -> str:
+    def subscript(self) -> str:
         """The subscript of its symbols."""
         k = self.customer_class + 1
         return f"{k}" if self.part is None else f"{k}_{self.part + 1}"
@@ -133,7 +133,9 @@ class Skeleton:
         return sum(row.bit_count() for row in self.assumed_below) == levels * (levels - 1) // 2
 
 
-def _assumed_order(network: Network, flows: tuple[Flow, ...], by_numbers: bool) -> tuple[list[int], list[Edge]]:
+def _assumed_order(
+    network: Network, flows: tuple[Flow, ...], by_numbers: bool
+) -> tuple[list[int], list[Edge]]:
     """Each flow's first equal, and pairs of flows in which the first has the larger deadline."""
     leaders = list(range(len(flows)))
     known = sorted((-f.deadline, n) for n, f in enumerate(flows) if f.deadline is not None)

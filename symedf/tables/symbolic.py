@@ -53,7 +53,7 @@ class SymbolicFormulas(Formulas):
     """Rates and deadlines stay symbols. Equal deadlines take the first one's symbol."""
 
     def __init__(self, skeleton: Skeleton, basis: str) -> None:
-        levels = [symbol(f"y_{skeleton.flows[f].index}") for f in skeleton.leaders]
+        levels = [symbol(f"y_{skeleton.flows[f].subscript}") for f in skeleton.leaders]
         super().__init__(skeleton, basis, levels)
         names: dict[str, int] = {}
         self._bit = {
@@ -87,7 +87,9 @@ class SymbolicFormulas(Formulas):
         queue = (self.state[station],)
         if len(groups) == 1:
             return Sum([*self.nodes[feed[0][1]].terms, Term(-1, queue, total)])
-        terms = [t for n, flows in groups.items() for t in self.weighted(station, flows, self.nodes[n])]
+        terms = [
+            t for n, flows in groups.items() for t in self.weighted(station, flows, self.nodes[n])
+        ]
         return Sum([Term(1, (Sum([*terms, Term(-1, queue)]),), total)])
 
     def _solve(self, cell: Cell) -> dict[int, _Frontier]:
@@ -199,7 +201,7 @@ class SymbolicFormulas(Formulas):
 
 def weight_symbol(skeleton: Skeleton, basis: str, flow: int, station: int) -> str:
     """The name of a_kj."""
-    index = skeleton.flows[flow].index
+    index = skeleton.flows[flow].subscript
     return f"lambda_{index}" if basis == "queue" else f"rho_{index}_{station + 1}"
 
 

@@ -40,7 +40,9 @@ class Table:
     @cached_property
     def regions(self) -> tuple[Region, ...]:
         """The regions. Each works out its formulas when they are first read."""
-        return tuple(Region(name, self._partition, n) for n, name in enumerate(self._partition.names))
+        return tuple(
+            Region(name, self._partition, n) for n, name in enumerate(self._partition.names)
+        )
 
     def region(self, name: Name) -> Region:
         """The region of this name."""
@@ -94,7 +96,8 @@ def distinct_vertices(regions: Iterable[Forms], limit: int = limits.VERTICES) ->
             found[corner] = None
             if len(found) > limit:
                 raise LimitError(
-                    f"the table is past the limit of {limit:,} vertices; ask one region for its own",
+                    f"the table is past the limit of {limit:,} vertices; "
+                    "ask one region for its own",
                     file=forms.skeleton.network.source,
                 )
     return list(found)

@@ -1,0 +1,38 @@
+"""The command line: the only code that reads arguments, prints or writes files."""
+
+import io
+import os
+import sys
+from typing import NoReturn
+
+from symedf.errors import SymedfError
+
+
+def _fail(message: str, status: int = 2) -> NoReturn:
+    print(f"symedf: {message}", file=sys.stderr)
+    sys.exit(status)
+
+
+def main() -> None:
+    """Exit 0 on success, 1 for a failed check, 2 for bad input, 130 on Ctrl-C."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace", newline="\n")
+    try:
+        try:
+            from symedf.cli.app import app
+
+            app(prog_name="symedf")
+        finally:
+            sys.stdout.flush()
+    except SymedfError as error:
+        _fail(f"error: {error}")
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except MemoryError:
+        _fail("error: out of memory; try --form nested, --no-regions or eval")
+    except OSError as error:
+        # Python flushes once more on exit, and would report the same error again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if isinstance(error, BrokenPipeError):
+            sys.exit(141)
+        _fail(f"error: {error.filename or 'standard output'}: {error.strerror}")

@@ -1,0 +1,39 @@
+"""Notes and progress, on standard error."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+
+def note(message: str) -> None:
+    """Tell the user something that is not a result."""
+    sys.stdout.flush()
+    print(f"symedf: {message}", file=sys.stderr)
+
+
+@contextmanager
+def progress_bar(
+    unit: str, wanted: bool = True, from_count: int = 2000
+) -> Iterator[Callable[..., None]]:
+    """Yield ``update(done, total, detail)``. The bar shows on a terminal, once the job is large."""
+    if not (wanted and sys.stderr.isatty()):
+        yield lambda *_: None
+        return
+
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+
+    columns = (BarColumn(), MofNCompleteColumn(), unit, "{task.description}", TimeElapsedColumn())
+    bar = Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
+    task = bar.add_task("", total=None)
+
+    def update(done: int, total: int | None, detail: str = "") -> None:
+        bar.update(task, completed=done, total=total, description=detail)
+        if (total or done) >= from_count:
+            bar.start()
+
+    try:
+        yield update
+    finally:
+        if bar.live.is_started:
+            bar.stop()

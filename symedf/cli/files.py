@@ -1,0 +1,79 @@
+"""Write files whole or not at all."""
+
+import contextlib
+import os
+import secrets
+import shutil
+import stat
+import sys
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from symedf.errors import InputError
+
+Content = str | bytes | Iterable[str]
+
+
+def _write(path: Path, content: Content, mode: str) -> None:
+    with path.open(mode) as file:
+        if isinstance(content, bytes):
+            file.write(content)
+        else:
+            file.writelines(
+                c.encode() for c in ([content] if isinstance(content, str) else content)
+            )
+
+
+def _is_stream(path: Path) -> bool:
+    """Whether the path is a device or a pipe, which can be written to but not replaced."""
+    return path.exists() and not path.is_dir() and not stat.S_ISREG(path.stat().st_mode)
+
+
+def write_files(files: Mapping[Path, Content], source: str | None = None) -> None:
+    """Write every file beside its place, then move them all in. ``source`` is never replaced."""
+    staged: dict[Path, Path] = {}
+    made: list[Path] = []
+    path = Path()
+    try:
+        for path in files:
+            if path.is_dir():
+                raise InputError("cannot write it: it is a folder", file=str(path))
+            if source and os.path.isfile(source) and path.exists() and path.samefile(source):
+                raise InputError("this is the input file; choose another output", file=str(path))
+        for path, content in files.items():
+            if _is_stream(path):
+                _write(path, content, "wb")
+                continue
+            target = Path(os.path.realpath(path))
+            for folder in reversed(target.parents):
+                if not folder.exists():
+                    folder.mkdir()
+                    made.append(folder)
+            draft = staged[target] = target.with_name(f".symedf-{secrets.token_hex(6)}.tmp")
+            _write(draft, content, "xb")
+            if target.exists():
+                shutil.copymode(target, draft)
+        for path, draft in staged.items():
+            draft.replace(path)
+        staged, made = {}, []
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(f"cannot write it: {error.strerror}", file=str(path)) from None
+    finally:
+        for undo in [draft.unlink for draft in staged.values()] + [f.rmdir for f in reversed(made)]:
+            with contextlib.suppress(OSError):
+                undo()
+
+
+def emit(content: Iterable[str], output: Path | None = None, source: str | None = None) -> None:
+    """Send text to a file, or to standard output."""
+    if output is None or str(output) == "-":
+        sys.stdout.writelines(content)
+    else:
+        write_files({output: content}, source)
+
+
+def emit_lines(lines: Iterable[str]) -> None:
+    """Print lines."""
+    emit(f"{line}\n" for line in lines)

@@ -1,0 +1,127 @@
+"""The plot command, and how any figure is saved."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from symedf import limits
+from symedf.cli import options as opt
+from symedf.cli.files import emit, write_files
+from symedf.errors import InputError, choose, require_extra
+
+if TYPE_CHECKING:
+    from symedf.figures.figure import Figure
+
+_SUFFIXES = {".tex": "tikz", ".tikz": "tikz", ".png": "png", ".svg": "svg", ".pdf": "pdf"}
+
+
+def figure_format(output: Path | None, format: str | None = None) -> str:
+    if format is None:
+        suffix = output.suffix.lower() if output and str(output) != "-" else ".tex"
+        if suffix not in _SUFFIXES:
+            raise InputError(f"the name must end in {', '.join(_SUFFIXES)}", file=str(output))
+        format = _SUFFIXES[suffix]
+    if choose(format, dict.fromkeys(_SUFFIXES.values()), "format") != "tikz":
+        if output is None:
+            raise InputError("an image needs a file; name one with -o", "--output")
+        require_extra("plot", f"a figure in {format.upper()}", "matplotlib")
+    return format
+
+
+def save_figure(
+    figure: Figure,
+    format: str,
+    output: Path | None,
+    source: str,
+    standalone: bool = False,
+    notation: Mapping[str, str] | None = None,
+    templates: Path | None = None,
+) -> None:
+    if format == "tikz":
+        emit(
+            [figure.tikz(standalone=standalone, notation=notation, templates=templates)],
+            output,
+            source,
+        )
+    elif output:
+        write_files({output: figure.image(format)}, source)
+
+
+def plot(
+    network: opt.Network,
+    state: opt.State = None,
+    kind: Annotated[
+        str | None,
+        typer.Option(
+            metavar="network|regions|frontiers|profile",
+            help="The paper's Figure 1, 2 or 3, or lead-time profiles. "
+            "Default: profile if a state is given, else regions.",
+        ),
+    ] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output", "-o", help="A .tex, .png, .svg or .pdf file. Default: print TikZ."
+        ),
+    ] = None,
+    format: Annotated[
+        str | None, typer.Option(metavar="tikz|png|svg|pdf", help="Default: by the file's name.")
+    ] = None,
+    stations: Annotated[
+        str | None,
+        typer.Option(metavar="A,B", help="The two stations of a map, or those to profile."),
+    ] = None,
+    fix: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="STATION=Q", help="Hold another queue here, not at 0. May be repeated."
+        ),
+    ] = None,
+    window: Annotated[
+        str | None, typer.Option(metavar="L,R,B,T", help="The edges of a map.")
+    ] = None,
+    on_time: Annotated[
+        bool, typer.Option("--on-time", help="Draw the line beyond which someone is late.")
+    ] = False,
+    basis: opt.Basis = "queue",
+    normalize: opt.Normalize = False,
+    standalone: opt.Standalone = False,
+    notation: opt.Notation = None,
+    templates: opt.Templates = None,
+    max_regions: opt.MaxRegions = None,
+) -> None:
+    """Draw the network, a map of its regions, or its profiles at a state."""
+    import csv
+
+    from symedf.figures import figure as figures
+    from symedf.model.loader import load
+
+    values = opt.state_values(state)
+    model, format = load(network), figure_format(output, format)
+    figure = figures.plot(
+        model,
+        kind or ("profile" if values else "regions"),
+        state=values or None,
+        stations=next(csv.reader(stations.splitlines()[:1], skipinitialspace=True))
+        if stations
+        else None,
+        fixed=opt.assignments(fix, "--fix", name_first=True),
+        window=window.split(",") if window else None,
+        on_time=on_time,
+        basis=basis,
+        normalize=normalize,
+        max_regions=max_regions or limits.CODE_REGIONS,
+    )
+    save_figure(
+        figure,
+        format,
+        output,
+        network,
+        standalone,
+        opt.assignments(notation, "--notation"),
+        templates,
+    )

@@ -1,0 +1,97 @@
+"""The simulate command."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from symedf.cli import options as opt
+from symedf.cli.console import note, progress_bar
+from symedf.cli.files import emit_lines
+from symedf.cli.plot import figure_format, save_figure
+from symedf.errors import choose
+
+
+def simulate(
+    network: opt.Network,
+    state: opt.State = None,
+    seed: Annotated[
+        int, typer.Option(metavar="N", help="The same seed gives the same result.")
+    ] = 0,
+    profiles: Annotated[int, typer.Option(metavar="N", help="How many profiles to record.")] = 50,
+    interval: Annotated[
+        float, typer.Option(metavar="T", help="Time at the state between profiles.")
+    ] = 10,
+    mix: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="N,N,...", help="Match this count of each class. Give it once per station."
+        ),
+    ] = None,
+    preemptive: Annotated[
+        bool,
+        typer.Option(
+            "--preemptive/--non-preemptive", help="Whether an earlier deadline interrupts service."
+        ),
+    ] = True,
+    max_events: Annotated[str, typer.Option(metavar="N", help="The event budget.")] = "1e9",
+    min_events: Annotated[
+        str, typer.Option(metavar="N", help="Run at least this long, for narrower intervals.")
+    ] = "0",
+    replications: Annotated[
+        int, typer.Option(metavar="N", help="Independent runs, which share the budget.")
+    ] = 8,
+    workers: Annotated[int | None, typer.Option(metavar="N", help="Default: one per core.")] = None,
+    format: opt.TextOrJson = "text",
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", help="Draw the figure: a .tex, .png, .svg or .pdf file."),
+    ] = None,
+) -> None:
+    """Simulate the real queue, and set its profiles at a state beside the theory."""
+    from symedf.exact import read_whole
+    from symedf.model.loader import load
+    from symedf.simulation import experiment
+
+    choose(format, ("text", "json"), "format")
+    values = opt.state_values(state)
+    model, image_format = load(network), figure_format(output)
+    with progress_bar("profiles", from_count=0) as progress:
+        progress(0, profiles)
+        result = experiment.simulate(
+            model,
+            values,
+            seed=seed,
+            profiles=profiles,
+            interval=interval,
+            mix=[[read_whole(n, "--mix") for n in row.split(",")] for row in mix] if mix else None,
+            preemptive=preemptive,
+            replications=replications,
+            min_events=read_whole(min_events, "--min-events"),
+            max_events=read_whole(max_events, "--max-events"),
+            workers=workers,
+            progress=lambda done, events: progress(done, profiles, f"in {events:,} events"),
+        )
+
+    from symedf.output.simulation import simulation_data, simulation_lines
+
+    emit_lines(
+        [json.dumps(simulation_data(result))] if format == "json" else simulation_lines(result)
+    )
+    collected = f"with {result.profiles} of {profiles} profiles"
+    if result.stopped == "budget":
+        note(
+            f"the event budget ran out {collected}: the state is too rare. "
+            "Raise --max-events, or choose a likelier state"
+        )
+    elif result.stopped == "interrupted":
+        note(f"interrupted {collected}")
+    if output and any(result.stations.values()):
+        save_figure(result.figure(), image_format, output, network)
+    elif output:
+        note(f"no lead time was sampled, so {output} was not written")
+    if result.stopped == "interrupted":
+        raise typer.Exit(130)
