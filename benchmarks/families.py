@@ -1,5 +1,6 @@
 """Families of networks that the benchmarks and the tests share."""
 
+import random
 from collections.abc import Sequence
 from fractions import Fraction
 
@@ -33,3 +34,13 @@ def tandem(n: int) -> Network:
 def ring(n: int) -> Network:
     """A ring in which a class enters at each station and visits three."""
     return with_numbers([[(j + step) % n + 1 for step in range(3)] for j in range(n)])
+
+
+def scattered(stations: int, classes: int, stops: int) -> Network:
+    """Classes enter at the stations in turn, and go on to others drawn at random."""
+    rng, routes = random.Random(0), []
+    for k in range(classes):
+        entry = k % stations + 1
+        others = [j for j in range(1, stations + 1) if j != entry]
+        routes.append([entry, *rng.sample(others, stops - 1)])
+    return with_numbers(routes)

@@ -91,17 +91,22 @@ class Builder:
         if target is None and (station, parts) in self._solved:
             return self._solved[station, parts]
 
-        name = target or self._fresh(f"f{station + 1}")
+        name, start = target or self._fresh(f"f{station + 1}"), None
         masks = _upper_sets(anchors, limit=max(16, 4 * len(parts)))
         if masks is None:
             self.steps.append(Sort(name, station, parts))
         else:
-            self.steps.append(self._raise(name, station, parts, masks))
+            step = self._raise(name, station, parts, masks)
+            start = step.start
+            if start is not None and not step.groups:
+                return start
+            self.steps.append(step)
         if target is None:
             self._solved[station, parts] = name
+            # An estimate is at most its largest anchor, or the estimate that it started from.
             if bounds := [anchor.bound for anchor in anchors if anchor.bound is not None]:
-                self.bounds[name] = max(bounds)
-            if len(parts) == 1:
+                self.bounds[name] = max(bounds + ([self.bounds[start]] if start else []))
+            if len(parts) == 1 and start is None:
                 self._only_anchor[name] = parts[0].anchor
         return name
 
@@ -118,7 +123,8 @@ class Builder:
         start, covered = max(
             [(None, set()), *earlier], key=lambda e: len(e[1].intersection(wanted))
         )
-        earlier.append((name, covered | wanted.keys()))
+        if not covered.issuperset(wanted):
+            earlier.append((name, covered | wanted.keys()))
         seen = frozenset().union(*covered)
         guarded: dict[Value | None, list[Candidate]] = {}
         for key, mask in wanted.items():

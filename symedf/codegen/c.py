@@ -59,5 +59,3 @@ def _raise(model: Model, step: Raise, target: str, indent: int) -> Iterator[str]
             code = f"greater({best}, {code})" if best else code
             yield statement(f"{target} = {code};", indent, model.candidate_comment(candidate))
             best = target = step.target
-    if not step.groups:
-        yield f"{' ' * indent}{target} = {best};"

@@ -69,7 +69,9 @@ def expression(candidate: Candidate, queue: str) -> str:
 
 
 def wrapped(code: str, indent: int, hang: int = 0) -> list[str]:
-    """Break code that has no string in it into lines, before a sign or after a comma."""
+    """Break code into lines, before a sign or after a comma. A NUL is a space that holds."""
+    if indent + len(code) <= WIDTH:
+        return [" " * indent + code.replace("\0", " ")]
     glued = re.sub(r"(?<=[-+*/]) | (?=\*)", "\0", code)
     lines = textwrap.wrap(
         glued,

@@ -95,7 +95,7 @@ def cost(step: Step) -> int:
     if isinstance(step, Repeat):
         return len(step.estimates) * sum(map(cost, step.steps))
     if isinstance(step, Raise):
-        return 1 + 3 * sum(len(group.candidates) for group in step.groups)
+        return 3 * sum(len(group.candidates) for group in step.groups)
     return 3 * len(step.parts) ** 2 if isinstance(step, Sort) else 1
 
 

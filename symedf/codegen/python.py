@@ -15,16 +15,26 @@ from symedf.exact import show
 from symedf.tables.forms import Forms
 
 
+def commented(line: str, long_form: Sequence[str], indent: int, comment: str) -> str:
+    """One line if it fits, else the long form; the comment beside it if that fits, else above."""
+    if comment and len(line) + len(comment) + 4 <= WIDTH:
+        return f"{line}  # {comment}"
+    lines = [line] if len(line) <= WIDTH else long_form
+    return "\n".join([*[f"{' ' * indent}# {comment}"] * bool(comment), *lines])
+
+
 def assign(target: str, code: str, indent: int = 4, comment: str = "") -> str:
     """``target = code``, in brackets over several lines if it is long."""
     pad = " " * indent
-    line = f"{pad}{target} = {code}"
-    if comment and len(line) + len(comment) + 4 <= WIDTH:
-        return f"{line}  # {comment}"
-    lines = [line]
-    if len(line) > WIDTH:
-        lines = [f"{pad}{target} = (", *infix.wrapped(code, indent + 4), f"{pad})"]
-    return "\n".join([f"{pad}# {comment}"] * bool(comment) + lines)
+    long_form = [f"{pad}{target} = (", *infix.wrapped(code, indent + 4), f"{pad})"]
+    return commented(f"{pad}{target} = {code}", long_form, indent, comment)
+
+
+def _assign_if_larger(target: str, code: str, indent: int, comment: str) -> str:
+    pad = " " * indent
+    long_form = [f"{pad}if {target} < (", *infix.wrapped(f"t := {code}", indent + 4), f"{pad}):"]
+    test = commented(f"{pad}if {target} < (t := {code}):", long_form, indent, comment)
+    return f"{test}\n{pad}    {target} = t"
 
 
 def bracketed(opening: str, items: Sequence[str], closing: str = ")", indent: int = 4) -> str:
@@ -109,7 +119,8 @@ def statements(model: Model, steps: Sequence[Step], indent: int = 4) -> Iterator
     for step in steps:
         if isinstance(step, Least):
             first, second = literal(step.first), literal(step.second)
-            yield assign(step.target, f"{first} if {first} < {second} else {second}", indent)
+            yield f"{pad}{step.target} = {first}"
+            yield f"{pad}if {second} < {first}:\n{pad}    {step.target} = {second}"
         elif isinstance(step, Repeat):
             yield from (f"{pad}{name} = -inf" for name in step.estimates)
             yield f"{pad}for _ in range({len(step.estimates)}):  # each pass settles one more"
@@ -140,11 +151,8 @@ def _raise(model: Model, step: Raise, indent: int) -> Iterator[str]:
         for n, candidate in enumerate(candidates):
             compare = n > 0 or (guard is None and step.start is not None)
             code = infix.expression(candidate, model.queues[step.station])
-            yield assign(
-                "t" if compare else target, code, depth, model.candidate_comment(candidate)
-            )
-            if compare:
-                yield f"{' ' * depth}if t > {target}:\n{' ' * depth}    {target} = t"
+            write = _assign_if_larger if compare else assign
+            yield write(target, code, depth, model.candidate_comment(candidate))
 
 
 class RegionCode(NamedTuple):

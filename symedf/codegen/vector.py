@@ -6,10 +6,10 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from symedf.codegen import infix
-from symedf.codegen.infix import WIDTH, literal
+from symedf.codegen.infix import literal
 from symedf.codegen.model import Model
 from symedf.codegen.program import Candidate, Least, Part, Program, Raise, Repeat, Sort, Step, Value
-from symedf.codegen.python import bracketed
+from symedf.codegen.python import bracketed, commented
 
 _SCRATCH_BYTES = 2 * 2**20
 
@@ -179,11 +179,11 @@ def kernel(model: Model, program: Program) -> Kernel:
                 rows.append(f"r{len(rows) - len(model.queues) + 1}")
             row[operation.result] = free.pop() if free else rows[-1]
         arguments = [row[x] if isinstance(x, int) else x for x in operation.operands]
-        lines += _call(operation, arguments, row[operation.result])
+        lines.append(_call(operation, arguments, row[operation.result]))
     return Kernel(rows, lines, [row[result] for result in results])
 
 
-def _call(operation: _Operation, arguments: Sequence[str], out: str) -> list[str]:
+def _call(operation: _Operation, arguments: Sequence[str], out: str) -> str:
     function, _, _, indent, comment = operation
     if function == "_solve":
         pairs = [f"({u}, {a})" for u, a in zip(arguments[1::2], arguments[2::2])]
@@ -192,6 +192,4 @@ def _call(operation: _Operation, arguments: Sequence[str], out: str) -> list[str
         code = f"{' ' * indent}{out}[:] = {arguments[0]}"
     else:
         code = bracketed(f"np.{function}(", [*arguments, f"out={out}"], ")", indent)
-    if comment and len(code) + len(comment) + 4 <= WIDTH:
-        return [f"{code}  # {comment}"]
-    return [f"{' ' * indent}# {comment}"] * bool(comment) + [code]
+    return commented(code, [code], indent, comment)

@@ -5,16 +5,14 @@ from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import Any
 
-from sympy import QQ
-from sympy.polys.fields import field
-
 from symedf.algebra.expression import Sum
 from symedf.proof.finding import SAMPLED, SYMBOLIC, Finding
+from symedf.proof.quotients import indeterminates
 from symedf.proof.setting import Setting
 from symedf.tables.saved import Record
 
-# Rational functions are slow to reduce. These bound the symbols in play and the time spent.
-_FIELD_SYMBOLS, _EQUATION_SYMBOLS, _SYMBOLIC_BUDGET = 60, 110, 25_000
+# Expanded polynomials grow fast. These bound the symbols in play and the time spent.
+_FIELD_SYMBOLS, _EQUATION_SYMBOLS, _SYMBOLIC_BUDGET = 60, 160, 100_000
 
 
 def symbols_of(setting: Setting) -> list[str]:
@@ -56,7 +54,7 @@ class _Values:
                 total += (top - self.of(record.frontiers[j])) * factor
         except ZeroDivisionError:
             return False
-        return bool(total == 0)
+        return not total
 
 
 def random_values(setting: Setting, rng: random.Random) -> dict[str, Fraction]:
@@ -70,7 +68,7 @@ def check_equations(setting: Setting, rng: random.Random) -> Iterator[Finding]:
     sample = _Values(setting, random_values(setting, rng))
     generic = None
     if len(names) <= _FIELD_SYMBOLS:
-        generic = _Values(setting, dict(zip(names, field(names, QQ)[1:])))
+        generic = _Values(setting, indeterminates(names))
     budget, closed = _SYMBOLIC_BUDGET, setting.table.form == "closed"
     verdicts: dict[object, tuple[str, bool]] = {}
     failures: dict[str, list[str]] = {SYMBOLIC: [], SAMPLED: []}

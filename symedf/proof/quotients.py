@@ -1,0 +1,70 @@
+"""Rational functions that are never reduced, for testing identities.
+
+SymPy's own field takes a multivariate gcd at every step, which is far slower here.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from sympy import QQ, ring
+
+
+@dataclass(frozen=True)
+class Quotient:
+    """A polynomial over a product of polynomials, each counted with its power."""
+
+    top: Any
+    bottom: Counter[Any]
+
+    def _lift(self, other: Quotient | Fraction | int) -> Quotient:
+        if isinstance(other, Quotient):
+            return other
+        return Quotient(self.top.ring(QQ(other.numerator, other.denominator)), Counter())
+
+    def _top_over(self, bottom: Counter[Any]) -> Any:
+        return math.prod((bottom - self.bottom).elements(), start=self.top)
+
+    def __add__(self, other: Quotient | Fraction | int) -> Quotient:
+        other = self._lift(other)
+        bottom = self.bottom | other.bottom
+        return Quotient(self._top_over(bottom) + other._top_over(bottom), bottom)
+
+    def __mul__(self, other: Quotient | Fraction | int) -> Quotient:
+        other = self._lift(other)
+        return Quotient(self.top * other.top, self.bottom + other.bottom)
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __neg__(self) -> Quotient:
+        return self * -1
+
+    def __sub__(self, other: Quotient | Fraction | int) -> Quotient:
+        return self + -other
+
+    def __rsub__(self, other: Fraction | int) -> Quotient:
+        return -self + other
+
+    def __truediv__(self, other: Quotient | Fraction | int) -> Quotient:
+        other = self._lift(other)
+        if not other:
+            raise ZeroDivisionError
+        top = math.prod(other.bottom.elements(), start=self.top)
+        return Quotient(top, self.bottom + Counter([other.top]))
+
+    def __rtruediv__(self, other: Fraction | int) -> Quotient:
+        return self._lift(other) / self
+
+    def __bool__(self) -> bool:
+        return bool(self.top)
+
+
+def indeterminates(names: Sequence[str]) -> dict[str, Quotient]:
+    """A variable for each name."""
+    return {name: Quotient(x, Counter()) for name, x in zip(names, ring(names, QQ)[1:])}

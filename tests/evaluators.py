@@ -1,0 +1,65 @@
+"""Load generated code as a user would: from files, with C through a compiler."""
+
+import ctypes
+import importlib.util
+import subprocess
+
+import numpy as np
+
+import symedf
+from tests.support import need
+
+STRICT_C = ["gcc", "-std=c99", "-Wall", "-Wextra", "-pedantic", "-Werror"]
+
+
+def import_file(path):
+    spec = importlib.util.spec_from_file_location(path.stem, path)
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
+
+
+def write(folder, network, target, **options):
+    files = symedf.generate(network, target, name=f"edf_{target}", **options)
+    for name, text in files.items():
+        (folder / name).write_text(text, encoding="utf-8")
+    return folder / next(iter(files))
+
+
+def pointer(array):
+    return (
+        None
+        if array is None
+        else np.ascontiguousarray(array, float).ctypes.data_as(ctypes.c_void_p)
+    )
+
+
+class Compiled:
+    def __init__(self, source, folder):
+        need("gcc")
+        library = folder / "library.so"
+        subprocess.run([*STRICT_C, "-O1", "-shared", "-fPIC", source, "-o", library], check=True)
+        self.library = ctypes.CDLL(str(library))
+
+    def status(self, q, f, *parameters):
+        function = self.library["edf_frontiers_batch" + "_with" * bool(parameters)]
+        return function(ctypes.c_size_t(len(q)), pointer(q), *map(pointer, parameters), pointer(f))
+
+    def frontiers(self, q, *parameters):
+        f = np.empty(np.shape(q))
+        assert self.status(q, f, *parameters) == 0
+        return f
+
+
+def all_targets(folder, network, **options):
+    """Python, NumPy and C."""
+    python, numpy = (import_file(write(folder, network, t, **options)) for t in ("python", "numpy"))
+    return python, numpy, Compiled(write(folder, network, "c", **options), folder)
+
+
+def assert_close(actual, exact, network):
+    """Within 1e-9 of the largest deadline or frontier, state by state."""
+    exact = np.array(exact, dtype=float)
+    deadline = max(max(abs(c.deadline.smallest), abs(c.deadline.largest)) for c in network.classes)
+    scale = np.maximum(np.abs(exact).max(axis=-1, keepdims=True), float(deadline))
+    assert np.all(np.abs(np.array(actual, dtype=float) - exact) <= 1e-9 * scale)

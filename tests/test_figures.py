@@ -1,0 +1,171 @@
+"""The geometry of the figures, and both back ends."""
+
+import itertools
+import random
+from fractions import Fraction
+from xml.etree import ElementTree
+
+import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.path import Path
+from matplotlib.transforms import Affine2D
+
+import symedf
+from benchmarks.families import ring, two_way, with_numbers
+from symedf import InputError
+from symedf.figures.raster import build_figure
+from tests.support import (
+    AWKWARD_NAMES,
+    HOSTILE_NAMES,
+    compile_latex,
+    named,
+    numbered,
+    paper,
+    random_network,
+)
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+def area(polygon):
+    return sum(x * v - u * y for (x, y), (u, v) in zip(polygon, polygon[1:] + polygon[:1])) / 2
+
+
+def centre(polygon):
+    return [sum(coordinates) / len(polygon) for coordinates in zip(*polygon)]
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_polygons_tile_the_window_and_lie_in_their_regions(seed):
+    rng, network = (
+        random.Random(seed),
+        random_network(seed, 4, 5, ("constant", "constant", "discrete")),
+    )
+    if len(network.stations) < 2:
+        network = paper(
+            (200, 200, 100, 100), order=rng.choice(["1 >= 2 >= 3 >= 4", "1 >= 3", None])
+        )
+    pair = rng.sample(network.stations, 2)
+    fixed = {j: rng.choice([0, 0, 40]) for j in network.stations if j not in pair}
+    figure = symedf.plot(network, stations=pair, fixed=fixed, on_time=seed % 2)
+    (left, right), (bottom, top) = figure.window
+    assert sum(map(area, figure.polygons.values())) == (right - left) * (top - bottom)
+    images = symedf.plot(
+        network, "frontiers", stations=pair, fixed=fixed, window=[-(10**9), 10**3] * 2
+    ).polygons
+    for name, polygon in figure.polygons.items():
+        result = symedf.evaluate(network, fixed | dict(zip(pair, centre(polygon))))
+        assert area(polygon) > 0 and result.region == name
+        image, point = images[name], tuple(result.frontiers[j] for j in pair)
+        assert all(area([a, b, point]) > 0 for a, b in zip(image, image[1:] + image[:1]))
+
+
+def test_figure_3_tiles_d():
+    polygons = symedf.plot(paper(), "frontiers", window=[0, 500, 0, 500]).polygons
+    assert sum(map(area, polygons.values())) == Fraction(400**2 + 300**2, 2)  # (7.11) and (7.12)
+
+
+FIGURES = {
+    "regions": lambda: symedf.plot(paper(), on_time=True),
+    "frontiers": lambda: symedf.plot(paper(), "frontiers"),
+    "network": lambda: symedf.plot(ring(5), "network"),
+    "names": lambda: symedf.plot(named(AWKWARD_NAMES), "network"),
+    "hostile": lambda: symedf.plot(named(["路由器", *HOSTILE_NAMES[::-1]])),
+    "far apart": lambda: symedf.plot(paper((100000, 3, 2, 1))),
+    "far apart images": lambda: symedf.plot(paper((100000, 3, 2, 1)), "frontiers"),
+    "slice": lambda: symedf.plot(two_way(4), stations=[2, 3], fixed={1: 30, 4: 20}),
+    "fisfo": lambda: symedf.plot(symedf.load("fisfo"), on_time=True),
+    "curve": lambda: symedf.plot(with_numbers([[1]] * 12), on_time=True),
+    "curved": lambda: symedf.plot(numbered([[1]], [{"uniform": [100, 300]}], 1)),
+    "profile": lambda: symedf.plot(paper(), "profile", state=[130, 90]),
+    "wide": lambda: symedf.plot(numbered([list(range(1, 301))], [1]), "network"),
+}
+
+
+@pytest.mark.parametrize("name", FIGURES)
+def test_labels_are_apart_and_inside_their_regions(name):
+    """Measured on the glyphs that matplotlib draws, not on our own estimates."""
+    figure = FIGURES[name]()
+    drawn = build_figure(figure._scene)
+    FigureCanvasAgg(drawn)
+    axes, boxes = drawn.axes[0], []
+    for text in axes.texts:
+        angle, anchor = text.get_rotation(), axes.transData.transform(text.get_position())
+        text.set_rotation(0)
+        boxes.append(
+            (text.get_text(), Path(turned(text.get_window_extent().padded(-0.8), anchor, angle)))
+        )
+    for (a, first), (b, second) in itertools.combinations(boxes, 2):
+        assert not first.intersects_path(second), (a, b)
+    for region, shape in zip(figure.polygons, figure._scene.areas):
+        outline = Path(axes.transData.transform([*shape.points, shape.points[0]]))
+        labels = [box for text, box in boxes if text.rstrip("\N{PRIME}") == region]
+        noted = any(text.startswith("No room") for text, _ in boxes)
+        assert noted or any(outline.contains_points(box.vertices).all() for box in labels)
+
+
+def turned(box, anchor, angle):
+    corners = [
+        (box.x0, box.y0),
+        (box.x1, box.y0),
+        (box.x1, box.y1),
+        (box.x0, box.y1),
+        (box.x0, box.y0),
+    ]
+    return Affine2D().rotate_deg_around(*anchor, angle).transform(corners)
+
+
+def test_the_papers_maps_label_every_region_and_vertex():
+    for kind, prime in (("regions", ""), ("frontiers", "\N{PRIME}")):
+        labels = {label.text for label in symedf.plot(paper(), kind)._scene.labels}
+        assert {
+            name + prime
+            for name in [*"ABCDEFGH", *["I", "II", "III", "IV", "V", "VI", "VII", "VIII"]]
+        } <= labels
+
+
+def test_the_on_time_line_is_where_the_least_frontier_is_zero():
+    figure = symedf.plot(paper(), on_time=True)
+    (_, right), (_, top) = figure.window
+    dashed = [line.points for line in figure._scene.lines if line.dash][:-1]  # the last is the key
+    assert len(dashed) == 4
+    for x, y in itertools.chain(*dashed):
+        assert min(symedf.invert(paper(), [x / 200 * right, y / 180 * top])) == pytest.approx(
+            0, abs=1e-9
+        )
+
+
+def test_every_figure_compiles_as_tikz(tmp_path):
+    body = "\n\n\\noindent".join(make().tikz() for make in FIGURES.values())
+    compile_latex(
+        tmp_path,
+        r"\documentclass{article}\usepackage{tikz}\begin{document}\noindent"
+        + body
+        + r"\end{document}",
+    )
+    compile_latex(tmp_path, FIGURES["regions"]().tikz(standalone=True))
+
+
+def test_image_formats_are_repeatable():
+    figure = FIGURES["hostile"]()
+    for format, start in (("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")):
+        assert figure.image(format).startswith(start) and figure.image(format) == figure.image(
+            format
+        )
+    assert ElementTree.fromstring(figure._repr_svg_()).tag.endswith("svg")
+
+
+@pytest.mark.parametrize(
+    ("options", "field"),
+    [
+        ({"stations": [1, 1]}, "stations"),
+        ({"stations": [1, 9]}, "unknown station"),
+        ({"fixed": {1: 5}}, "fixed"),
+        ({"window": [0, 0, 0, 1]}, "window"),
+        ({"kind": "profile"}, "state"),
+        ({"kind": "profile", "state": [0, 0]}, "empty"),
+    ],
+)
+def test_bad_requests(options, field):
+    with pytest.raises(InputError, match=field):
+        symedf.plot(paper(), **options)

@@ -1,0 +1,134 @@
+"""LaTeX is compiled: no error, overfull box, or undefined or repeated label."""
+
+import re
+import shutil
+import subprocess
+from fractions import Fraction
+
+import pytest
+
+import symedf
+from benchmarks.families import ring, two_way, with_numbers
+from symedf import InputError, Network
+from symedf.output.report import PARTS
+from tests.support import (
+    AWKWARD_NAMES,
+    HOSTILE_NAMES,
+    PAPER_ROUTES,
+    compile_latex,
+    named,
+    numbered,
+    paper,
+)
+
+ACCENTED = ["café", "Łódź", "Dvořák", "niño-ß", "ąę ðþ", "Şişli ț", "Việt"]
+
+
+def manuscript(body, options=""):
+    packages = r"\usepackage{amsmath,booktabs,longtable,tikz}"
+    return (
+        rf"\documentclass[{options}]{{article}}{packages}\begin{{document}}"
+        + f"\n{body}\\end{{document}}"
+    )
+
+
+CASES = {
+    "paper": (paper(), {}),
+    "no order": (Network(PAPER_ROUTES), {}),
+    "two-way(4)": (two_way(4), {}),
+    "ring(5)": (ring(5), {}),
+    "12 classes": (with_numbers([[1]] * 12), {}),
+    "awkward names": (named(AWKWARD_NAMES), {}),
+    "hostile names": (named(HOSTILE_NAMES), {}),
+    "accents": (named(ACCENTED), {}),
+    "other scripts": (named(["路由器", "Москва", "🙂", "ε"]), {}),
+    "long names": (named(["W" * 90, "m" * 60, "a long name " * 8]), {}),
+    "14 stations": (numbered([list(range(1, 15)), [7]], [2, 1]), {"basis": "workload"}),
+    "long numbers": (
+        paper(rates=[Fraction(10**14 + 7 * k, 3 * 10**14 + k) for k in range(4)]),
+        {"numeric": True},
+    ),
+    "discrete": (symedf.load("web-service"), {"basis": "workload"}),
+}
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_document_and_fragment_compile(tmp_path, case):
+    network, options = CASES[case]
+    table = symedf.derive(network, **options)
+    compile_latex(tmp_path, symedf.render(table, "latex", parts=PARTS, standalone=True))
+    (tmp_path / "paper.aux").unlink()
+    compile_latex(tmp_path, manuscript(symedf.render(table, "latex")))
+
+
+@pytest.mark.parametrize("size", ["10pt", "11pt"])
+def test_the_papers_fragment_fits_two_columns(tmp_path, size):
+    fragment = symedf.render(paper(), "latex", parts=PARTS)
+    compile_latex(tmp_path, manuscript(fragment, f"twocolumn,{size}"))
+    formulas = symedf.render(paper(), "latex", parts=["formulas"])
+    assert formulas.count(r"\frac") == 15  # none of the twelve is unstacked
+    assert r"\frac{\lambda_1 y^*_1 + \lambda_3 y^*_3 - Q_1}{\lambda_1 + \lambda_3}" in formulas
+
+
+def test_table_1_refers_to_the_right_formulas():
+    text = symedf.render(paper(), "latex", width=400)
+    formula = {label: body for body, label in re.findall(r"={}& (.*)[,.]\n\s*\\label{(.*?)}", text)}
+    first, second = re.search(r"\nV &.*?\\eqref{(.*?)} & \\eqref{(.*?)}", text).groups()
+    assert r"- Q_1 - Q_2}{\lambda_1 + \lambda_2 + \lambda_3}" in formula[first]  # (7.18)
+    assert formula[second] == r"y^*_2 - \frac{Q_2}{\lambda_2}"  # (7.20)
+
+
+def test_two_networks_share_a_document_with_their_own_notation(tmp_path):
+    notation = {"lambda": r"\alpha", "y*": r"d_{\max}", "Q": r"\hat{N}", "F": r"\Phi"}
+    second = symedf.render(ring(3), "latex", label_prefix="ring", notation=notation, parts=PARTS)
+    assert not re.search(r"\\lambda|y\^\*|Q_|F_", second)
+    compile_latex(tmp_path, manuscript(symedf.render(paper(), "latex", parts=PARTS) + second))
+
+
+def test_nested_form_and_continuous_deadlines_compile(tmp_path):
+    nested = symedf.render(two_way(3), "latex", form="nested", parts=PARTS, label_prefix="n")
+    cdf = {"cdf": [[100, 0], [200, 0.8], [400, 1]]}
+    network = numbered([[1, 2], [2, 1], [1]], [{"uniform": [100, 300]}, cdf, 5])
+    curved = symedf.render(network, "latex", parts=["network", "orders", "equations", "figures"])
+    assert r"0.0025 {(300 - y)}^2" in curved
+    compile_latex(tmp_path, manuscript(nested + curved))
+
+
+def test_long_things_are_broken_or_summarised():
+    text = symedf.render(two_way(4), "latex")
+    assert r"\begin{longtable}" in text and "24 members;\nthe first 4 follow" in text
+    assert r"\notag\\" in symedf.render(with_numbers([[1]] * 12), "latex", parts=["formulas"])
+
+
+def test_names_appear_as_typed(tmp_path):
+    names = ["sidebar", "R&D50%", "a--b", "<x>", "$#{}"]
+    pdf = compile_latex(tmp_path, symedf.render(named(names), "latex", standalone=True))
+    if shutil.which("pdftotext"):
+        text = subprocess.check_output(["pdftotext", pdf, "-"], text=True)
+        assert all(f"({name})" in text for name in names)
+    assert "xelatex" in symedf.render(named(["路由器", "b"]), "latex")
+    assert "xelatex" not in symedf.render(named(ACCENTED), "latex")
+
+
+def test_templates_can_be_overridden(tmp_path):
+    (tmp_path / "network.tex.j2").write_text("Mine: << network.stations | length >>\n")
+    text = symedf.render(paper(), "latex", templates=tmp_path)
+    assert "Mine: 2" in text and r"\eqref" in text and "Mine" not in symedf.render(paper(), "latex")
+    (tmp_path / "network.tex.j2").write_text("\n<< nothing >>")
+    with pytest.raises(InputError, match=r"network\.tex\.j2: line 2: .*'nothing' is undefined"):
+        symedf.render(paper(), "latex", templates=tmp_path)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"label_prefix": "a b}"},
+        {"notation": {"mu": "x"}},
+        {"notation": {"Q": "{"}},
+        {"parts": ["tabel"]},
+        {"width": 3},
+    ],
+)
+def test_bad_options(options):
+    with pytest.raises(InputError, match=next(iter(options))):
+        symedf.render(paper(), "latex", **options)

@@ -1,0 +1,67 @@
+"""Terminal text, Markdown and notebooks."""
+
+import html
+import re
+
+import pytest
+from markdown_it import MarkdownIt
+from rich.cells import cell_len
+
+import symedf
+from benchmarks.families import ring, two_way
+from symedf import Network
+from symedf.output.columns import wrap
+from symedf.output.report import PARTS
+from tests.support import AWKWARD_NAMES, HOSTILE_NAMES, PAPER_ROUTES, compile_latex, named, paper
+
+
+@pytest.mark.parametrize(
+    "network",
+    [paper(), Network(PAPER_ROUTES), two_way(4), ring(4), named(["路由器" * 20, "x" * 150, "y"])],
+)
+def test_text_fits_80_columns(network):
+    text = symedf.render(network, parts=PARTS)
+    assert max(map(cell_len, text.splitlines())) <= 80
+    assert text.isascii() or "路" in text
+
+
+def test_wrapping_loses_nothing():
+    text = (
+        " + ".join(f"(lambda_{k}*y_{k} - Q_1)/(lambda_{k} + lambda_9)" for k in range(9)) + "x" * 99
+    )
+    assert "".join(wrap(text, 4).split()) == "".join(text.split())
+
+
+def test_a_table_without_an_order_states_conditions():
+    assert re.search(r"Exists if\n.*\nI +3 +4 .* y_3 > y_1", symedf.render(Network(PAPER_ROUTES)))
+
+
+@pytest.mark.parametrize("names", [AWKWARD_NAMES, HOSTILE_NAMES])
+def test_markdown_shows_names_as_typed(names):
+    page = (
+        MarkdownIt("commonmark")
+        .enable("table")
+        .render(symedf.render(named(names), "markdown", parts=PARTS))
+    )
+    cells = [
+        html.unescape(re.sub("</?span>", "", cell)) for cell in re.findall("<td>(.*)</td>", page)
+    ]
+    assert set(names) <= set(cells)
+    assert page.count("<table>") == 3 and "<em>" not in page and 'class="language-math"' in page
+
+
+def test_notebook_displays_are_valid_mathematics(tmp_path):
+    network = named([*HOSTILE_NAMES[:2], "R&D_50%"])
+    table = symedf.derive(network)
+    unordered = symedf.derive(Network([[1], [1]]))
+    shown = [
+        x._repr_latex_()
+        for x in (network, table, table.regions[-1], unordered, unordered.regions[0])
+    ]
+    assert (
+        r"y^*_1 - \frac{Q_1}{\lambda_1}" in shown[1]
+        and r"\text{R}\&\text{D}\_\text{50}\%" in shown[0]
+    )
+    head = r"\documentclass{article}\usepackage{amsmath}\def\lt{<}\def\gt{>}\textwidth=2000pt\begin{document}"
+    compile_latex(tmp_path, head + "\n".join(shown) + r"\end{document}")
+    assert "and 26 more" in symedf.derive(two_way(4))._repr_latex_()
