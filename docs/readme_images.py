@@ -17,7 +17,7 @@ def typeset_table(network: symedf.Network) -> Image.Image:
     fragment = symedf.render(network, "latex", parts=["formulas", "table"])
     document = (
         r"\documentclass[twocolumn]{article}\usepackage{amsmath,booktabs}\pagestyle{empty}"
-        r"\setlength{\textheight}{360pt}\setlength{\columnsep}{24pt}\setlength{\textwidth}{480pt}"
+        r"\setlength{\textheight}{400pt}\setlength{\columnsep}{24pt}\setlength{\textwidth}{480pt}"
         rf"\raggedbottom\begin{{document}}{fragment}\end{{document}}"
     )
     command = ["pdftoppm", "-r", "130", "-gray", "-png", "-singlefile", "-"]

@@ -97,7 +97,7 @@ def test_nested_form_and_continuous_deadlines_compile(tmp_path):
 def test_long_things_are_broken_or_summarised():
     text = symedf.render(two_way(4), "latex")
     assert r"\begin{longtable}" in text and "24 members;\nthe first 4 follow" in text
-    assert r"\notag\\" in symedf.render(with_numbers([[1]] * 12), "latex", parts=["formulas"])
+    assert r"\notag \\" in symedf.render(with_numbers([[1]] * 12), "latex", parts=["formulas"])
 
 
 def test_names_appear_as_typed(tmp_path):

@@ -9,7 +9,7 @@ from symedf.evaluation import Evaluation, evaluate
 from symedf.figures.axes import Axes, add_legend, add_note, padded
 from symedf.figures.labelling import label_inside
 from symedf.figures.maps import axis_label
-from symedf.figures.polygons import area, rectangle
+from symedf.figures.polygons import area, clip, rectangle
 from symedf.figures.scene import BLACK, FILLS, STROKES, Area, Dot, Line, Scene, stroke
 from symedf.model.network import Network
 from symedf.model.weights import deadlines_of
@@ -57,8 +57,11 @@ def curve_scene(network: Network, basis: str, normalize: bool, on_time: bool) ->
         scene.areas.append(Area(axes.path(band), FILLS[3 * (n % 2)], outlined=False))
         middle = (start[0] + end[0]) / 2
         name = evaluate(network, [middle], basis=basis, normalize=normalize).region or ""
-        halves = [axes.path([*band[:2], end, start]), axes.path([start, end, *band[2:]])]
-        if label := label_inside(name, max(halves, key=area)):
+        halves = [[*band[:2], end, start], [start, end, *band[2:]]]
+        if on_time:  # keep clear of the line at zero
+            sides = [(Fraction(0), Fraction(sign), Fraction(0)) for sign in (1, -1)]
+            halves = [clip(half, [side]) for half in halves for side in sides]
+        if label := label_inside(name, max(map(axes.path, halves), key=area)):
             scene.labels.append(label)
         else:
             unlabelled.append(name)

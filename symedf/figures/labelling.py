@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import product
 
 from symedf.figures.polygons import area, clip, inner_planes, sides
 from symedf.figures.scene import Label, Point, Scene
@@ -29,23 +30,23 @@ def label_inside(text: str, polygon: Sequence[Point]) -> Label | None:
 
 
 def label_beside(text: str, point: Point, scene: Scene) -> Label | None:
-    """A label next to a point, touching no other label or dot, and as few lines as may be."""
+    """A label nearer to its point than to any other dot, and clear of all labels and lines."""
     label = Label(text, size=7)
     strokes = [side for shape in scene.areas for side in sides(shape.points)]
     strokes += [side for line in scene.lines for side in sides(line.points)[:-1]]
     taken = [inner_planes(other.corners(0.6)) for other in scene.labels]
-    options: list[tuple[int, int, Label]] = []
-    for gap in (2.0, 4.5):
-        for step in range(16):
-            dx, dy = math.cos((step + 2) * math.pi / 8), math.sin((step + 2) * math.pi / 8)
-            reach = 1 / max(abs(dx) / (label.width / 2 + gap), abs(dy) / (3.2 + gap))
-            option = replace(label, centre=(point[0] + reach * dx, point[1] + reach * dy))
-            box = option.corners()
-            if any(clip(box, planes) for planes in taken):
-                continue
-            if not any(_meets(option.corners(1.5), dot.centre, dot.centre) for dot in scene.dots):
-                options.append((sum(_meets(box, *side) for side in strokes), len(options), option))
-    return min(options)[2] if options else None
+    for gap, step in product((2.0, 3.5, 5.5), range(2, 18)):
+        dx, dy = math.cos(step * math.pi / 8), math.sin(step * math.pi / 8)
+        reach = 1 / max(abs(dx) / (label.width / 2 + gap), abs(dy) / (3.2 + gap))
+        option = replace(label, centre=(point[0] + reach * dx, point[1] + reach * dy))
+        box = option.corners()
+        if not (
+            any(math.dist(dot.centre, option.centre) < reach - 0.5 for dot in scene.dots)
+            or any(clip(box, planes) for planes in taken)
+            or any(_meets(box, *side) for side in strokes)
+        ):
+            return option
+    return None
 
 
 def _meets(box: Sequence[Point], start: Point, end: Point) -> bool:

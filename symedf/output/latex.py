@@ -19,6 +19,7 @@ from symedf.templating import Folder, stream
 COLUMN, PAGE, DOCUMENT = 215.0, 330.0, 430.0
 
 _FLOATING_ROWS = 30  # a longer table may break across pages
+_KEPT_LINES = 4  # a longer formula may break across pages
 _TAG = 24.0  # an equation's number
 _LEFT_SIDE = 30.0
 _PADDING = 12.0  # between columns
@@ -67,8 +68,9 @@ class Layout:
         """
         room = self.width - indent - 4
         boxes = as_boxes(value, self._tex, room if isinstance(value, Sum) else room - 20)
-        line_end = " \\notag\\\\" if tag else " \\\\"
-        return f"{line_end}\n    &\\quad ".join(fill(boxes, room - tag))
+        lines = fill(boxes, room - tag)
+        line_end = r" \notag" * bool(tag) + r" \\" + "*" * (len(lines) <= _KEPT_LINES)
+        return f"{line_end}\n    &\\quad ".join(lines)
 
     def right_side(self, value: Maths) -> str:
         """``lines`` for what follows ``F_j =`` in a numbered equation."""
