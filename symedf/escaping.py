@@ -65,6 +65,7 @@ _ACCENTS = dict(
     )
 )
 _NARROW, _WIDE = "Iijl.,:;'|!()[] \N{PRIME}", "MWmw%@&#ÆæŒœ\N{EM DASH}→"
+_ABOVE = 230  # Unicode's combining class for accents over a letter
 _LONGEST_WORD = 12  # longer ones may break anywhere
 
 
@@ -75,9 +76,15 @@ def _latex_letter(char: str) -> str | None:
     base, *marks = list(unicodedata.normalize("NFD", char))
     if not (base.isascii() and base.isalpha() and all(mark in _ACCENTS for mark in marks)):
         return None
-    latex = r"\i" if base == "i" and marks and unicodedata.combining(marks[0]) == 230 else base
-    for mark in marks:
-        latex = f"\\{_ACCENTS[mark]}{{{latex}}}"
+    above = [_ACCENTS[mark] for mark in marks if unicodedata.combining(mark) == _ABOVE]
+    below = [_ACCENTS[mark] for mark in marks if unicodedata.combining(mark) != _ABOVE]
+    latex = r"\i" if base == "i" and above else base
+    for accent in above[:1] + below:
+        latex = f"\\{accent}{{{latex}}}"
+    for accent in above[1:]:  # TeX sets one accent over a letter, so lay the next on top
+        lift = "1.1ex" if base.isupper() else "0.55ex"
+        mark = rf"\hidewidth\raise{lift}\hbox{{\{accent}{{}}}}\hidewidth"
+        latex = rf"\mbox{{\ooalign{{{latex}\crcr{mark}}}}}"
     return _T1.format(latex) if "\u0328" in marks else latex
 
 

@@ -91,6 +91,12 @@ def test_a_wrong_condition_is_caught(tmp_path):
     assert "region I: one condition is missing" in str(symedf.check(write(tmp_path, data)))
 
 
+def test_a_table_survives_sorted_keys(tmp_path):
+    network = symedf.load("job-shop")
+    (tmp_path / "sorted.json").write_text(json.dumps(saved(network), sort_keys=True, indent=2))
+    assert symedf.load_table(tmp_path / "sorted.json") == symedf.derive(network)
+
+
 def test_a_loaded_table_keeps_the_saved_formulas(tmp_path):
     data = saved(paper())
     data["regions"][0]["frontiers"][0] = "y_1"

@@ -21,7 +21,7 @@ from tests.support import (
     paper,
 )
 
-ACCENTED = ["café", "Łódź", "Dvořák", "niño-ß", "ąę ðþ", "Şişli ț", "Việt"]
+ACCENTED = ["café", "Łódź", "Dvořák", "niño-ß", "ąę ðþ", "Şişli ț", "Tiếng Việt"]
 
 
 def manuscript(body, options=""):
@@ -70,6 +70,13 @@ def test_the_papers_fragment_fits_two_columns(tmp_path, size):
     assert r"\frac{\lambda_1 y^*_1 + \lambda_3 y^*_3 - Q_1}{\lambda_1 + \lambda_3}" in formulas
 
 
+@pytest.mark.parametrize("routes", [[[1], [1]], PAPER_ROUTES])
+def test_a_narrow_table_still_states_its_conditions(tmp_path, routes):
+    fragment = symedf.render(Network(routes), "latex", parts=["formulas", "table"])
+    assert "$y^*_1 > y^*_2$" in fragment
+    compile_latex(tmp_path, manuscript(fragment, "twocolumn"))
+
+
 def test_table_1_refers_to_the_right_formulas():
     text = symedf.render(paper(), "latex", width=400)
     formula = {label: body for body, label in re.findall(r"={}& (.*)[,.]\n\s*\\label{(.*?)}", text)}
@@ -90,7 +97,7 @@ def test_nested_form_and_continuous_deadlines_compile(tmp_path):
     cdf = {"cdf": [[100, 0], [200, 0.8], [400, 1]]}
     network = numbered([[1, 2], [2, 1], [1]], [{"uniform": [100, 300]}, cdf, 5])
     curved = symedf.render(network, "latex", parts=["network", "orders", "equations", "figures"])
-    assert r"0.0025 {(300 - y)}^2" in curved
+    assert r"0.0025 (300 - y)^2" in curved
     compile_latex(tmp_path, manuscript(nested + curved))
 
 

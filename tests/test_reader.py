@@ -69,6 +69,7 @@ def test_encodings_and_line_ends(tmp_path, text, name, encoding, newline):
         ("[1, 2]", '"1, 2"'),
         ("[1, 2]", '"1 → 2"'),
         (">=", "≥"),
+        ("rate = ", "rate =\N{NO-BREAK SPACE}"),
         ('"café >= b"', '"b <= café"'),
         ('"café >= b"', '["b≤café"]'),
     ],
@@ -162,6 +163,14 @@ def test_json_messages(tmp_path, text, message):
 def test_limits(tmp_path, value, limit):
     with pytest.raises(LimitError, match=limit):
         load(tmp_path, CLEAN.replace("0.5", value))
+
+
+@pytest.mark.parametrize(
+    "name", ["Москва".encode("cp1251"), "路由器".encode("gbk"), b"\xeb" + "café".encode()]
+)
+def test_an_unclear_encoding_is_not_guessed(tmp_path, name):
+    with pytest.raises(InputError, match=r"line 2: .*save the file as UTF-8"):
+        load(tmp_path, b'[classes.a]\nroute = ["' + name + b'"]')
 
 
 def test_numbers_must_obey_the_order_through_a_class_without_one():

@@ -148,7 +148,10 @@ class Typesetter:
                     box = Box(rf"\left({box.latex}\right)", box.width + 19)
                 else:
                     box = Box(f"({box.latex})", box.width + 2 * _BRACKET)
-            boxes.append(box if power == 1 else Box(f"{{{box.latex}}}^{power}", box.width + 5))
+            if power > 1:
+                base = f"{{{box.latex}}}" if "^" in box.latex else box.latex
+                box = Box(base + (f"^{power}" if power < 10 else f"^{{{power}}}"), box.width + 8)
+            boxes.append(box)
         return join(boxes) if boxes else Box("1", _DIGIT)
 
     def _unstacked(self, digits: str, factors: tuple[Factor, ...], room: float) -> list[Box]:

@@ -20,6 +20,8 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+# Windows-1252 decodes nearly anything. A run of high bytes is another script, or damaged UTF-8.
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\xc2-\xc5][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}")
 _TABLE_KEY = re.compile(rb'"format"\s*:')
 _STRING_OR_COMMENT = re.compile(r""""(?:[^"\\\n]++|\\.)*+"?|'[^'\n]*+'?|#.*""")
 _LONG_DOTTED_KEY = re.compile(rf"(?:\.[\w \t-]*+){{{limits.NESTING}}}")
@@ -28,6 +30,9 @@ _HINTS = [
         r"""[=:]\s*[+-]?[0-9]+,[0-9]""",
         "a decimal comma; write a decimal point and no thousands separator",
     ),
+    ("^```", "a Markdown fence; remove it"),
+    ("^//", "JSON has no comments, and TOML's start with #"),
+    (r"^[]}],?$", "not expected here; look for a stray comma before it"),
     (r"=\s*[0-9.]+\s*/\s*[0-9]", 'a fraction needs quotes, as in "1/3"'),
     ("[\u2018\u2019\u201c\u201d]", "curly quotes; use straight ones"),
     (r"""^\s*\[classes\.[^"']*[^\w\s.\]"'-]""", 'this name needs quotes, as in [classes."a&b"]'),
@@ -77,6 +82,10 @@ def decode(content: bytes) -> str:
             text = content.decode(encoding)
         except UnicodeDecodeError:
             continue
+        if encoding == "cp1252" and (odd := _NOT_WESTERN.search(content)):
+            line = content.count(b"\n", 0, odd.start()) + 1
+            raise InputError("the encoding is not clear; save the file as UTF-8", f"line {line}")
+        text = text.replace("\N{NO-BREAK SPACE}", " ")
         return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     raise InputError("not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
 

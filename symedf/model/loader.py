@@ -39,6 +39,17 @@ def is_saved_table(data: object) -> bool:
     return isinstance(data, dict) and "format" in data and "regions" in data
 
 
+def network_in_table(table: dict[str, object], source: str | None) -> Network:
+    """The network that a saved table carries. Tools may reorder keys, but not the class list."""
+    data, order = table.get("network"), table.get("classes")
+    if not isinstance(data, dict):
+        raise InputError("missing; a saved table carries its network", "network", source)
+    if isinstance(classes := data.get("classes"), dict) and isinstance(order, list):
+        listed = {name: classes[name] for name in map(str, order) if name in classes}
+        data = data | {"classes": listed | classes}
+    return Network.from_data(data, source)
+
+
 def read_data(source: Source) -> object:
     """Parse a file, standard input or a bundled example. A file wins over an example's name."""
     name = os.fspath(source)
@@ -61,5 +72,5 @@ def load(source: Source) -> Network:
     """
     data = read_data(source)
     if isinstance(data, dict) and is_saved_table(data):
-        data = data.get("network")
+        return network_in_table(data, source_name(source))
     return Network.from_data(data, source_name(source))

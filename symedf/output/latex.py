@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from math import ceil, inf
 from typing import NamedTuple
 
 from symedf.algebra.expression import Sum
@@ -23,6 +24,7 @@ _KEPT_LINES = 4  # a longer formula may break across pages
 _TAG = 24.0  # an equation's number
 _LEFT_SIDE = 30.0
 _PADDING = 12.0  # between columns
+_SPANNING_HEAD = 65.0  # "Queued at" or "Formula for"
 
 
 class Grid(NamedTuple):
@@ -32,6 +34,7 @@ class Grid(NamedTuple):
     header: list[str]
     rows: list[list[str]]
     shows_queued: bool
+    shows_conditions: bool
     first: int
     last: int
 
@@ -83,23 +86,31 @@ class Layout:
     @cached_property
     def grids(self) -> list[Grid]:
         """The region table, as one table if that fits the line, else as several."""
-        rows, stations = list(self._report.rows()), self._report.network.stations
-        total = sum(map(len, self._report.formulas))
-        cell = _PADDING + 16 + 5 * len(str(total))  # with room for a section's number
+        rows, names = list(self._report.rows()), self._report.network.stations
+        stations = range(len(names))
+        cell = _PADDING + 16 + 5 * len(str(sum(map(len, self._report.formulas))))
         room = self.width - 32 - _PADDING
-        queued = [
-            _PADDING + 10 * max(map(text_width, column))
-            for column in zip(stations, *(row.queued for row in rows))
-        ]
-        if sum(queued) + cell * len(stations) <= room:
-            return [
-                self._grid(
-                    rows, range(len(stations)), room - sum(queued) - cell * len(stations), True
-                )
-            ]
+        columns = zip(names, *(row.queued for row in rows))
+        queued = sum(_PADDING + 10 * max(map(text_width, column)) for column in columns)
+        full = max(queued, _SPANNING_HEAD) + max(cell * len(names), _SPANNING_HEAD)
+        if full <= room:
+            return [self._grid(rows, stations, room - full, True)]
         count = max(1, int(room // cell))
-        groups = [range(len(stations))[j : j + count] for j in range(0, len(stations), count)]
+        groups = [stations[j : j + count] for j in stations[::count]]
         return [self._grid(rows, group, room - cell * len(group), False) for group in groups]
+
+    def _conditions_width(self, rows: list[Row], spare: float) -> float:
+        """The width of a column of conditions; zero if there are none, or no room for them."""
+        needs = [
+            [join(as_boxes(condition, self._tex)).width + 7 for condition in row.conditions]
+            for row in rows
+        ]
+        width = min(spare - _PADDING, max(40, *map(sum, needs)))
+        widest = max((need for row in needs for need in row), default=inf)
+        if widest > width:
+            return 0
+        lines = sum(max(1, ceil(len(row) / (width // widest))) for row in needs)
+        return width if len(rows) > _FLOATING_ROWS or lines <= _FLOATING_ROWS + 5 else 0
 
     def _grid(self, rows: list[Row], stations: range, spare: float, with_queued: bool) -> Grid:
         names = self._report.network.stations if with_queued else ()
@@ -114,12 +125,13 @@ class Layout:
             ]
             for row in rows
         ]
-        if any(row.conditions for row in rows) and spare >= 70 + _PADDING:
+        if width := self._conditions_width(rows, spare):
             header.append("Exists if")
-            columns += f"p{{{min(spare - _PADDING, 150):.0f}pt}}"
+            columns += f"p{{{width:.0f}pt}}"
             for cells, row in zip(body, rows):
                 cells.append(rf"\raggedright {self.listed(row.conditions)}")
-        return Grid(columns, header, body, with_queued, stations[0] + 1, stations[-1] + 1)
+        ends = stations[0] + 1, stations[-1] + 1
+        return Grid(columns, header, body, with_queued, bool(width), *ends)
 
 
 def write_latex(

@@ -10,7 +10,7 @@ from symedf.algebra.expression import Inequality, Sum
 from symedf.algebra.parsing import parse_formula
 from symedf.errors import InputError, choose, in_file, quote
 from symedf.exact import describe, show
-from symedf.model.loader import Source, is_saved_table, read_data, source_name
+from symedf.model.loader import Source, is_saved_table, network_in_table, read_data, source_name
 from symedf.model.network import Network
 from symedf.model.weights import BASES
 from symedf.tables.forms import FORMS, Forms
@@ -147,7 +147,7 @@ def read_saved(data: object, source: str | None) -> SavedTable:
             raise InputError("not a saved table: it lacks the keys format and regions")
         if _get(data, "format", int) != FORMAT:
             raise InputError(f"this release reads format {FORMAT}; upgrade symedf", "format")
-        network = Network.from_data(_get(data, "network", dict), source)
+        network = network_in_table(data, source)
         basis = choose(_get(data, "basis", str), BASES, "basis")
         form = choose(_get(data, "form", str), FORMS, "form")
         numeric, normalize = _get(data, "numeric", bool), _get(data, "normalize", bool)
