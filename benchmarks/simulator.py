@@ -11,7 +11,7 @@ def run() -> None:
     """Print the table. Our side is the whole of ``simulate``, sampling included."""
     heading("Simulator", "per event")
     network = symedf.load("kruk2004")
-    events = 4 * 10**7
+    events = 10**8  # about what one of the paper's figures takes
 
     def ours(count: int = events) -> None:
         symedf.simulate(

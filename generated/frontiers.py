@@ -74,22 +74,20 @@ def frontiers(q, rates=None, deadlines=None):
     if f1_1 < f2_1:
         f1_1 = 200.0 + 0.5 * f2_1 - 1.5625 * q1  # queued: 1, 2
     if f1_1 < 200.0:
-        f1_1 = 300.0 - 1.5625 * q1  # queued: 1, 3
         # queued: 1, 2, 3
-        if f1_1 < (t := 200.0 + 0.3333333333333333 * f2_1 - 1.0416666666666667 * q1):
-            f1_1 = t
+        f1_1 = 200.0 + 0.3333333333333333 * f2_1 - 1.0416666666666667 * q1
+        if f1_1 > f2_1:
+            f1_1 = 300.0 - 1.5625 * q1  # queued: 1, 3
     # Station 2.
     f2_2 = f2_1
     if f2_2 < f1_1:
-        f2_2 = f1_1 - 3.125 * q2  # queued: 1
-        if f2_2 < (t := 150.0 + 0.5 * f1_1 - 1.5625 * q2):  # queued: 1, 2
-            f2_2 = t
         # queued: 1, 2, 4
-        if f2_2 < (
-            t := 133.33333333333334 + 0.3333333333333333 * f1_1
-            - 1.0416666666666667 * q2
-        ):
-            f2_2 = t
+        f2_2 = 133.33333333333334 + 0.3333333333333333 * f1_1 - 1.0416666666666667 * q2
+        if f2_2 > 100.0:
+            if f2_2 < (t := f1_1 - 3.125 * q2):  # queued: 1
+                f2_2 = t
+            if f2_2 < (t := 150.0 + 0.5 * f1_1 - 1.5625 * q2):  # queued: 1, 2
+                f2_2 = t
     return (f1_1, f2_2)
 
 
@@ -232,61 +230,63 @@ def _general(q, p):
     # Station 1.
     f1_1 = y_1 - q1 / lambda_1  # queued: 1
     if f1_1 < y_3:
-        f1_1 = y_3 - q1 / lambda_3  # queued: 3
         # queued: 1, 3
-        if f1_1 < (t := (lambda_1 * y_1 + lambda_3 * y_3 - q1) / (lambda_1 + lambda_3)):
-            f1_1 = t
+        f1_1 = (lambda_1 * y_1 + lambda_3 * y_3 - q1) / (lambda_1 + lambda_3)
+        if f1_1 > y_1:
+            f1_1 = y_3 - q1 / lambda_3  # queued: 3
     u1_1 = y_1
     if f1_1 < y_1:
         u1_1 = f1_1
     # Station 2.
     f2_1 = y_2 - q2 / lambda_2  # queued: 2
     if f2_1 < y_4:
-        f2_1 = y_4 - q2 / lambda_4  # queued: 4
         # queued: 2, 4
-        if f2_1 < (t := (lambda_2 * y_2 + lambda_4 * y_4 - q2) / (lambda_2 + lambda_4)):
-            f2_1 = t
+        f2_1 = (lambda_2 * y_2 + lambda_4 * y_4 - q2) / (lambda_2 + lambda_4)
+        if f2_1 > y_2:
+            f2_1 = y_4 - q2 / lambda_4  # queued: 4
     if f2_1 < u1_1:
-        f2_1 = u1_1 - q2 / lambda_1  # queued: 1
-        # queued: 1, 2
-        if f2_1 < (
-            t := (lambda_2 * y_2 + lambda_1 * u1_1 - q2) / (lambda_2 + lambda_1)
-        ):
-            f2_1 = t
-        # queued: 1, 4
-        if f2_1 < (
-            t := (lambda_4 * y_4 + lambda_1 * u1_1 - q2) / (lambda_4 + lambda_1)
-        ):
-            f2_1 = t
         # queued: 1, 2, 4
-        if f2_1 < (
-            t := (lambda_2 * y_2 + lambda_4 * y_4 + lambda_1 * u1_1 - q2) / (lambda_2
+        f2_1 = (
+            (lambda_2 * y_2 + lambda_4 * y_4 + lambda_1 * u1_1 - q2) / (lambda_2
             + lambda_4 + lambda_1)
-        ):
-            f2_1 = t
+        )
+        if f2_1 > y_2 or f2_1 > y_4:
+            if f2_1 < (t := u1_1 - q2 / lambda_1):  # queued: 1
+                f2_1 = t
+            # queued: 1, 2
+            if f2_1 < (
+                t := (lambda_2 * y_2 + lambda_1 * u1_1 - q2) / (lambda_2 + lambda_1)
+            ):
+                f2_1 = t
+            # queued: 1, 4
+            if f2_1 < (
+                t := (lambda_4 * y_4 + lambda_1 * u1_1 - q2) / (lambda_4 + lambda_1)
+            ):
+                f2_1 = t
     u2_1 = y_2
     if f2_1 < y_2:
         u2_1 = f2_1
     # Station 1.
     f1_2 = f1_1
     if f1_2 < u2_1:
-        f1_2 = u2_1 - q1 / lambda_2  # queued: 2
-        # queued: 1, 2
-        if f1_2 < (
-            t := (lambda_1 * y_1 + lambda_2 * u2_1 - q1) / (lambda_1 + lambda_2)
-        ):
-            f1_2 = t
-        # queued: 2, 3
-        if f1_2 < (
-            t := (lambda_3 * y_3 + lambda_2 * u2_1 - q1) / (lambda_3 + lambda_2)
-        ):
-            f1_2 = t
         # queued: 1, 2, 3
-        if f1_2 < (
-            t := (lambda_1 * y_1 + lambda_3 * y_3 + lambda_2 * u2_1 - q1) / (lambda_1
+        f1_2 = (
+            (lambda_1 * y_1 + lambda_3 * y_3 + lambda_2 * u2_1 - q1) / (lambda_1
             + lambda_3 + lambda_2)
-        ):
-            f1_2 = t
+        )
+        if f1_2 > y_1 or f1_2 > y_3:
+            if f1_2 < (t := u2_1 - q1 / lambda_2):  # queued: 2
+                f1_2 = t
+            # queued: 1, 2
+            if f1_2 < (
+                t := (lambda_1 * y_1 + lambda_2 * u2_1 - q1) / (lambda_1 + lambda_2)
+            ):
+                f1_2 = t
+            # queued: 2, 3
+            if f1_2 < (
+                t := (lambda_3 * y_3 + lambda_2 * u2_1 - q1) / (lambda_3 + lambda_2)
+            ):
+                f1_2 = t
     return (f1_2, f2_1)
 
 

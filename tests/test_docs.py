@@ -30,14 +30,22 @@ def test_examples_and_links(page, tmp_path, monkeypatch):
             assert symedf.load(path).classes
         elif kind == "pycon":
             test = doctest.DocTestParser().get_doctest(block, names, page.name, str(page), 0)
-            assert not doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(test, clear_globs=False).failed
+            assert (
+                not doctest.DocTestRunner(optionflags=doctest.ELLIPSIS)
+                .run(test, clear_globs=False)
+                .failed
+            )
             names = test.globs
         elif kind == "console":
-            for command, shown in re.findall(r"^\$ symedf (.*)\n((?:(?!\$ ).*\n)*)", block, re.MULTILINE):
+            for command, shown in re.findall(
+                r"^\$ symedf (.*)\n((?:(?!\$ ).*\n)*)", block, re.MULTILINE
+            ):
                 result = cli(*shlex.split(command))
                 output = result.stdout + result.stderr
                 assert result.returncode == (2 if "error:" in shown else 0), output
-                assert not shown or doctest.OutputChecker().check_output(shown, output, doctest.ELLIPSIS), output
+                assert not shown or doctest.OutputChecker().check_output(
+                    shown, output, doctest.ELLIPSIS
+                ), output
 
 
 def test_the_reference_names_the_whole_api():

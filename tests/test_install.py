@@ -35,7 +35,14 @@ def test_installed_copy_builds(tmp_path, way):
         (what,) = (tmp_path / "dist").glob("*.whl")
     else:
         need("git")
-        identity = ["-c", "user.name=test", "-c", "user.email=test@example.org", "-c", "commit.gpgsign=false"]
+        identity = [
+            "-c",
+            "user.name=test",
+            "-c",
+            "user.email=test@example.org",
+            "-c",
+            "commit.gpgsign=false",
+        ]
         for step in (["init"], ["add", "."], [*identity, "commit", "-m", "test"]):
             run("git", *step, cwd=source)
         what = f"git+{source.as_uri()}"
@@ -45,10 +52,14 @@ def test_installed_copy_builds(tmp_path, way):
     def symedf(*arguments):
         environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
         command = [sys.executable, "-c", CORE_ONLY, *arguments]
-        return subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
+        return subprocess.run(
+            command, cwd=tmp_path, env=environment, capture_output=True, text=True
+        )
 
     assert symedf("build", "kruk2004", "-o", "out").returncode == 0
-    assert (tmp_path / "out" / "regions.tex").read_bytes() == (ROOT / "generated" / "regions.tex").read_bytes()
+    assert (tmp_path / "out" / "regions.tex").read_bytes() == (
+        ROOT / "generated" / "regions.tex"
+    ).read_bytes()
     assert symedf("check", "out/regions.json").returncode == 0
     assert_refused(symedf("plot", "kruk2004", "-o", "map.png"), '".[plot]"')
     assert_refused(symedf("simulate", "kruk2004", "1", "1"), '".[sim]"')

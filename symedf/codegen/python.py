@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Container, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ from symedf.algebra.expression import Inequality
 from symedf.codegen import infix
 from symedf.codegen.infix import WIDTH, literal
 from symedf.codegen.model import Derived, Model
-from symedf.codegen.program import Least, Raise, Repeat, Sort, Step
+from symedf.codegen.program import Candidate, Least, Raise, Repeat, Sort, Step, Value
 from symedf.exact import show
 from symedf.tables.forms import Forms
 
@@ -141,6 +141,11 @@ def sort_call(model: Model, step: Sort, indent: int) -> str:
 
 def _raise(model: Model, step: Raise, indent: int) -> Iterator[str]:
     target = step.target
+
+    def write(how: Callable[[str, str, int, str], str], candidate: Candidate, depth: int) -> str:
+        code = infix.expression(candidate, model.queues[step.station])
+        return how(target, code, depth, model.candidate_comment(candidate))
+
     if step.start is not None:
         yield f"{' ' * indent}{target} = {step.start}"
     for guard, candidates in step.groups:
@@ -148,11 +153,26 @@ def _raise(model: Model, step: Raise, indent: int) -> Iterator[str]:
         if guard is not None:
             yield f"{' ' * indent}if {target} < {literal(guard)}:"
             depth += 4
-        for n, candidate in enumerate(candidates):
-            compare = n > 0 or (guard is None and step.start is not None)
-            code = infix.expression(candidate, model.queues[step.station])
-            write = _assign_if_larger if compare else assign
-            yield write(target, code, depth, model.candidate_comment(candidate))
+        elif step.start is not None:
+            yield from (write(_assign_if_larger, candidate, depth) for candidate in candidates)
+            continue
+        *others, fullest = candidates
+        yield write(assign, fullest, depth)
+        if doubts := _doubts(fullest, others):
+            yield f"{' ' * depth}if {' or '.join(f'{target} > {literal(x)}' for x in doubts)}:"
+            depth += 4
+        how = assign if len(doubts) == len(others) == 1 else _assign_if_larger
+        yield from (write(how, candidate, depth) for candidate in others)
+
+
+def _doubts(fullest: Candidate, others: Sequence[Candidate]) -> list[Value]:
+    """A candidate beats all those within it, unless it exceeds an anchor that one leaves out."""
+    if not all(part in fullest for other in others for part in other):
+        return []
+    left_out = [p.anchor for p in fullest if not all(p in other for other in others)]
+    constants = sorted(x for x in left_out if isinstance(x, Fraction))
+    doubts: list[Value] = [*constants[:1], *(x for x in left_out if isinstance(x, str))]
+    return doubts if len(doubts) <= 2 else []
 
 
 class RegionCode(NamedTuple):

@@ -1,8 +1,8 @@
 """The event loop, compiled by Numba. A run's whole state is in arrays, so it can be resumed.
 
-Ties: of equal absolute deadlines, the customer who entered the network first is served first, and
-never preempts the other. Of simultaneous events, completions come first, in station order, then
-arrivals, in class order. A service that ends at this very instant is not preempted.
+Ties: of equal absolute deadlines, the customer who entered the network first is served first, but
+an equal deadline never preempts. Of simultaneous events, completions come first, in station order,
+then arrivals, in class order. A service that ends at this very instant is not preempted.
 """
 
 from typing import NamedTuple
@@ -18,11 +18,11 @@ Integers = NDArray[np.uint32]  # unsigned, so that Numba need not allow for nega
 DEADLINE, TICKET, REMAINING, ENTERED = range(4)
 FIELDS = 4
 # Columns of the tally kept for each class.
-ARRIVED, DEPARTED, LATE, SOJOURN = range(4)
+DEPARTED, LATE, SOJOURN = range(3)
 # Places in the clock.
 NOW, LOCAL_TIME, TICKETS = range(3)
 # Why the loop returned.
-FINISHED, FULL, SAMPLE = range(3)
+FINISHED, FULL, SAMPLE, DRAWN_OUT = range(4)
 
 
 class Plan(NamedTuple):
@@ -30,14 +30,14 @@ class Plan(NamedTuple):
 
     mean: Floats  # by source
     scv: Floats
+    first_piece: Integers  # by class, and one more
+    pieces: Floats  # of the deadlines: cumulative probability, low, high
     first_visit: Integers  # by class
     station: Integers  # by visit
     owner: Integers
     is_last: Integers
     visits_from: Integers  # by station, and one more: where its visits start in ``visits``
     visits: Integers
-    first_piece: Integers  # by class, and one more
-    pieces: Floats  # of the deadlines: cumulative probability, low, high
     group: Integers  # by visit: the count that its customers add to
     target: Integers  # by group
     interval: float
@@ -50,6 +50,9 @@ class State(NamedTuple):
     A class with a constant deadline never overtakes itself, so joining a ring costs nothing.
     """
 
+    times: Floats  # by source: random times, drawn ahead in bulk
+    allowances: Floats  # by class: the initial lead times that go with its arrivals
+    unused: Integers  # by source: how many of its times are left
     clock: Floats
     next_event: Floats  # the stations' completions, then the classes' arrivals
     customers: Floats  # by visit, place and field; the places number a power of two
@@ -60,39 +63,61 @@ class State(NamedTuple):
     present: Integers
     counts: Integers  # by group
     tally: Floats
-    queue_area: Floats  # by station: the integral of the queue length up to ``changed``
-    changed: Floats
+    queue_area: Floats  # by station: times of leaving, less times of joining
 
 
 _compiled = njit(cache=True, nogil=True, error_model="numpy")
 
 
 @_compiled
-def _draw(rng: np.random.Generator, scv: float) -> float:
-    """A time of mean one. The event loop draws exponentials itself, to save this call."""
-    return scv * rng.standard_gamma(1.0 / scv) if scv else 1.0
-
-
-@_compiled
-def first_arrivals(plan: Plan, state: State, rng: np.random.Generator) -> None:
-    """Schedule each class's first customer, a whole interarrival time after zero."""
-    for k in range(len(plan.first_visit)):
-        state.next_event[len(state.present) + k] = plan.mean[k] * _draw(rng, plan.scv[k])
+def refill(plan: Plan, state: State, rng: np.random.Generator) -> None:
+    """Draw afresh for each source that has run out."""
+    for source in range(len(plan.mean)):
+        if state.unused[source]:
+            continue
+        times, mean, scv = state.times[source], plan.mean[source], plan.scv[source]
+        state.unused[source] = len(times)
+        if scv == 0.0:
+            times[:] = mean
+        elif scv == 1.0:
+            for n in range(len(times)):
+                times[n] = mean * rng.standard_exponential()
+        else:
+            times[:] = mean * scv * rng.standard_gamma(1.0 / scv, len(times))
+        if source < len(plan.first_visit):
+            pieces = plan.pieces[plan.first_piece[source] : plan.first_piece[source + 1]]
+            allowances = state.allowances[source]
+            allowances[:] = pieces[0, 1]
+            if len(pieces) > 1 or pieces[0, 2] > pieces[0, 1]:
+                for n in range(len(times)):
+                    piece = np.searchsorted(pieces[:-1, 0], rng.random(), side="right")
+                    low, high = pieces[piece, 1], pieces[piece, 2]
+                    allowances[n] = low + (high - low) * rng.random()
 
 
 @_compiled
 def advance(
     plan: Plan, state: State, rng: np.random.Generator, events: int, sampling: bool
 ) -> tuple[int, int]:
-    """Run up to ``events`` arrivals and completions. Return how many ran, and why it stopped.
+    """Run up to ``events`` arrivals and completions. Return how many ran, and why it stopped."""
+    done, reason = 0, DRAWN_OUT
+    while reason == DRAWN_OUT:
+        refill(plan, state, rng)
+        more, reason = _run_events(plan, state, events - done, sampling)
+        done += more
+    return done, reason
 
-    It is one function because a call that takes arrays costs as much in reference counting
-    as an event does.
+
+@_compiled
+def _run_events(plan: Plan, state: State, events: int, sampling: bool) -> tuple[int, int]:
+    """The hot loop. It calls nothing: passing an array costs as much as an event does.
+
+    Which customer or event comes next is unpredictable, so it is worked out by arithmetic.
     """
-    mean, scv, first_visit, station, owner, is_last, visits_from, visits = plan[:8]
-    first_piece, pieces, group, target, interval, preemptive = plan[8:]
-    clock, next_event, customers, head, length, front, serving = state[:7]
-    present, counts, tally, queue_area, changed = state[7:]
+    first_visit, station, owner, is_last, visits_from, visits = plan[4:10]
+    group, target, interval, preemptive = plan[10:]
+    times, allowances, unused, clock, next_event, customers, head, length, front = state[:9]
+    serving, present, counts, tally, queue_area = state[9:]
     stations, classes, wrap = len(present), len(first_visit), np.uint32(customers.shape[1] - 1)
     now, local_time, tickets = clock[NOW], clock[LOCAL_TIME], clock[TICKETS]
     mismatches = 0
@@ -101,13 +126,10 @@ def advance(
 
     done, reason = 0, FINISHED
     while done < events and reason == FINISHED:
-        when = next_event[0]
+        when, event = next_event[0], 0
         for n in range(1, stations + classes):
+            event = max(event, n * np.int64(next_event[n] < when))
             when = min(when, next_event[n])
-        source, later = 0, 1  # counted, not searched for: which event is next is unpredictable
-        for n in range(stations + classes):
-            later &= next_event[n] > when
-            source += later
         if mismatches == 0 and sampling:
             if local_time + (when - now) >= interval:
                 now, local_time, reason = min(when, now + interval - local_time), 0.0, SAMPLE
@@ -116,23 +138,16 @@ def advance(
         now = when
         done += 1
 
-        if source >= stations:
-            k = np.uint32(source - stations)
-            gap = rng.standard_exponential() if scv[k] == 1.0 else _draw(rng, scv[k])
-            next_event[source] = now + mean[k] * gap
-            piece = first_piece[k]
-            if first_piece[k + 1] - piece > 1:
-                chance = rng.random()
-                while piece + 1 < first_piece[k + 1] and pieces[piece, 0] <= chance:
-                    piece += 1
-            deadline = now + pieces[piece, 1]
-            if pieces[piece, 2] > pieces[piece, 1]:
-                deadline += (pieces[piece, 2] - pieces[piece, 1]) * rng.random()
+        if event >= stations:  # an arrival to the network
+            k = np.uint32(event - stations)
+            unused[k] -= 1
+            next_event[event] = now + times[k, unused[k]]
+            deadline = now + allowances[k, unused[k]]
+            reason = reason if unused[k] else DRAWN_OUT
             tickets += 1.0
             ticket, visit, entered = tickets, first_visit[k], now
-            tally[k, ARRIVED] += 1.0
-        else:
-            j = np.uint32(source)
+        else:  # a completion of service
+            j = np.uint32(event)
             visit = serving[j]
             place = head[visit]
             deadline, ticket = customers[visit, place, DEADLINE], customers[visit, place, TICKET]
@@ -141,24 +156,26 @@ def advance(
             length[visit] -= 1
             following = customers[visit, place, DEADLINE]
             front[visit] = following if length[visit] else np.inf
-            queue_area[j] += present[j] * (now - changed[j])
-            changed[j] = now
+            queue_area[j] += now
             present[j] -= 1
             g = group[visit]
             mismatches += (counts[g] == target[g]) - (counts[g] - 1 == target[g])
             counts[g] -= 1
 
-            best, earliest = visit, np.inf
+            earliest, best, tied = np.inf, 0, False
             for n in range(visits_from[j], visits_from[j + 1]):
-                other = visits[n]
-                sooner = front[other] < earliest
-                if (front[other] == earliest) & (earliest < np.inf):
-                    rival = customers[best, head[best], TICKET]
-                    sooner = customers[other, head[other], TICKET] < rival
-                best = other if sooner else best
-                earliest = min(earliest, front[other])
-            serving[j] = best
-            finish = now + customers[best, head[best], REMAINING]
+                due = front[visits[n]]
+                best = max(best, visits[n] * np.int64(due < earliest))
+                tied |= (due == earliest) & (due < np.inf)
+                earliest = min(earliest, due)
+            if tied:
+                oldest = np.inf
+                for n in range(visits_from[j], visits_from[j + 1]):
+                    rival = customers[visits[n], head[visits[n]], TICKET]
+                    if front[visits[n]] == earliest and rival < oldest:
+                        best, oldest = visits[n], rival
+            serving[j] = chosen = np.uint32(best)
+            finish = now + customers[chosen, head[chosen], REMAINING]
             next_event[j] = finish if present[j] else np.inf
 
             if is_last[visit]:
@@ -170,12 +187,11 @@ def advance(
             visit = np.uint32(visit + 1)
 
         # The customer joins the station of this visit.
-        j = station[visit]
-        shape = scv[classes + visit]
-        work = rng.standard_exponential() if shape == 1.0 else _draw(rng, shape)
-        work *= mean[classes + visit]
-        queue_area[j] += present[j] * (now - changed[j])
-        changed[j] = now
+        j, source = station[visit], np.uint32(classes + visit)
+        unused[source] -= 1
+        work = times[source, unused[source]]
+        reason = reason if unused[source] else DRAWN_OUT
+        queue_area[j] -= now
         present[j] += 1
         g = group[visit]
         mismatches += (counts[g] == target[g]) - (counts[g] + 1 == target[g])
@@ -187,17 +203,15 @@ def advance(
             customers[current, head[current], REMAINING] = next_event[j] - now
             starts = True
         rank, first = np.int64(length[visit]), int((current == visit) & (not starts))
-        while rank > first:
+        while True:
             before, place = (head[visit] + rank - 1) & wrap, (head[visit] + rank) & wrap
             ahead = customers[visit, before, DEADLINE]
-            if ahead < deadline or (
-                ahead == deadline and customers[visit, before, TICKET] < ticket
-            ):
+            older = customers[visit, before, TICKET] < ticket
+            if (rank <= first) | (ahead < deadline) | ((ahead == deadline) & older):
                 break
             for field in range(FIELDS):
                 customers[visit, place, field] = customers[visit, before, field]
             rank -= 1
-        place = (head[visit] + rank) & wrap
         customers[visit, place, DEADLINE] = deadline
         customers[visit, place, TICKET] = ticket
         customers[visit, place, REMAINING] = work

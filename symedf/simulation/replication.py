@@ -14,6 +14,8 @@ from symedf.model.weights import deadlines_of
 from symedf.simulation import kernel
 from symedf.simulation.kernel import Floats, Plan, State
 
+_DRAWN_AHEAD = 2**16  # random times, over all sources
+
 Snapshot = list[Floats]
 """The sorted lead times of everyone at each station, the customer in service included."""
 
@@ -75,7 +77,11 @@ class Replication:
             len(plan.first_visit),
             len(plan.visits),
         )
+        ahead = max(16, min(2048, _DRAWN_AHEAD // len(plan.mean)))
         state = State(
+            times=np.zeros((len(plan.mean), ahead)),
+            allowances=np.zeros((classes, ahead)),
+            unused=np.zeros(len(plan.mean), dtype=np.uint32),
             clock=np.zeros(3),
             next_event=np.full(stations + classes, np.inf),
             customers=np.zeros((visits, 16, kernel.FIELDS)),
@@ -85,12 +91,13 @@ class Replication:
             serving=np.zeros(stations, dtype=np.uint32),
             present=np.zeros(stations, dtype=np.uint32),
             counts=np.zeros(len(plan.target), dtype=np.uint32),
-            tally=np.zeros((classes, 4)),
+            tally=np.zeros((classes, 3)),
             queue_area=np.zeros(stations),
-            changed=np.zeros(stations),
         )
         rng = np.random.default_rng(seed)
-        kernel.first_arrivals(plan, state, rng)
+        kernel.refill(plan, state, rng)
+        state.next_event[stations:] = state.times[:classes, -1]  # the first arrivals
+        state.unused[:classes] -= 1
         return cls(plan, state, rng)
 
     @property
@@ -100,7 +107,7 @@ class Replication:
 
     def queue_area(self) -> Floats:
         """Each station's queue length, integrated over time."""
-        return self.state.queue_area + self.state.present * (self.now - self.state.changed)
+        return self.state.queue_area + self.state.present * self.now
 
     def snapshot(self) -> Snapshot:
         """The lead times now."""
