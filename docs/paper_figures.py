@@ -14,7 +14,8 @@ CASES = {
 def main() -> None:
     """Use the paper's sampling, matching the stations' totals."""
     print(
-        "| Figure | Events | Station | Largest gap | Mean gap | Largest, normalised | Mean, normalised |"
+        "| Figure | Events | Station | Largest gap | Mean gap "
+        "| Largest, normalised | Mean, normalised |"
     )
     print("|---|---|---|---|---|---|---|")
     for number, (deadlines, state) in CASES.items():

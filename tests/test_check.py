@@ -91,6 +91,13 @@ def test_a_wrong_condition_is_caught(tmp_path):
     assert "region I: one condition is missing" in str(symedf.check(write(tmp_path, data)))
 
 
+def test_a_table_rewritten_by_sympy_still_passes(tmp_path):
+    data = saved(two_way(3))
+    for record, region in zip(data["regions"], symedf.derive(two_way(3)).regions):
+        record["frontiers"] = list(map(str, region.frontiers.values()))
+    assert "**2" in str(data) and symedf.check(write(tmp_path, data)).ok
+
+
 def test_a_table_survives_sorted_keys(tmp_path):
     network = symedf.load("job-shop")
     (tmp_path / "sorted.json").write_text(json.dumps(saved(network), sort_keys=True, indent=2))

@@ -124,15 +124,15 @@ def test_the_papers_maps_label_every_region_and_vertex():
         } <= labels
 
 
-def test_the_on_time_line_is_where_the_least_frontier_is_zero():
-    figure = symedf.plot(paper(), on_time=True)
+@pytest.mark.parametrize(("name", "stations", "regions"), [(None, 2, 4), (3, 1, 3)])
+def test_the_on_time_line_is_where_the_least_frontier_is_zero(name, stations, regions):
+    figure = symedf.plot(paper(), on_time=True, customer_class=name)
     (_, right), (_, top) = figure.window
     dashed = [line.points for line in figure._scene.lines if line.dash][:-1]  # the last is the key
-    assert len(dashed) == 4
+    assert len(dashed) == regions
     for x, y in itertools.chain(*dashed):
-        assert min(symedf.invert(paper(), [x / 200 * right, y / 180 * top])) == pytest.approx(
-            0, abs=1e-9
-        )
+        frontiers = symedf.invert(paper(), [x / 200 * right, y / 180 * top])
+        assert min(frontiers[:stations]) == pytest.approx(0, abs=1e-9)
 
 
 def test_every_figure_compiles_as_tikz(tmp_path):

@@ -62,6 +62,7 @@ def test_notebook_displays_are_valid_mathematics(tmp_path):
         r"y^*_1 - \frac{Q_1}{\lambda_1}" in shown[1]
         and r"\text{R}\&\text{D}\_\text{50}\%" in shown[0]
     )
-    head = r"\documentclass{article}\usepackage{amsmath}\def\lt{<}\def\gt{>}\textwidth=2000pt\begin{document}"
+    head = r"\documentclass{article}\usepackage{amsmath}"
+    head += r"\def\lt{<}\def\gt{>}\textwidth=2000pt\begin{document}"
     compile_latex(tmp_path, head + "\n".join(shown) + r"\end{document}")
     assert "and 26 more" in symedf.derive(two_way(4))._repr_latex_()

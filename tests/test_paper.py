@@ -42,6 +42,10 @@ TABLE_1 = {
 }
 
 
+def sides(inequalities):
+    return sorted((str(r.gts), str(r.lts)) for r in inequalities)
+
+
 @pytest.fixture(scope="module")
 def table():
     return symedf.derive(symedf.Network(PAPER_ROUTES, deadline_order=PAPER_ORDER))
@@ -52,7 +56,7 @@ def test_table_1(table):
     for region in table.regions:
         at_1, at_2, first, second, inequalities = TABLE_1[region.name]
         assert dict(region.occupancy) == {"1": tuple(at_1), "2": tuple(at_2)}
-        assert set(region.inequalities) == inequalities
+        assert sides(region.inequalities) == sides(inequalities)
         for station, number in ((1, first), ("2", second)):
             formula = region.frontiers[station]
             assert sympy.cancel(formula - EQUATIONS[number]) == 0

@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import pickle
 import random
 from fractions import Fraction
 
@@ -10,6 +11,9 @@ import sympy
 
 import symedf
 from symedf import Network
+from symedf.tables.forms import Forms
+from symedf.tables.skeleton import Skeleton
+from symedf.tables.symbolic import SymbolicFormulas
 from tests.support import (
     PAPER_ROUTES,
     in_domain,
@@ -156,6 +160,24 @@ def test_equal_deadlines_factor_out():
     region = symedf.derive(numbered([[1], [1]], [5, 5])).regions[0]
     l1, l2, y1, q = sympy.symbols("lambda_1 lambda_2 y_1 Q_1")
     assert region.frontiers[1] == y1 - q / (l1 + l2)
+
+
+@pytest.mark.parametrize("normalize", [False, True])
+def test_a_table_can_be_pickled(normalize):
+    table = symedf.derive(random_network(1, 3, 4), normalize=normalize)
+    assert table.regions[0].frontiers and pickle.loads(pickle.dumps(table)) == table
+
+
+def test_a_closed_form_with_too_many_terms_is_refused():
+    """Through a ladder of diamonds, each with a class of its own, the paths double at each rung."""
+    routes = []
+    for top in range(1, 60, 3):
+        routes += [[top, top + 1, top + 3], [top, top + 2, top + 3], [top + 1], [top + 2]]
+    network = numbered(routes, [0] * len(routes))
+    formulas = SymbolicFormulas(Skeleton(network), "queue")
+    every_visit_queued = (1 << len(formulas.skeleton.visits)) - 1
+    with pytest.raises(symedf.LimitError, match="--form nested"):
+        Forms(formulas, "I", every_visit_queued).frontiers("closed")
 
 
 def test_names_are_roman_up_to_forty():

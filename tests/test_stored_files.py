@@ -7,7 +7,7 @@ import sympy
 
 import symedf
 from tests.support import ROOT
-from tests.test_paper import EQUATIONS, TABLE_1
+from tests.test_paper import EQUATIONS, TABLE_1, sides
 
 FORMAT_1 = ROOT / "tests" / "data" / "format-1"
 
@@ -25,7 +25,7 @@ def test_the_papers_table_in_format_1():
     for region in symedf.load_table(FORMAT_1 / "paper.json").regions:
         *_, second, inequalities = TABLE_1[region.name]
         assert sympy.cancel(region.frontiers[2] - EQUATIONS[second]) == 0
-        assert set(region.inequalities) == inequalities
+        assert sides(region.inequalities) == sides(inequalities)
 
 
 @pytest.mark.parametrize("name", ["nested.json", "normalized.json"])

@@ -8,11 +8,12 @@ from symedf import limits
 from symedf.algebra.expression import Factor, Sum, Term, as_factor
 from symedf.errors import InputError, LimitError, quote
 
-_TOKEN = re.compile(r"[A-Za-z_][A-Za-z0-9_]*|[0-9]+(?:\.[0-9]+)?|\*\*|\S")
+_TOKEN = re.compile(r"[A-Za-z_][A-Za-z0-9_]*|[0-9]+(?:\.[0-9]+)?(?:e[+-]?[0-9]{1,2})?|\*\*|\S")
+_POWERS = set("123456789")
 
 
 def parse_formula(text: str, symbols: Container[str], field: str) -> Sum:
-    """Parse ``+ - * /`` and brackets over numbers and the given symbols."""
+    """Parse ``+ - * /`` and brackets, over numbers and small powers of the given symbols."""
     tokens = ["", *reversed(_TOKEN.findall(text))]
 
     def unexpected(token: str) -> InputError:
@@ -35,6 +36,7 @@ def parse_formula(text: str, symbols: Container[str], field: str) -> Sum:
         while True:
             while (token := tokens.pop()) in ("+", "-"):
                 coefficient *= -1 if token == "-" else 1
+            before, base = len(side), token
             if token == "(":
                 inner = parse_sum(depth + 1)
                 if (token := tokens.pop()) != ")":
@@ -53,6 +55,12 @@ def parse_formula(text: str, symbols: Container[str], field: str) -> Sum:
                 coefficient *= value if side is top else 1 / value
             else:
                 raise unexpected(token)
+            if tokens[-1] == "**" and len(side) > before:
+                tokens.pop()
+                # Of a symbol only: powers of brackets would nest into huge numbers.
+                if (token := tokens.pop()) not in _POWERS or side[before:] != [base]:
+                    raise unexpected(token)
+                side += side[before:] * (int(token) - 1)
             if tokens[-1] not in ("*", "/"):
                 return Term(coefficient, tuple(top), tuple(bottom))
             side = top if tokens.pop() == "*" else bottom

@@ -15,6 +15,8 @@ def _fail(message: str, status: int = 2) -> NoReturn:
 
 def main() -> None:
     """Exit 0 on success, 1 for a failed check, 2 for bad input, 130 on Ctrl-C."""
+    sys.stdout = sys.stdout or io.StringIO()  # None if the shell closed it
+    sys.stderr = sys.stderr or io.StringIO()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace", newline="\n")
     try:

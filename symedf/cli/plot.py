@@ -87,6 +87,9 @@ def plot(
     on_time: Annotated[
         bool, typer.Option("--on-time", help="Draw the line beyond which someone is late.")
     ] = False,
+    customer_class: Annotated[
+        str | None, typer.Option("--class", metavar="NAME", help="Draw that line for one class.")
+    ] = None,
     basis: opt.Basis = "queue",
     normalize: opt.Normalize = False,
     standalone: opt.Standalone = False,
@@ -112,6 +115,7 @@ def plot(
         fixed=opt.assignments(fix, "--fix", name_first=True),
         window=window.split(",") if window else None,
         on_time=on_time,
+        customer_class=customer_class,
         basis=basis,
         normalize=normalize,
         max_regions=max_regions or limits.CODE_REGIONS,

@@ -71,6 +71,7 @@ def plot(
     fixed: Mapping[Any, object] | None = None,
     window: Sequence[object] | None = None,
     on_time: bool = False,
+    customer_class: Name | None = None,
     basis: str = "queue",
     normalize: bool = False,
     max_regions: int = limits.CODE_REGIONS,
@@ -79,7 +80,8 @@ def plot(
 
     A map is over two ``stations``, by default the first two, with the other queues ``fixed``, by
     default at zero. One station gives the curve F(Q). ``window`` is left, right, bottom, top.
-    ``on_time`` draws the line beyond which someone is late. A profile needs a ``state``.
+    ``on_time`` draws the line beyond which someone, or ``customer_class``, is late.
+    A profile needs a ``state``.
 
     >>> from symedf import load
     >>> list(plot(load("kruk2004")).polygons)
@@ -97,10 +99,11 @@ def plot(
             return Figure(profile_scene(result, shown))
         if kind == "network":
             return Figure(route_scene(network))
+        late, watched = _lateness(network, on_time, customer_class)
         if len(network.stations) == 1:
             if window or fixed:
                 raise InputError("the curve of one station takes neither", "window, fixed")
-            return Figure(curve_scene(network, basis, normalize, on_time))
+            return Figure(curve_scene(network, basis, normalize, bool(late)))
 
         pair = chosen or [0, 1]
         if len(pair) != 2 or pair[0] == pair[1]:
@@ -110,14 +113,27 @@ def plot(
             if (j := position(name, network.stations, "station")) in pair:
                 raise InputError(f"station {quote(str(name))} is an axis of the map", "fixed")
             held[j] = read_non_negative(value, f"fixed queue at station {name}")
-        deadlines_of(network)
         weights_of(network, basis, normalize)  # say what is missing before regions are listed
         partition = Partition.of(network, basis, max_regions=max_regions)
-        geometry = Slice(partition, normalize, pair, held)
+        geometry = Slice(partition, normalize, pair, held, watched)
         frontiers = kind == "frontiers"
-        box = _read_window(window, frontiers) if window else geometry.window(frontiers, on_time)
-        scene, polygons = map_scene(partition, geometry, held, box, frontiers, on_time)
+        box = _read_window(window, frontiers) if window else geometry.window(frontiers, bool(late))
+        scene, polygons = map_scene(partition, geometry, held, box, frontiers, late)
         return Figure(scene, box, polygons)
+
+
+def _lateness(
+    network: Network, on_time: bool, customer_class: Name | None
+) -> tuple[str | None, list[int]]:
+    """Whose lateness a map shows, if anyone's, and the stations on their routes."""
+    who, classes = "someone" if on_time else None, list(range(len(network.classes)))
+    if customer_class is not None:
+        classes = [position(customer_class, network.class_names, "class")]
+        who = f"class {network.class_names[classes[0]]}"
+    deadlines = deadlines_of(network)
+    if any(deadlines[k].smallest < 0 for k in classes):
+        who = None  # late at every state, so there is no line to draw
+    return who, sorted({j for k in classes for j in network.routes[k]})
 
 
 def _read_window(window: Sequence[object], signed: bool) -> tuple[Range, Range]:

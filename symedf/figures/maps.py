@@ -44,9 +44,12 @@ def map_scene(
     fixed: Mapping[int, Fraction],
     window: tuple[Range, Range],
     frontiers: bool,
-    on_time: bool,
+    late: str | None,
 ) -> tuple[Scene, dict[str, list[Exact]]]:
-    """The map in the plane of the state or of the ``frontiers``, and each region's polygon."""
+    """The map in the plane of the state or of the ``frontiers``, and each region's polygon.
+
+    If ``late`` says who, the line beyond which they are late is drawn.
+    """
     scene = Scene()
     axes = Axes(scene, *window, size=(200.0, 200.0 if frontiers else 180.0))
     (left, right), (bottom, top) = window
@@ -56,8 +59,6 @@ def map_scene(
     )
     axes.frame(across, up)
     prime = "\N{PRIME}" * frontiers
-    # With a deadline below zero someone is always late, so there is no boundary to draw.
-    on_time = on_time and min(geometry.formulas.deadlines) >= 0
 
     polygons: dict[str, list[Exact]] = {}
     unlabelled, has_boundary = [], False
@@ -67,11 +68,11 @@ def map_scene(
             continue
         polygons[tile.name] = polygon
         parts = [polygon]
-        if on_time and (segments := lateness_boundary(tile, polygon)):
+        if late and (segments := lateness_boundary(tile, polygon)):
             has_boundary = True
             scene.lines += [_BOUNDARY._replace(points=axes.path(side)) for side in segments]
-            late = (clip(polygon, [(-a, -b, -c)]) for a, b, c in tile.frontiers)
-            parts = [clip(polygon, tile.frontiers), *late]
+            beyond = (clip(polygon, [(-a, -b, -c)]) for a, b, c in tile.on_time)
+            parts = [clip(polygon, tile.on_time), *beyond]
         roomiest = sorted((axes.path(part) for part in parts), key=area, reverse=True)
         options = (label_inside(tile.name + prime, p) for p in (*roomiest, axes.path(polygon)))
         if label := next(filter(None, options), None):
@@ -95,7 +96,7 @@ def map_scene(
             unlabelled.append(name)
 
     if has_boundary:
-        add_legend(scene, [("beyond this line, someone is late", _BOUNDARY)], 200)
+        add_legend(scene, [(f"beyond this line, {late} is late", _BOUNDARY)], 200)
     if fixed:
         held = [f"{rounded(q)} at {partition.network.stations[j]}" for j, q in fixed.items()]
         add_note(scene, f"Held fixed: {_listed(held)}.")

@@ -24,6 +24,12 @@ class Tile:
     name: str
     bounds: Sequence[Plane]
     frontiers: Sequence[Plane]
+    watched: Sequence[int]
+
+    @property
+    def on_time(self) -> list[Plane]:
+        """The frontiers that decide who is late. None may be below zero."""
+        return [self.frontiers[j] for j in self.watched]
 
     def image(self, point: Exact, stations: Sequence[int]) -> list[Fraction]:
         """These stations' frontiers at a point."""
@@ -41,11 +47,13 @@ class Tile:
             u, v = (p * e - q * d) / determinant, (q * a - p * b) / determinant
             return u, v, r - u * c - v * f
 
-        return Tile(self.name, list(map(moved, self.bounds)), list(map(moved, self.frontiers)))
+        return Tile(
+            self.name, list(map(moved, self.bounds)), list(map(moved, self.frontiers)), self.watched
+        )
 
 
 class Slice:
-    """The tiles of the quadrant over ``pair``, and their vertices."""
+    """The tiles of the quadrant over ``pair``. Lateness is judged at the ``watched`` stations."""
 
     def __init__(
         self,
@@ -53,6 +61,7 @@ class Slice:
         normalize: bool,
         pair: Sequence[int],
         fixed: Mapping[int, Fraction],
+        watched: Sequence[int],
     ) -> None:
         self.pair = pair
         self.formulas = NumericFormulas(partition.skeleton, partition.basis, normalize)
@@ -77,7 +86,7 @@ class Slice:
             values = [plane(value) for value in self.formulas.values(forms.cell)]
             bounds = [_minus(values[a], values[b]) for a, b in forms.cell.facets()]
             if polygon := clip(quadrant, bounds):
-                tile = Tile(forms.name, bounds, values[: partition.skeleton.stations])
+                tile = Tile(forms.name, bounds, values[: partition.skeleton.stations], watched)
                 tiles.setdefault(frozenset(polygon), (tile, polygon))
         self._polygons = list(tiles.values())
         self.tiles = [tile for tile, _ in self._polygons]
@@ -87,7 +96,7 @@ class Slice:
         """Corners of the tiles, or of their on-time parts, each with its two frontiers."""
         corners = {}
         for tile, polygon in self._polygons:
-            for point in clip(polygon, tile.frontiers) if on_time else polygon:
+            for point in clip(polygon, tile.on_time) if on_time else polygon:
                 if self._far not in point:
                     x, y = tile.image(point, self.pair)
                     corners[point] = (x, y)
@@ -120,8 +129,8 @@ def lateness_boundary(tile: Tile, polygon: Sequence[Exact]) -> list[tuple[Exact,
     """The segments of a polygon beyond which a frontier is negative."""
     return [
         side
-        for side in sides(clip(polygon, tile.frontiers))
+        for side in sides(clip(polygon, tile.on_time))
         if any(
-            (a or b) and all(a * x + b * y + c == 0 for x, y in side) for a, b, c in tile.frontiers
+            (a or b) and all(a * x + b * y + c == 0 for x, y in side) for a, b, c in tile.on_time
         )
     ]

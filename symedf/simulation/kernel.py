@@ -128,7 +128,7 @@ def _run_events(plan: Plan, state: State, events: int, sampling: bool) -> tuple[
     while done < events and reason == FINISHED:
         when, event = next_event[0], 0
         for n in range(1, stations + classes):
-            event = max(event, n * np.int64(next_event[n] < when))
+            event = max(event, n * int(next_event[n] < when))
             when = min(when, next_event[n])
         if mismatches == 0 and sampling:
             if local_time + (when - now) >= interval:
@@ -165,7 +165,7 @@ def _run_events(plan: Plan, state: State, events: int, sampling: bool) -> tuple[
             earliest, best, tied = np.inf, 0, False
             for n in range(visits_from[j], visits_from[j + 1]):
                 due = front[visits[n]]
-                best = max(best, visits[n] * np.int64(due < earliest))
+                best = max(best, visits[n] * int(due < earliest))
                 tied |= (due == earliest) & (due < np.inf)
                 earliest = min(earliest, due)
             if tied:

@@ -45,7 +45,11 @@ class NumericFormulas(Formulas):
         ]
         super().__init__(skeleton, basis, map(number, self.deadlines))
         self._solved: dict[tuple[int, Feed, tuple[int, ...]], Affine] = {}
+        self._normalize = normalize
         self._levels = [Affine(deadline) for deadline in self.deadlines]
+
+    def __reduce__(self) -> tuple[type[Formulas], tuple[object, ...]]:
+        return NumericFormulas, (self.skeleton, self.basis, self._normalize)  # without the caches
 
     def _total(self, station: int, flows: Iterable[int]) -> Fraction:
         return sum((self.weights[f][station] for f in flows), Fraction(0))

@@ -69,6 +69,9 @@ class SymbolicFormulas(Formulas):
         self._term = cache(self._write_term)
         self._against_constant = cache(self._write_against_constant)
 
+    def __reduce__(self) -> tuple[type[Formulas], tuple[object, ...]]:
+        return SymbolicFormulas, (self.skeleton, self.basis)  # the caches stay behind
+
     def _mask(self, station: int, flows: Iterable[int]) -> int:
         return mask_of(self._bit[flow, station] for flow in flows)
 
