@@ -146,6 +146,11 @@ def test_every_figure_compiles_as_tikz(tmp_path):
     compile_latex(tmp_path, FIGURES["regions"]().tikz(standalone=True))
 
 
+def test_a_profile_narrower_than_a_float_is_refused():
+    with pytest.raises(InputError, match="too short to draw"):
+        symedf.plot(numbered([[1]], [{"uniform": [100, 300]}], 1), "profile", state=[2e-300])
+
+
 def test_image_formats_are_repeatable():
     figure = FIGURES["hostile"]()
     for format, start in (("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")):

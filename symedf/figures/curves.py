@@ -99,6 +99,8 @@ def profile_scene(result: Evaluation, stations: Sequence[int]) -> Scene:
             for p, _ in profiles
         ]
         peak = max(height for _, height in densities[-1])
+        if not peak:
+            raise InputError("the queue is too short to draw", f"state at station {station}")
         origin = -row * PANEL_PITCH[1]
         left = Axes(scene, span, (Fraction(0), peak * Fraction(11, 10)), PANEL, (0.0, origin))
         right = Axes(scene, span, padded(0, 1, 0.04), PANEL, (PANEL_PITCH[0], origin))

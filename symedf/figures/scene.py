@@ -11,7 +11,7 @@ from symedf.escaping import text_width
 
 Point = tuple[float, float]
 
-BLACK, GREY, PALE, WHITE = "000000", "777777", "E8E8E8", "FFFFFF"
+BLACK, PALE, WHITE = "000000", "E8E8E8", "FFFFFF"
 # Strokes from Okabe and Ito's palette for colour-blind readers. Dashes tell them apart in grey.
 STROKES = ("0072B2", "D55E00", "009E73", "CC79A7", "E69F00", "56B4E9")
 DASHES: tuple[tuple[float, ...], ...] = ((), (4, 2), (1, 1.5), (5, 1.5, 1, 1.5), (8, 2.5))
@@ -53,7 +53,6 @@ class Label:
     size: float = 8.0
     angle: float = 0.0
     symbol: str = ""
-    colour: str = BLACK
     align: int = 0  # the text keeps to the left (1) or the right (-1) of its box
 
     @property
