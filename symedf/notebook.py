@@ -1,14 +1,18 @@
-"""Mathematics for notebooks, in the subset of LaTeX that MathJax and KaTeX share."""
+"""Mathematics for notebooks, in the subset of LaTeX that MathJax and KaTeX share.
+
+MathJax refuses to expand a macro in a long formula. Its less-than sign and control space are
+macros, so they are avoided.
+"""
 
 import re
 from collections.abc import Iterable, Sequence
 
 _SPECIAL = {
     "\\": r"\backslash ",
-    "^": r"\hat{\ }",
+    "^": r"\hat{\;}",
     "~": r"{\sim}",
-    "<": r"{\lt}",
-    ">": r"{\gt}",
+    "<": "{<}",
+    ">": "{>}",
     **{char: "\\" + char for char in "&%$#_{}"},
 }
 _SPLIT = re.compile("([" + re.escape("".join(_SPECIAL)) + "])")

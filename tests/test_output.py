@@ -63,6 +63,6 @@ def test_notebook_displays_are_valid_mathematics(tmp_path):
         and r"\text{R}\&\text{D}\_\text{50}\%" in shown[0]
     )
     head = r"\documentclass{article}\usepackage{amsmath}"
-    head += r"\def\lt{<}\def\gt{>}\textwidth=2000pt\begin{document}"
+    head += r"\textwidth=2000pt\begin{document}"
     compile_latex(tmp_path, head + "\n".join(shown) + r"\end{document}")
     assert "and 26 more" in symedf.derive(two_way(4))._repr_latex_()

@@ -32,6 +32,7 @@ TIMES = Mark("*", "", 0.0)
 OPEN, CLOSE = Mark("(", "(", 4.0), Mark(")", ")", 4.0)
 POSITIVE_PART = Mark(")^+", ")^+", 11.0)
 _COMMA = (Mark(",", ",", 4.5), Mark(" ", "", 0.0, breaks=True))
+WIDE_COMMA = (Mark(",", r",\quad", 14.5), _COMMA[1])
 
 
 def separated(items: Iterable[Phrase], between: Phrase = _COMMA) -> list[Token]:

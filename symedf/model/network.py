@@ -154,7 +154,7 @@ class Network:
                 label(c.name),
                 r" \to ".join(map(label, c.route)),
                 rf"\lambda_{{{k}}}" + (f" = {show(c.rate)}" if c.rate else ""),
-                f"y^*_{{{k}}}" + (rf":\ {label(str(c.deadline))}" if c.deadline else ""),
+                f"y^*_{{{k}}}" + (rf":\;{label(str(c.deadline))}" if c.deadline else ""),
             ]
             for k, c in enumerate(self.classes, 1)
         ]

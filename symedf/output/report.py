@@ -63,9 +63,8 @@ class Point(NamedTuple):
 
     def statement(self, letter: str) -> Phrase:
         """``F = (...), Q = (...)``."""
-        return phrase.separated(
-            [["F", SIGNS["="], *self.frontiers], [letter, SIGNS["="], *self.state]]
-        )
+        sides = [["F", SIGNS["="], *self.frontiers], [letter, SIGNS["="], *self.state]]
+        return phrase.separated(sides, phrase.WIDE_COMMA)
 
 
 def read_parts(parts: Iterable[str]) -> list[str]:

@@ -146,7 +146,7 @@ class Region:
             for bound, in_state in zip(forms.inequalities(), forms.state_inequalities())
         ]
         rows += [
-            [label("exists if"), rf"{tex.box(c.left).latex} \gt {tex.box(c.right).latex}"]
+            [label("exists if"), rf"{tex.box(c.left).latex} > {tex.box(c.right).latex}"]
             for c in forms.conditions()
         ]
         return notebook.array([label(f"Region {self.name}"), ""], rows)

@@ -75,7 +75,7 @@ class Table:
             rows.append([label(forms.name), *(tex.box(f).latex for f in forms.frontiers(form))])
             if not partition.skeleton.is_total:
                 pairs = [(tex.box(c.left), tex.box(c.right)) for c in forms.conditions()]
-                rows[-1].append(r",\ ".join(rf"{a.latex} \gt {b.latex}" for a, b in pairs))
+                rows[-1].append(r",\;".join(rf"{a.latex} > {b.latex}" for a, b in pairs))
         if not partition.skeleton.is_total:
             header.append(label("Exists if"))
         if len(partition) > len(rows):
