@@ -64,6 +64,11 @@ def test_eval():
     assert " 250 " in cli("eval", "kruk2004", 50, 58, "--normalize").stdout
 
 
+def test_eval_leaves_out_a_costly_headroom_and_says_so(tmp_path):
+    result = cli("eval", save(tmp_path, scattered(100, 200, 16)), *[1] * 100, "--format", "json")
+    assert json.loads(result.stdout)["headroom"] is None and "--headroom" in result.stderr
+
+
 def test_orders():
     assert json.loads(cli("orders", "kruk2004", "--format", "json").stdout) == [
         ["1", "2"],

@@ -36,6 +36,7 @@ def evaluate(
     from symedf.exact import read_number
     from symedf.model.loader import load
     from symedf.output.state import evaluation_data, evaluation_lines
+    from symedf.theory.headroom import headroom_work
 
     choose(format, ("text", "json"), "format")
     values = opt.state_values(state)
@@ -43,8 +44,7 @@ def evaluate(
     result = evaluation.evaluate(model, values, basis=basis, normalize=normalize)
     notes = [f"warning: {warning}" for warning in result.warnings]
     if headroom is None:
-        work = len(model.stations) * sum(map(len, model.routes))
-        headroom = work <= limits.HEADROOM_WORK or not result.on_time
+        headroom = headroom_work(model) <= limits.HEADROOM_WORK or not result.on_time
         notes += ["headroom is left out for size; ask for it with --headroom"] * (not headroom)
     with in_file(model.source):
         data = evaluation_data(result, [read_number(y, "--at") for y in at or ()], headroom)

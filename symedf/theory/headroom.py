@@ -5,10 +5,20 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from symedf.exact import Number, to_float
+from symedf.model.network import Network
+from symedf.model.weights import deadlines_of
 from symedf.theory.inverse import Solution, System
 from symedf.theory.station import lower
 
 _RESOLUTION = 2**100
+
+
+def headroom_work(network: Network) -> int:
+    """Roughly what the headrooms cost: stations times visits, a curved piece counting as five."""
+    pieces = (
+        sum(1 if low == high else 5 for low, high, _ in y.pieces) for y in deadlines_of(network)
+    )
+    return len(network.stations) * sum(len(route) * n for route, n in zip(network.routes, pieces))
 
 
 def headrooms(system: System, state: Sequence[Fraction], solution: Solution) -> list[Number]:
