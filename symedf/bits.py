@@ -17,3 +17,16 @@ def members(mask: int) -> Iterator[int]:
         low = mask & -mask
         yield low.bit_length() - 1
         mask ^= low
+
+
+def upper_sets(items: Iterable[tuple[int, int]], limit: int) -> list[int] | None:
+    """The non-empty sets that hold all that is above each member; None if more than ``limit``.
+
+    ``items`` gives each member with the mask of those above it, from the top down.
+    """
+    masks = [0]
+    for member, higher in items:
+        masks += [mask | 1 << member for mask in masks if mask & higher == higher]
+        if len(masks) > limit + 1:
+            return None
+    return masks[1:]

@@ -41,29 +41,24 @@ _LATEX |= {
     c: _T1.format("\\" + n)
     for c, n in zip("ðÐþÞđĐŋŊ", ["dh", "DH", "th", "TH", "dj", "DJ", "ng", "NG"])
 }
-_ACCENTS = dict(
-    zip(
-        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0323\u0326\u0327\u0328\u0331",
-        [
-            "`",
-            "'",
-            "^",
-            "~",
-            "=",
-            "u",
-            ".",
-            '"',
-            "r",
-            "H",
-            "v",
-            "d",
-            "textcommabelow",
-            "c",
-            "k",
-            "b",
-        ],
-    )
-)
+_ACCENTS = {
+    "\N{COMBINING GRAVE ACCENT}": "`",
+    "\N{COMBINING ACUTE ACCENT}": "'",
+    "\N{COMBINING CIRCUMFLEX ACCENT}": "^",
+    "\N{COMBINING TILDE}": "~",
+    "\N{COMBINING MACRON}": "=",
+    "\N{COMBINING BREVE}": "u",
+    "\N{COMBINING DOT ABOVE}": ".",
+    "\N{COMBINING DIAERESIS}": '"',
+    "\N{COMBINING RING ABOVE}": "r",
+    "\N{COMBINING DOUBLE ACUTE ACCENT}": "H",
+    "\N{COMBINING CARON}": "v",
+    "\N{COMBINING DOT BELOW}": "d",
+    "\N{COMBINING COMMA BELOW}": "textcommabelow",
+    "\N{COMBINING CEDILLA}": "c",
+    "\N{COMBINING OGONEK}": "k",
+    "\N{COMBINING MACRON BELOW}": "b",
+}
 _NARROW, _WIDE = "Iijl.,:;'|!()[] \N{PRIME}", "MWmw%@&#ÆæŒœ\N{EM DASH}→"
 _ABOVE = 230  # Unicode's combining class for accents over a letter
 _LONGEST_WORD = 12  # longer ones may break anywhere
@@ -100,16 +95,15 @@ def _pdflatex_spelling(text: str) -> str:
 
 def text_width(text: str) -> float:
     """An upper estimate, in ems, of the width of the text when typeset."""
-    return sum(
-        0.4
-        if c in _NARROW
-        else 1.05
-        if c in _WIDE
-        else 0.55
-        if c.islower() or c.isdigit()
-        else 0.82
-        for c in _pdflatex_spelling(text)
-    )
+    return sum(map(_letter_width, _pdflatex_spelling(text)))
+
+
+def _letter_width(char: str) -> float:
+    if char in _NARROW:
+        return 0.4
+    if char in _WIDE:
+        return 1.05
+    return 0.55 if char.islower() or char.isdigit() else 0.82
 
 
 def latex_text(text: str) -> str:

@@ -24,7 +24,7 @@ Maths = Sum | Inequality | Phrase | str
 
 SIGNS = {
     text: Mark(f" {text} ", latex + " ", 13.4, breaks=True)
-    for text, latex in {">=": r"\ge", "<=": r"\le", ">": ">", "<": "<", "=": "="}.items()
+    for text, latex in {">=": r"\ge", "<=": r"\le", ">": ">", "=": "="}.items()
 }
 PLUS = Mark(" + ", "+ ", 12.3, breaks=True)
 MINUS = Mark(" - ", "- ", 12.3, breaks=True)
@@ -78,6 +78,6 @@ def as_boxes(value: Maths, tex: Typesetter, room: float = 1e9) -> list[Box]:
     return [join(group, "") for group in groups if group]
 
 
-def as_latex(value: Maths, tex: Typesetter, room: float = 1e9) -> str:
-    """LaTeX on one source line, with no fraction wider than ``room``."""
-    return join(as_boxes(value, tex, room)).latex
+def as_latex(value: Maths, tex: Typesetter) -> str:
+    """LaTeX on one line."""
+    return join(as_boxes(value, tex)).latex

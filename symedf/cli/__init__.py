@@ -1,16 +1,16 @@
 """The command line: the only code that reads arguments, prints or writes files."""
 
 import io
-import os
 import sys
 from typing import NoReturn
 
+from symedf.cli.console import discard_output
 from symedf.errors import SymedfError
 
 
-def _fail(message: str, status: int = 2) -> NoReturn:
+def _fail(message: str) -> NoReturn:
     print(f"symedf: {message}", file=sys.stderr)
-    sys.exit(status)
+    sys.exit(2)
 
 
 def main() -> None:
@@ -33,8 +33,7 @@ def main() -> None:
     except MemoryError:
         _fail("error: out of memory; try --form nested, --no-regions or eval")
     except OSError as error:
-        # Python flushes once more on exit, and would report the same error again.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        discard_output()
         if isinstance(error, BrokenPipeError):
             sys.exit(141)
         _fail(f"error: {error.filename or 'standard output'}: {error.strerror}")

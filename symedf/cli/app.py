@@ -1,8 +1,6 @@
 """The commands, gathered. Each imports what it needs when it runs, so that help is quick."""
 
 import functools
-import os
-import sys
 from collections.abc import Callable
 from typing import Annotated
 
@@ -10,6 +8,7 @@ import typer
 
 from symedf import __version__
 from symedf.cli import about, build, evaluate, plot, simulate, tables
+from symedf.cli.console import discard_output
 
 app = typer.Typer(
     help="Closed-form frontiers of earliest-deadline-first queueing networks.",
@@ -45,7 +44,7 @@ def _quiet_on_closed_pipe(command: Callable[..., None]) -> Callable[..., None]:
         try:
             command(**arguments)
         except BrokenPipeError:
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            discard_output()
             raise typer.Exit(141) from None
 
     return run

@@ -1,5 +1,6 @@
 """Notes and progress, on standard error."""
 
+import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -9,6 +10,11 @@ def note(message: str) -> None:
     """Tell the user something that is not a result."""
     sys.stdout.flush()
     print(f"symedf: {message}", file=sys.stderr)
+
+
+def discard_output() -> None:
+    """After a failed write: Python flushes once more on exit, and would report it again."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 @contextmanager

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from symedf.bits import mask_of, members
+from symedf.bits import mask_of, members, upper_sets
 from symedf.codegen.program import Candidate, Group, Least, Part, Raise, Sort, Step, Value
 
 
@@ -137,10 +137,8 @@ class Builder:
 
 def _upper_sets(anchors: Sequence[_Anchor], limit: int) -> list[int] | None:
     """The sets of anchors that can be the highest few, or None if they are too many."""
-    masks = [0]
-    for n, anchor in enumerate(anchors):
-        higher = mask_of(m for m in range(n) if anchors[m].at_least(anchor))
-        masks += [mask | 1 << n for mask in masks if mask & higher == higher]
-        if len(masks) > limit + 1:
-            return None
-    return masks[1:]
+    higher = (
+        mask_of(m for m in range(n) if anchors[m].at_least(anchor))
+        for n, anchor in enumerate(anchors)
+    )
+    return upper_sets(enumerate(higher), limit)

@@ -14,7 +14,7 @@ from symedf.codegen.schedule import schedule
 from symedf.escaping import comment_text
 from symedf.exact import show
 from symedf.model.network import Network
-from symedf.model.weights import has_weights, intensities, weights_of
+from symedf.model.weights import has_weights, intensities, weight_name, weights_of
 from symedf.tables.skeleton import Skeleton
 from symedf.tables.symbolic import weight_symbol
 
@@ -53,7 +53,7 @@ class Model:
             self.default_rates = [weights[k][n] for k, n in stops.values()]
 
     def _rate(self, k: int, j: int) -> str:
-        return f"lambda_{k + 1}" if self.basis == "queue" else f"rho_{k + 1}_{j + 1}"
+        return weight_name(self.basis, k + 1, j)
 
     @cached_property
     def subclass_rates(self) -> list[Derived]:

@@ -8,11 +8,11 @@ from symedf.errors import InputError
 from symedf.evaluation import Evaluation, evaluate
 from symedf.figures.axes import Axes, add_legend, add_note, padded
 from symedf.figures.labelling import label_inside
-from symedf.figures.maps import axis_label
+from symedf.figures.maps import LATE_LINE, axis_label
 from symedf.figures.polygons import area, clip, rectangle
 from symedf.figures.scene import BLACK, FILLS, STROKES, Area, Dot, Line, Scene, stroke
 from symedf.model.network import Network
-from symedf.model.weights import deadlines_of
+from symedf.model.weights import deadlines_of, state_letter
 from symedf.tables.skeleton import is_piecewise_linear
 from symedf.theory.inverse import System
 
@@ -21,9 +21,7 @@ PANEL_PITCH = (205.0, 150.0)
 
 
 def _knots(network: Network) -> set[Fraction]:
-    return {
-        end for deadline in deadlines_of(network) for piece in deadline.pieces for end in piece[:2]
-    }
+    return {knot for deadline in deadlines_of(network) for knot in deadline.knots}
 
 
 def _refined(knots: Iterable[Fraction], network: Network) -> list[Fraction]:
@@ -43,13 +41,11 @@ def curve_scene(network: Network, basis: str, normalize: bool, on_time: bool) ->
     curve = [(system.forward([f])[0], f) for f in reversed(_refined([*knots, floor], network))]
     scene = Scene()
     axes = Axes(scene, (Fraction(0), curve[-1][0]), padded(floor, high), (200.0, 150.0))
-    axes.frame(
-        axis_label(network, "Q" if basis == "queue" else "W", 0), axis_label(network, "F", 0)
-    )
+    axes.frame(axis_label(network, state_letter(basis), 0), axis_label(network, "F", 0))
     scene.lines.append(Line(axes.path(curve), STROKES[0], 1.3))
     scene.dots += [Dot(axes.at(q, f)) for q, f in curve if f in knots]
     if on_time and axes.y[1] > 0:
-        scene.lines.append(Line(axes.path((q, 0) for q in axes.x), "B2182B", 0.8, (3.5, 2)))
+        scene.lines.append(LATE_LINE._replace(points=axes.path((q, 0) for q in axes.x), width=0.8))
     unlabelled = []
     bottom, top = axes.y
     for n, (start, end) in enumerate(pairwise(curve) if is_piecewise_linear(network) else []):

@@ -21,7 +21,7 @@ from symedf.figures.scene import Scene
 from symedf.figures.slices import Exact, Slice
 from symedf.figures.tikz import draw_tikz
 from symedf.model.network import Network
-from symedf.model.weights import deadlines_of, has_numbers, weights_of
+from symedf.model.weights import deadlines_of, has_numbers, state_letter, weights_of
 from symedf.names import Name, position
 from symedf.tables.partition import Partition
 from symedf.templating import Folder
@@ -155,7 +155,7 @@ def document_figures(
     network: Network, basis: str, partition: Partition | None, tex: Typesetter, templates: Folder
 ) -> list[Captioned]:
     """The figures that apply to a network and fit a page."""
-    state = tex.symbol("Q" if basis == "queue" else "W").latex
+    state = tex.symbol(state_letter(basis)).latex
     captions = {}
     if len(network.stations) <= 12 and sum(map(len, network.routes)) <= 60:
         captions["network"] = "The network. Numbered discs mark the stops of each class."

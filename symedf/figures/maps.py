@@ -10,10 +10,11 @@ from symedf.figures.polygons import area, clip, rectangle
 from symedf.figures.scene import FILLS, Area, Dot, Line, Scene
 from symedf.figures.slices import Exact, Slice, lateness_boundary
 from symedf.model.network import Network
+from symedf.model.weights import state_letter
 from symedf.tables.partition import Partition
 from symedf.tables.table import distinct_vertices, vertex_names
 
-_BOUNDARY = Line([], "B2182B", 1.3, (3.5, 2))
+LATE_LINE = Line([], "B2182B", 1.3, (3.5, 2))
 _NAMED_IN_NOTE = 16
 
 
@@ -53,7 +54,7 @@ def map_scene(
     scene = Scene()
     axes = Axes(scene, *window, size=(200.0, 200.0 if frontiers else 180.0))
     (left, right), (bottom, top) = window
-    state = "Q" if partition.basis == "queue" else "W"
+    state = state_letter(partition.basis)
     across, up = (
         axis_label(partition.network, "F" if frontiers else state, j) for j in geometry.pair
     )
@@ -70,7 +71,7 @@ def map_scene(
         parts = [polygon]
         if late and (segments := lateness_boundary(tile, polygon)):
             has_boundary = True
-            scene.lines += [_BOUNDARY._replace(points=axes.path(side)) for side in segments]
+            scene.lines += [LATE_LINE._replace(points=axes.path(side)) for side in segments]
             beyond = (clip(polygon, [(-a, -b, -c)]) for a, b, c in tile.on_time)
             parts = [clip(polygon, tile.on_time), *beyond]
         roomiest = sorted((axes.path(part) for part in parts), key=area, reverse=True)
@@ -96,7 +97,7 @@ def map_scene(
             unlabelled.append(name)
 
     if has_boundary:
-        add_legend(scene, [(f"beyond this line, {late} is late", _BOUNDARY)], 200)
+        add_legend(scene, [(f"beyond this line, {late} is late", LATE_LINE)], 200)
     if fixed:
         held = [f"{rounded(q)} at {partition.network.stations[j]}" for j, q in fixed.items()]
         add_note(scene, f"Held fixed: {_listed(held)}.")

@@ -51,6 +51,11 @@ class Deadline:
         """Whether it takes finitely many values, as a constant does."""
         return all(piece.low == piece.high for piece in self.pieces)
 
+    @property
+    def knots(self) -> set[Fraction]:
+        """The ends of the pieces."""
+        return {end for piece in self.pieces for end in piece[:2]}
+
     def survival(self, y: Fraction) -> Fraction:
         """1 - G(y): the probability of a deadline above ``y``."""
         total = Fraction(0)
@@ -73,7 +78,7 @@ class Deadline:
 
     def excess_pieces(self) -> list[Quadratic]:
         """H below the largest deadline, from the top down."""
-        knots = sorted({end for piece in self.pieces for end in piece[:2]}, reverse=True)
+        knots = sorted(self.knots, reverse=True)
         result = []
         for high, low in pairwise(knots):
             start, middle = self.survival(low), self.survival((low + high) / 2)

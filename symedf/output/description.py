@@ -14,6 +14,7 @@ from symedf.bits import mask_of, members
 from symedf.model.deadlines import Deadline
 from symedf.model.network import Network
 from symedf.model.station_orders import reaching_classes
+from symedf.model.weights import state_letter
 from symedf.tables.cell import covering_relations
 from symedf.tables.skeleton import Skeleton, is_piecewise_linear
 from symedf.tables.symbolic import weight_symbol
@@ -42,7 +43,7 @@ class Description:
     def __init__(self, network: Network, basis: str) -> None:
         self.network = network
         self.basis = basis
-        self.state = "Q" if basis == "queue" else "W"
+        self.state = state_letter(basis)
         self.linear = is_piecewise_linear(network)
         self._tops = Skeleton(_with_largest_deadlines(network))
         self._flows = Skeleton(network) if self.linear else self._tops

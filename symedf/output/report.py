@@ -88,7 +88,6 @@ class Report:
         self.network = network
         self.about = Description(network, basis)
         self.has_table = partition is not None
-        self.numeric = partition is not None and partition.numeric
         self.normalize = partition is not None and partition.normalize
         self._progress = progress
         if partition is not None:

@@ -100,10 +100,10 @@ def check_coverage(setting: Setting, orders: Sequence[list[int] | None], thoroug
 
     steps = float("inf") if thorough else _STEPS
     try:
-        counter = _Counter(setting, _STEPS)
-        total, things = counter.interleavings(), "interleavings of frontiers and deadlines"
         if len(distinct) * setting.size**2 > _STEPS:
             raise _OutOfSteps
+        counter = _Counter(setting, _STEPS)
+        total, things = counter.interleavings(), "interleavings of frontiers and deadlines"
         found = sum(map(counter.extensions, distinct))
     except _OutOfSteps:
         try:

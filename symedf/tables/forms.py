@@ -35,7 +35,6 @@ class Forms:
         self.formulas = formulas
         self.skeleton = formulas.skeleton
         self.name = name
-        self.pattern = pattern
         self.cell = Cell(self.skeleton, pattern)
 
     def occupancy(self) -> list[list[str]]:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from functools import cache
 
 from symedf.algebra.expression import Inequality, Sum, Term, quotient, symbol
+from symedf.model.weights import state_letter
 from symedf.tables.cell import Cell, Feed
 from symedf.tables.skeleton import Edge, Skeleton
 
@@ -16,7 +17,7 @@ class Formulas(ABC):
         self.skeleton = skeleton
         self.basis = basis
         stations = range(1, skeleton.stations + 1)
-        self.state = [f"{'Q' if basis == 'queue' else 'W'}_{j}" for j in stations]
+        self.state = [f"{state_letter(basis)}_{j}" for j in stations]
         self.nodes = [*(symbol(f"F_{j}") for j in stations), *levels]
         self.nested = cache(self._nested)
         self.inequality = cache(self._inequality)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from symedf import limits
-from symedf.bits import mask_of, members
+from symedf.bits import mask_of, members, upper_sets
 from symedf.errors import InputError, LimitError
 from symedf.tables.forms import Forms
 
@@ -63,13 +63,12 @@ def symbolic_profile(forms: Forms, station: int, customer_class: int | None) -> 
 def _upper_sets(forms: Forms, anchors: list[int]) -> list[list[int]]:
     """The non-empty sets of anchors that can be the highest few."""
     below = forms.cell.below
-    masks = [0]
-    for node in sorted(anchors, key=lambda n: -below[n].bit_count()):
-        higher = mask_of(n for n in anchors if below[n] >> node & 1)
-        masks += [mask | 1 << node for mask in masks if mask & higher == higher]
-        if len(masks) > limits.CLOSED_FORM_TERMS:
-            raise LimitError(
-                f"the quantile is past the limit of {limits.CLOSED_FORM_TERMS:,} terms; "
-                "state a deadline_order, or evaluate the profile at a state"
-            )
-    return [list(members(mask)) for mask in masks[1:]]
+    ranked = sorted(anchors, key=lambda n: -below[n].bit_count())
+    higher = (mask_of(n for n in anchors if below[n] >> node & 1) for node in ranked)
+    masks = upper_sets(zip(ranked, higher), limits.CLOSED_FORM_TERMS - 1)
+    if masks is None:
+        raise LimitError(
+            f"the quantile is past the limit of {limits.CLOSED_FORM_TERMS:,} terms; "
+            "state a deadline_order, or evaluate the profile at a state"
+        )
+    return [list(members(mask)) for mask in masks]

@@ -12,7 +12,7 @@ from symedf.errors import InputError, choose, in_file, quote
 from symedf.exact import describe, show
 from symedf.model.loader import Source, is_saved_table, network_in_table, read_data, source_name
 from symedf.model.network import Network
-from symedf.model.weights import BASES
+from symedf.model.weights import BASES, state_letter
 from symedf.tables.forms import FORMS, Forms
 from symedf.tables.partition import Partition, formulas_for
 from symedf.tables.skeleton import Skeleton
@@ -79,7 +79,7 @@ class _RecordReader:
 
     def __init__(self, skeleton: Skeleton, basis: str, numeric: bool) -> None:
         self._stations = skeleton.network.stations
-        state = "Q" if basis == "queue" else "W"
+        state = state_letter(basis)
         self._symbols = {f"{x}_{j + 1}" for x in (state, "F") for j in range(skeleton.stations)}
         self._has_subclasses = bool(describe_subclasses(skeleton))
         self._flows: list[dict[str, int]] = [{} for _ in self._stations]

@@ -30,6 +30,7 @@ from symedf.algebra.expression import (
 )
 from symedf.bits import mask_of, members
 from symedf.errors import LimitError
+from symedf.model.weights import weight_name
 from symedf.tables.cell import Cell, Feed
 from symedf.tables.formulas import Formulas, by_anchor
 from symedf.tables.skeleton import Skeleton
@@ -204,8 +205,7 @@ class SymbolicFormulas(Formulas):
 
 def weight_symbol(skeleton: Skeleton, basis: str, flow: int, station: int) -> str:
     """The name of a_kj."""
-    index = skeleton.flows[flow].subscript
-    return f"lambda_{index}" if basis == "queue" else f"rho_{index}_{station + 1}"
+    return weight_name(basis, skeleton.flows[flow].subscript, station)
 
 
 def _scale(ratio: _Ratio, times: int, over: int) -> _Ratio:

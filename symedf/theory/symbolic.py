@@ -8,7 +8,7 @@ import sympy
 from symedf.errors import choose
 from symedf.model.network import Network
 from symedf.model.station_orders import reaching_classes
-from symedf.model.weights import BASES
+from symedf.model.weights import BASES, weight_name
 from symedf.names import ByName, Name, position
 
 
@@ -41,7 +41,7 @@ def symbolic_phi(network: Network, *, basis: str = "queue") -> ByName[sympy.Expr
     terms: list[list[sympy.Expr]] = [[] for _ in frontier]
     for k, route in enumerate(network.routes):
         for step, j in enumerate(route):
-            weight = f"lambda_{k + 1}" if basis == "queue" else f"rho_{k + 1}_{j + 1}"
+            weight = weight_name(basis, k + 1, j)
             mass = _excess(network, k, frontier[j])
             if step:
                 cap = sympy.Min(*(frontier[i] for i in route[:step]))
