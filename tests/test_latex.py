@@ -15,6 +15,7 @@ from tests.support import (
     AWKWARD_NAMES,
     HOSTILE_NAMES,
     PAPER_ROUTES,
+    cli,
     compile_latex,
     named,
     numbered,
@@ -99,6 +100,15 @@ def test_nested_form_and_continuous_deadlines_compile(tmp_path):
     curved = symedf.render(network, "latex", parts=["network", "orders", "equations", "figures"])
     assert r"0.0025 (300 - y)^2" in curved
     compile_latex(tmp_path, manuscript(nested + curved))
+
+
+def test_figures_alone_include_the_maps():
+    assert symedf.render(paper(), "latex", parts=["figures"]).count(r"\begin{figure}") == 3
+    raw, normalized = (
+        cli("derive", "kruk2004", "--format", "latex", "--parts", "figures", *extra).stdout
+        for extra in ([], ["--normalize"])
+    )
+    assert raw != normalized and symedf.plot(paper(), normalize=True).tikz() in normalized
 
 
 def test_long_things_are_broken_or_summarised():

@@ -25,6 +25,20 @@ def test_text_fits_80_columns(network):
     assert text.isascii() or "路" in text
 
 
+def test_parts_may_be_an_iterator():
+    assert "F_1 = y_1 - Q_1/lambda_1" in symedf.render(paper(), parts=iter(["formulas"]))
+
+
+def test_the_symbols_of_a_subclass_are_defined_in_either_basis():
+    network = symedf.load("web-service")
+    for basis, fact in (
+        ("queue", "lambda_2_1=0.25*lambda_2"),
+        ("workload", "rho_2_1_1=0.25*rho_2_1"),
+    ):
+        text = symedf.render(symedf.derive(network, basis=basis), parts=["network"])
+        assert fact in "".join(text.split())
+
+
 def test_wrapping_loses_nothing():
     text = (
         " + ".join(f"(lambda_{k}*y_{k} - Q_1)/(lambda_{k} + lambda_9)" for k in range(9)) + "x" * 99

@@ -53,7 +53,7 @@ def derive(
     model = load(network)
     symbols = opt.assignments(notation, "--notation")
     style = Style(format, form, parts, standalone, label_prefix, symbols, width, templates)
-    style.chosen_parts()
+    needs_regions = style.needs_regions(numeric or normalize)  # refuses a bad format or part too
     with progress_bar(
         "regions", wanted=bool(output) or count or not sys.stdout.isatty()
     ) as progress:
@@ -62,7 +62,7 @@ def derive(
             found = len(list_patterns(skeleton, max_regions or limits.REGIONS, progress))
         else:
             partition = None
-            if style.needs_regions():
+            if needs_regions:
                 limit = max_regions or style.region_limit()
                 partition = Partition.of(model, basis, numeric, normalize, limit, progress)
             emit(write(model, basis, partition, style, progress), output, network)

@@ -24,6 +24,7 @@ from symedf.model.network import Network
 from symedf.model.weights import deadlines_of, has_numbers, state_letter, weights_of
 from symedf.names import Name, position
 from symedf.tables.partition import Partition
+from symedf.tables.skeleton import is_piecewise_linear
 from symedf.templating import Folder
 
 KINDS = ("network", "regions", "frontiers", "profile")
@@ -152,7 +153,7 @@ class Captioned(NamedTuple):
 
 
 def document_figures(
-    network: Network, basis: str, partition: Partition | None, tex: Typesetter, templates: Folder
+    network: Network, basis: str, normalize: bool, tex: Typesetter, templates: Folder
 ) -> list[Captioned]:
     """The figures that apply to a network and fit a page."""
     state = tex.symbol(state_letter(basis)).latex
@@ -161,10 +162,11 @@ def document_figures(
         captions["network"] = "The network. Numbered discs mark the stops of each class."
     if has_numbers(network, basis) and len(network.stations) == 1:
         captions["regions"] = "The frontier as a function of the state."
-    elif has_numbers(network, basis) and len(network.stations) == 2 and partition is not None:
+    elif (
+        has_numbers(network, basis) and len(network.stations) == 2 and is_piecewise_linear(network)
+    ):
         captions["regions"] = f"The regions in the ${state}$ plane, for the numbers given."
         captions["frontiers"] = "The images of the regions in $D$."
-    normalize = partition is not None and partition.normalize
     scenes = {
         kind: plot(network, kind, basis=basis, normalize=normalize)._scene for kind in captions
     }

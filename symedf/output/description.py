@@ -14,7 +14,7 @@ from symedf.bits import mask_of, members
 from symedf.model.deadlines import Deadline
 from symedf.model.network import Network
 from symedf.model.station_orders import reaching_classes
-from symedf.model.weights import state_letter
+from symedf.model.weights import state_letter, weight_name
 from symedf.tables.cell import covering_relations
 from symedf.tables.skeleton import Skeleton, is_piecewise_linear
 from symedf.tables.symbolic import weight_symbol
@@ -66,9 +66,13 @@ class Description:
         facts: Phrases = []
         for flow in self._flows.flows:
             if flow.customer_class == k and flow.part is not None and flow.deadline is not None:
-                share = Sum([Term(flow.probability, (f"lambda_{k + 1}",))])
                 facts.append([f"y_{flow.subscript}", SIGNS["="], number(flow.deadline)])
-                facts.append([f"lambda_{flow.subscript}", SIGNS["="], share])
+                wholes = {
+                    weight_name(self.basis, flow.subscript, j): weight_name(self.basis, k + 1, j)
+                    for j in flow.route
+                }
+                for part, whole in wholes.items():
+                    facts.append([part, SIGNS["="], Sum([Term(flow.probability, (whole,))])])
         return facts
 
     @cached_property

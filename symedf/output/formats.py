@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 from symedf import limits
 from symedf.algebra.typeset import Typesetter
@@ -35,6 +36,7 @@ class Style:
     width: float | None = None
     templates: Folder = None
 
+    @cached_property
     def chosen_parts(self) -> list[str]:
         """The parts to write. A table that stands alone brings the formulas it refers to."""
         latex = choose(self.format, FORMATS, "format") == "latex"
@@ -44,9 +46,10 @@ class Style:
             return read_parts([*parts, "formulas"])
         return parts
 
-    def needs_regions(self) -> bool:
-        """Whether anything to be written comes from the region table."""
-        return self.format == "json" or bool({*self.chosen_parts()} - {*NETWORK_PARTS, "figures"})
+    def needs_regions(self, numeric: bool = False) -> bool:
+        """Whether anything to be written comes from the region table, as ``numeric`` figures do."""
+        without = {*NETWORK_PARTS} if numeric else {*NETWORK_PARTS, "figures"}
+        return bool(set(self.chosen_parts) - without) or self.format == "json"
 
     def region_limit(self) -> int:
         """The default for ``max_regions``: TeX cannot take what a stream can."""
@@ -61,7 +64,7 @@ def write(
     progress: Progress | None = None,
 ) -> Iterator[str]:
     """The output piece by piece. ``partition`` may be None unless ``style.needs_regions()``."""
-    parts, tex = style.chosen_parts(), Typesetter(style.notation)
+    parts, tex = style.chosen_parts, Typesetter(style.notation)
     if style.format == "json":
         assert partition is not None
         return write_json(partition, style.form, progress)

@@ -155,8 +155,9 @@ def write_latex(
     layout = Layout(report, tex, prefix, width)
     figures = []
     if "figures" in parts:
-        partition = report.partition if report.has_table else None
-        figures = document_figures(report.network, report.about.basis, partition, tex, templates)
+        figures = document_figures(
+            report.network, report.about.basis, report.normalize, tex, templates
+        )
     context = {
         "report": report,
         "parts": parts,
