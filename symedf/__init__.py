@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from symedf.answers.checking import check
     from symedf.codegen.targets import evaluator, generate
     from symedf.errors import InputError, LimitError, SymedfError
     from symedf.evaluation import Evaluation, evaluate
@@ -20,7 +21,6 @@ if TYPE_CHECKING:
     from symedf.model.network import Network
     from symedf.model.station_orders import count_orders, orders
     from symedf.output.formats import render
-    from symedf.proof.report import check
     from symedf.simulation.experiment import Simulation, simulate
     from symedf.tables.region import Region
     from symedf.tables.saved import load_table
@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from symedf.theory.symbolic import domain, symbolic_h, symbolic_phi
 
 _MODULES = {
+    "answers.checking": ["check"],
     "codegen.targets": ["evaluator", "generate"],
     "errors": ["InputError", "LimitError", "SymedfError"],
     "evaluation": ["Evaluation", "evaluate"],
@@ -37,7 +38,6 @@ _MODULES = {
     "model.network": ["Network"],
     "model.station_orders": ["count_orders", "orders"],
     "output.formats": ["render"],
-    "proof.report": ["check"],
     "simulation.experiment": ["Simulation", "simulate"],
     "tables.region": ["Region"],
     "tables.saved": ["load_table"],

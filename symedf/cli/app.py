@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from symedf import __version__
-from symedf.cli import about, build, evaluate, plot, simulate, tables
+from symedf.cli import about, build, check, evaluate, plot, simulate, tables
 from symedf.cli.console import discard_output
 
 app = typer.Typer(
@@ -58,7 +58,7 @@ for _name, _command, _settings in (
     ("codegen", build.codegen, None),
     ("plot", plot.plot, _NUMBERS),
     ("simulate", simulate.simulate, _NUMBERS),
-    ("check", tables.check, None),
+    ("check", check.check, None),
     ("examples", about.examples, None),
     ("templates", about.templates, None),
 ):

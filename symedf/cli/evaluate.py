@@ -39,8 +39,8 @@ def evaluate(
     from symedf.theory.headroom import headroom_work
 
     choose(format, ("text", "json"), "format")
-    values = opt.state_values(state)
     model = load(network)
+    values = opt.state_values(state, model)
     result = evaluation.evaluate(model, values, basis=basis, normalize=normalize)
     notes = [f"warning: {warning}" for warning in result.warnings]
     if headroom is None:

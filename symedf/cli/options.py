@@ -1,13 +1,16 @@
 """Arguments that several commands share."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from symedf.errors import InputError, quote
+from symedf.errors import InputError, in_file, quote
+
+if TYPE_CHECKING:
+    from symedf.model.network import Network as Model
 
 Network = Annotated[
     str,
@@ -16,7 +19,9 @@ Network = Annotated[
 State = Annotated[
     list[str] | None,
     typer.Argument(
-        help="One value per station, in station order.", metavar="Q1 Q2 ...", show_default=False
+        help="A value per station: by name, as edge=40 core=90, or in station order.",
+        metavar="STATION=Q ...",
+        show_default=False,
     ),
 ]
 Output = Annotated[Path | None, typer.Option("--output", "-o", help="Write to this file.")]
@@ -64,13 +69,28 @@ def assignments(
         key, sign, value = item.rpartition("=") if name_first else item.partition("=")
         if not sign:
             raise InputError(f"expected KEY=VALUE, found {quote(item)}", option)
+        if key in pairs:
+            raise InputError(f"{quote(key)} is given twice", option)
         pairs[key] = value
     return pairs
 
 
-def state_values(items: Sequence[str] | None) -> list[str]:
+def state_values(items: Sequence[str] | None, network: "Model") -> list[str] | dict[str, str]:
     """The state, which is also where the parser leaves any option that it does not know."""
-    for item in items or ():
-        if re.match(r"--|-(?!inf|nan)[a-z]", item, re.IGNORECASE):
+    items = list(items or ())
+    for item in items:
+        is_option = re.match(r"--|-(?!inf|nan)[a-z]", item, re.IGNORECASE)
+        if is_option and item.rpartition("=")[0] not in network.stations:
             raise InputError(f"no such option {quote(item)}; see --help")
-    return list(items or ())
+    if not any("=" in item for item in items):
+        return items
+    with in_file(network.source):
+        if bare := [item for item in items if "=" not in item]:
+            raise InputError(f"{quote(bare[0])} has no station; name every value or none", "state")
+        return assignments(items, "state", name_first=True)
+
+
+def format_for(output: Path | None, by_extension: Mapping[str, str], default: str) -> str:
+    """The format that a file's name asks for. An unknown extension keeps the default."""
+    suffix = output.suffix.lower() if output else ""
+    return by_extension.get(suffix, default)

@@ -103,8 +103,8 @@ def plot(
     from symedf.figures import figure as figures
     from symedf.model.loader import load
 
-    values = opt.state_values(state)
     model, format = load(network), figure_format(output, format)
+    values = opt.state_values(state, model)
     figure = figures.plot(
         model,
         kind or ("profile" if values else "regions"),

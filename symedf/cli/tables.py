@@ -3,7 +3,6 @@
 import json
 import sys
 from collections.abc import Iterable, Iterator
-from dataclasses import asdict
 from itertools import islice
 from typing import Annotated
 
@@ -109,24 +108,3 @@ def orders(
     emit_lines(
         wrap(f"({', '.join(o)}): " + ", ".join(map(as_text, about.domain(o)))) for o in chosen
     )
-
-
-def check(
-    network: Annotated[str, typer.Argument(help="A network, or a table saved as JSON.")],
-    basis: opt.Basis = "queue",
-    thorough: Annotated[
-        bool, typer.Option("--thorough", help="Leave nothing out for size.")
-    ] = False,
-    max_regions: opt.MaxRegions = None,
-    format: opt.TextOrJson = "text",
-) -> None:
-    """Prove a region table. Exits 1 if it is wrong."""
-    from symedf.proof import report
-
-    choose(format, ("text", "json"), "format")
-    proof = report.check(
-        network, basis=basis, thorough=thorough, max_regions=max_regions or limits.REGIONS
-    )
-    print(json.dumps({"ok": proof.ok, **asdict(proof)}) if format == "json" else proof)
-    if not proof.ok:
-        raise typer.Exit(1)

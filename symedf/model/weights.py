@@ -8,7 +8,7 @@ from symedf import limits
 from symedf.errors import InputError, choose, in_file
 from symedf.exact import read_non_negative, read_number
 from symedf.model.deadlines import Deadline
-from symedf.model.fields import read_list
+from symedf.model.labels import in_order
 from symedf.model.network import Network
 
 BASES = ("queue", "workload")
@@ -80,19 +80,11 @@ def intensities(network: Network, purpose: str = "the traffic intensity") -> tup
 def read_state(
     network: Network, values: Iterable[object], field: str = "state", signed: bool = False
 ) -> tuple[Fraction, ...]:
-    """Read one exact number per station, from a list or from a mapping by station."""
+    """Read one exact number per station, by label or by position."""
     with in_file(network.source):
-        if hasattr(values, "items"):
-            named = {str(station): value for station, value in values.items()}
-            if named.keys() != set(network.stations):
-                raise InputError("the keys must be the network's stations", field)
-            values = [named[station] for station in network.stations]
-        items = read_list(values, field)
-        if len(items) != (count := len(network.stations)):
-            names = ", ".join(network.stations[:6]) + ", ..." * (count > 6)
-            raise InputError(
-                f"expected {count} values, one per station ({names}), found {len(items)}", field
-            )
+        if hasattr(values, "columns"):
+            raise InputError("expected one row, such as frame.iloc[0], not a frame", field)
+        items = in_order(values, network.stations, field, "station")
         read = read_number if signed else read_non_negative
         return tuple(
             read(item, f"{field} at station {station}", limits.STATE_EXPONENT)

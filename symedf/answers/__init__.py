@@ -1,0 +1,1 @@
+"""What combines tables, theory, simulation and proof."""
