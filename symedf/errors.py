@@ -46,7 +46,7 @@ def suggest(word: str, known: Iterable[str]) -> str:
     """End a message about an unknown word with the nearest known one, or with the choices."""
     choices = list(known)
     folded = {choice.casefold(): choice for choice in choices}
-    if close := difflib.get_close_matches(word.casefold()[:200], folded, n=1):
+    if close := difflib.get_close_matches(word.casefold()[:200], folded, n=1, cutoff=0.7):
         return f"did you mean {quote(folded[close[0]])}?"
     return "expected one of " + ", ".join(choices[:12]) + (", ..." if len(choices) > 12 else "")
 

@@ -13,6 +13,9 @@ Number = Fraction | float
 """A result: a ``Fraction`` where it is rational, a float where it is not."""
 
 _DECIMAL = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
+_QUOTIENT = re.compile(
+    rf"-?[0-9]{{1,{limits.RESULT_DIGITS + 1}}}/[1-9][0-9]{{0,{limits.RESULT_DIGITS}}}"
+)
 _COMMA = re.compile(r"[+-]?[0-9. ]*,[0-9,.]+(?:[eE][+-]?[0-9]+)?")
 _NOT_FINITE = re.compile(r"[+-]?(?:s?nan|inf|infinity|∞)", re.IGNORECASE)
 _BITS_PER_DIGIT = math.log2(10)
@@ -30,6 +33,8 @@ def read_number(value: object, field: str, exponent: int = limits.EXPONENT) -> F
         raise InputError(f"expected a number, found {describe(value)}", field)
     if number and not Fraction(1, 10**exponent) <= abs(number) <= 10**exponent:
         raise _out_of_range(field, exponent)
+    if not is_writable(number):
+        raise _too_long(field)
     return number
 
 
@@ -59,6 +64,8 @@ def read_whole(value: object, field: str, least: int = 0) -> int:
 
 def _parse(text: str, field: str, exponent: int) -> Fraction:
     text = text.strip().replace("\N{MINUS SIGN}", "-")
+    if _QUOTIENT.fullmatch(text):  # how a long exact number is saved
+        return Fraction(text)
     parts = [part.strip() for part in text.split("/")]
     if len(parts) <= 2 and all(_DECIMAL.fullmatch(part) for part in parts):
         top, *rest = (_decimal(part, field, exponent) for part in parts)
@@ -84,9 +91,18 @@ def _decimal(text: str, field: str, exponent: int) -> Fraction:
     if abs(number.adjusted()) > exponent:
         raise _out_of_range(field, exponent)
     digits = "".join(map(str, number.as_tuple().digits))
-    if len(digits.rstrip("0")) > limits.DIGITS or len(digits) > limits.DIGITS + exponent:
-        raise LimitError(f"past the limit of {limits.DIGITS} digits; round the number", field)
-    return Fraction(number)
+    if len(digits) > 3 * limits.DIGITS + exponent:
+        raise _too_long(field)
+    value = Fraction(number)
+    # A power of a half has many decimal digits, yet is short as a fraction.
+    is_short = max(abs(value.numerator), value.denominator) <= 10**limits.DIGITS
+    if len(digits.rstrip("0")) > limits.DIGITS and not is_short:
+        raise _too_long(field)
+    return value
+
+
+def _too_long(field: str) -> LimitError:
+    return LimitError(f"past the limit of {limits.DIGITS} digits; round the number", field)
 
 
 def _out_of_range(field: str, exponent: int) -> LimitError:
@@ -105,6 +121,8 @@ def describe(value: object) -> str:
         return f"the text {quote(value)}"
     if isinstance(value, numbers.Number):
         return "a number"
+    if type(value).__name__ == "MaskedConstant":
+        return "a masked value"
     return "a table" if isinstance(value, dict) else f"a {type(value).__name__}"
 
 
@@ -130,7 +148,10 @@ def as_decimal(number: Fraction | int, places: int = 6) -> str | None:
 
 def show(number: Fraction | int) -> str:
     """Exact text that ``read_number`` reads back: a decimal if there is one, else ``p/q``."""
-    return as_decimal(number, 2 * limits.DIGITS) or str(number)
+    decimal = as_decimal(number, 2 * limits.DIGITS)
+    if decimal and len(decimal.replace(".", "").strip("-0")) <= limits.DIGITS:
+        return decimal
+    return f"{number.numerator}/{number.denominator}"
 
 
 def to_float(number: Number) -> float:

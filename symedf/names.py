@@ -4,7 +4,7 @@ import numbers
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from symedf import limits
 from symedf.errors import InputError, LimitError, quote, suggest
@@ -69,6 +69,12 @@ class ByName(Mapping[str, V]):
 
     def __len__(self) -> int:
         return len(self._items)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
+        """NumPy gets the values. Left to itself it would take the names."""
+        import numpy as np
+
+        return np.array(list(self._items.values()), dtype=dtype)
 
     def __repr__(self) -> str:
         return repr(self._items)

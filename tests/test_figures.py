@@ -6,6 +6,7 @@ from fractions import Fraction
 from xml.etree import ElementTree
 
 import pytest
+from matplotlib import style
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
@@ -174,3 +175,10 @@ def test_image_formats_are_repeatable():
 def test_bad_requests(options, field):
     with pytest.raises(InputError, match=field):
         symedf.plot(paper(), **options)
+
+
+def test_a_users_style_changes_no_image():
+    figure = FIGURES["regions"]()
+    with style.context(["dark_background", {"font.weight": "bold", "savefig.transparent": True}]):
+        dark = figure.image()
+    assert dark == figure.image()

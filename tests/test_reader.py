@@ -1,6 +1,7 @@
 """Files as people really write them."""
 
 import json
+from fractions import Fraction
 
 import pytest
 from hypothesis import HealthCheck, given, settings
@@ -88,6 +89,12 @@ def test_other_spellings(tmp_path, old, new):
         ("0.5", "-1.5", "classes.café.rate: must be positive, found -1.5"),
         ("rate = 0.5", "rtae = 0.5", "classes.café: unknown key 'rtae'; did you mean 'rate'?"),
         ("rate = 0.5", "rate = 0.5\nRATE = 1", "classes.café: the key 'rate' is given twice"),
+        ("400", '400\ndeadline_order = "b"', "'deadline_order'; it belongs at the top"),
+        ("400", "400\nservers = 2", "'servers'; that is not supported: each station is one"),
+        ("400", "400\npriority = 2", "'priority'; that is not supported"),
+        ("deadline_order", "rate = 1\ndeadline_order", "'rate'; it belongs to a class"),
+        ('"café"]', "can0.brake]", 'needs quotes, as in [classes."can0.brake"]'),
+        ('"café"]', "a.b.c]", 'needs quotes, as in [classes."a.b.c"]'),
         ("0.5", "0,5", "line 4: 'rate = 0,5': a decimal comma"),
         ("0.5", '"0,5"', "classes.café.rate: '0,5' has a comma"),
         ("0.5", "1/2", "line 4: 'rate = 1/2': a fraction needs quotes"),
@@ -230,3 +237,31 @@ def test_any_bytes_give_a_network_or_our_error(tmp_path, text, start, length, no
     content = text.encode()
     start %= len(content)
     accepts_or_refuses(lambda: load(tmp_path, content[:start] + noise + content[start + length :]))
+
+
+@pytest.mark.parametrize("line", ['deadline_order = "a >= b"', 'title = "T"', "stations = [2, 1]"])
+def test_a_top_level_key_among_bare_routes_is_not_a_class(tmp_path, line):
+    with pytest.raises(InputError, match="belongs at the top"):
+        load(tmp_path, f"[classes]\na = [1, 2]\nb = [2]\n{line}")
+    assert len(load(tmp_path, "[classes]\na = [1, 2]\ntitle = [2]").classes) == 2
+
+
+@pytest.mark.parametrize("quotes", ['"""', "'''"])
+@pytest.mark.parametrize("row", ["." * 40, "[" * 40, "a. " * 40])
+def test_a_multi_line_title_is_not_nesting(tmp_path, quotes, row):
+    network = load(tmp_path, f"title = {quotes}One\n{row}\nTwo{quotes}\n{CLEAN}")
+    assert network.title == f"One {row.strip()} Two"
+
+
+@pytest.mark.parametrize(
+    "rate",
+    [Fraction(1, 2**150), Fraction(3**300, 2**470), "1.5e-99/7.77", Fraction(7**130, 10**110)],
+)
+def test_whatever_is_read_can_be_saved_and_checked(tmp_path, rate):
+    network = Network([{"route": [1], "rate": rate, "deadline": 5}])
+    assert load(tmp_path, symedf.render(network, "json")) == network
+    assert symedf.check(tmp_path / "net.toml").ok
+
+
+def test_a_power_of_a_half_opens_as_a_decimal():
+    assert Network([{"route": [1], "rate": f"0.{5**150:0150d}"}]).classes[0].rate == 2**-150

@@ -20,6 +20,8 @@ from symedf.figures.routes import route_scene
 from symedf.figures.scene import Scene
 from symedf.figures.slices import Exact, Slice
 from symedf.figures.tikz import draw_tikz
+from symedf.model.fields import read_list
+from symedf.model.labels import in_order
 from symedf.model.network import Network
 from symedf.model.weights import deadlines_of, has_numbers, state_letter, weights_of
 from symedf.names import Name, position
@@ -89,7 +91,14 @@ def plot(
     ['I', 'II', 'III', 'IV', 'V', 'VI', 'VII', 'VIII']
     """
     with in_file(network.source):
-        chosen = [position(name, network.stations, "station") for name in stations or ()]
+        if isinstance(stations, str):
+            stations = [stations] if stations in network.stations else list(stations)
+        names = () if stations is None else read_list(stations, "stations")
+        chosen = [position(name, network.stations, "station") for name in names]
+        given = [None] * len(network.stations)
+        if fixed is not None and len(fixed):
+            given = in_order(fixed, network.stations, "fixed", "station", network.stations)
+        window = None if window is None else read_list(window, "window")
         if (choose(kind, KINDS, "kind") == "profile") != (state is not None):
             raise InputError("a profile needs a state, and no other figure takes one", "state")
         if state is not None:
@@ -102,7 +111,7 @@ def plot(
             return Figure(route_scene(network))
         late, watched = _lateness(network, on_time, customer_class)
         if len(network.stations) == 1:
-            if window or fixed:
+            if window or given != [None]:
                 raise InputError("the curve of one station takes neither", "window, fixed")
             return Figure(curve_scene(network, basis, normalize, bool(late)))
 
@@ -110,9 +119,11 @@ def plot(
         if len(pair) != 2 or pair[0] == pair[1]:
             raise InputError("a map is over two different stations", "stations")
         held = {j: Fraction(0) for j in range(len(network.stations)) if j not in pair}
-        for name, value in (fixed or {}).items():
-            if (j := position(name, network.stations, "station")) in pair:
-                raise InputError(f"station {quote(str(name))} is an axis of the map", "fixed")
+        for j, (name, value) in enumerate(zip(network.stations, given)):
+            if value is None:
+                continue
+            if j in pair:
+                raise InputError(f"station {quote(name)} is an axis of the map", "fixed")
             held[j] = read_non_negative(value, f"fixed queue at station {name}")
         weights_of(network, basis, normalize)  # say what is missing before regions are listed
         partition = Partition.of(network, basis, max_regions=max_regions)

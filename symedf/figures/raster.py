@@ -2,8 +2,7 @@
 
 import io
 
-import matplotlib
-from matplotlib import font_manager
+from matplotlib import font_manager, style
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle, Polygon
 
@@ -36,8 +35,8 @@ def build_figure(scene: Scene) -> Figure:
         edge = "black" if outlined else "none"
         axes.add_patch(Polygon(points, fc=f"#{fill}", ec=edge, lw=0.5, joinstyle="round"))
     for points, colour, width, dash in scene.lines:
-        style = (0, [part / width for part in dash]) if dash else "-"
-        axes.plot(*zip(*points), color=f"#{colour}", lw=width, ls=style, solid_capstyle="butt")
+        dashes = (0, [part / width for part in dash]) if dash else "-"
+        axes.plot(*zip(*points), color=f"#{colour}", lw=width, ls=dashes, solid_capstyle="butt")
     for centre, radius, colour in scene.dots:
         axes.add_patch(Circle(centre, radius, fc=f"#{colour}", ec="none", zorder=2.5))
     for label in scene.labels:
@@ -48,6 +47,7 @@ def build_figure(scene: Scene) -> Figure:
             va="center",
             rotation=label.angle,
             rotation_mode="anchor",
+            color="black",
             fontsize=label.size,
             fontfamily=_FONT,
             math_fontfamily="stix",
@@ -58,9 +58,9 @@ def build_figure(scene: Scene) -> Figure:
 
 
 def draw_image(scene: Scene, format: str) -> bytes:
-    """The bytes of an image file. They are the same from run to run."""
+    """The bytes of an image file. They are the same from run to run, whatever the user's style."""
     buffer = io.BytesIO()
-    with matplotlib.rc_context({"svg.hashsalt": "symedf", "pdf.fonttype": 42}):
+    with style.context(["default", {"svg.hashsalt": "symedf", "pdf.fonttype": 42}]):
         figure = build_figure(scene)
         dpi = min(200, 6000 / max(figure.get_size_inches()))
         figure.savefig(buffer, format=format, dpi=dpi, metadata=_UNDATED[format])

@@ -1,17 +1,16 @@
 """A customer class: its route and whatever numbers are known about it."""
 
 import re
-from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
 from symedf.errors import InputError, quote
 from symedf.exact import read_non_negative, read_positive, show
 from symedf.model.deadlines import Deadline, read_deadline
-from symedf.model.fields import is_list, read_list, read_table
+from symedf.model.fields import CLASS_KEYS, is_list, is_table, read_list, read_table
+from symedf.model.labels import in_order, labelled_items
 from symedf.names import read_name
 
-_KEYS = ["route", "rate", "deadline", "service_rate", "arrival_scv", "service_scv"]
 _STOP_SEPARATOR = re.compile(r"-+>|=>|[→,;]")
 
 
@@ -48,7 +47,9 @@ def read_class(name: str, value: object) -> CustomerClass:
     field = f"classes.{name}"
     if isinstance(value, CustomerClass):
         value = value.to_data()
-    table = read_table(value if isinstance(value, Mapping) else {"route": value}, _KEYS, field)
+    elif "route" in getattr(value, "_fields", ()):
+        value = dict(labelled_items(value, CLASS_KEYS) or ())
+    table = read_table(value if is_table(value) else {"route": value}, CLASS_KEYS, field)
     if "route" not in table:
         raise InputError("the key 'route' is missing", field)
     route = read_stations(table["route"], f"{field}.route")
@@ -57,6 +58,8 @@ def read_class(name: str, value: object) -> CustomerClass:
 
     def per_stop(key: str, positive: bool) -> tuple[Fraction, ...]:
         given, place = table.get(key, 1), f"{field}.{key}"
+        if labelled_items(given, route) is not None:
+            given = in_order(given, route, place, "station")
         items = read_list(given, place) if is_list(given) else [given] * len(route)
         if len(items) != len(route):
             raise InputError(f"{len(items)} values for a route of {len(route)} stops", place)

@@ -23,7 +23,11 @@ _MARKS = [
 # Windows-1252 decodes nearly anything. A run of high bytes is another script, or damaged UTF-8.
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\xc2-\xc5][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}")
 _TABLE_KEY = re.compile(rb'"format"\s*:')
-_STRING_OR_COMMENT = re.compile(r""""(?:[^"\\\n]++|\\.)*+"?|'[^'\n]*+'?|#.*""")
+_STRING_OR_COMMENT = re.compile(
+    r'"""(?:[^"\\]++|\\[\s\S]|"(?!""))*+"{0,5}|'  # TOML's two kinds of multi-line string first
+    r"'''(?:[^']++|'(?!''))*+'{0,5}|"
+    r""""(?:[^"\\\n]++|\\.)*+"?|'[^'\n]*+'?|#.*"""
+)
 _LONG_DOTTED_KEY = re.compile(rf"(?:\.[\w \t-]*+){{{limits.NESTING}}}")
 _HINTS = [
     (

@@ -2,33 +2,89 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence, Set
+from typing import Any
 
+from symedf import limits
 from symedf.errors import InputError, quote, suggest
 from symedf.exact import describe
 
+TOP_KEYS = ("title", "stations", "deadline_order", "classes")
+CLASS_KEYS = ("route", "rate", "deadline", "service_rate", "arrival_scv", "service_scv")
 
-def read_table(value: object, keys: Sequence[str], field: str | None) -> dict[str, object]:
+_UNSUPPORTED = {
+    "server|capacity|channel|worker|core": "each station is one server, with no limit on its queue",
+    "buffer|queue_": "queues have no limit",
+    "priorit|discipline|polic|weight": "every station serves the earliest deadline first",
+    "offset|phase|jitter|burst": "arrivals are renewal processes, set by rate and arrival_scv",
+}
+
+
+def is_pandas(value: object) -> bool:
+    """Whether the value is a pandas row or frame. Their labels can pose as attributes."""
+    return hasattr(type(value), "iloc")
+
+
+def is_table(value: Any) -> bool:
+    """Whether the value holds items under keys: a mapping, or a pandas row with named entries."""
+    if is_pandas(value) and value.ndim == 1:
+        return any(isinstance(label, str) for label in value.index)
+    return isinstance(value, Mapping)
+
+
+def read_table(value: Any, keys: Sequence[str], field: str | None) -> dict[str, object]:
     """Read a table of known keys, in any letter case. A null counts as absent."""
-    if not isinstance(value, Mapping):
+    if not is_table(value):
         raise InputError(f"expected a table of keys, found {describe(value)}", field)
     table: dict[str, object] = {}
     for given, item in value.items():
-        key = re.sub(r"[\s-]+", "_", str(given).strip().lower())
-        if key not in keys:
-            raise InputError(f"unknown key {quote(str(given))}; {suggest(key, keys)}", field)
+        if (key := as_key(given)) not in keys:
+            hint = _hint(str(given), item, keys, field)
+            raise InputError(f"unknown key {quote(str(given))}; {hint}", field)
         if key in table:
             raise InputError(f"the key {quote(key)} is given twice", field)
         table[key] = item
     return {key: item for key, item in table.items() if item is not None}
 
 
-def is_list(value: object) -> bool:
-    """Whether the value holds items in a definite order."""
-    return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping | Set)
+def as_key(given: object) -> str:
+    """A key in its one spelling."""
+    return re.sub(r"[\s-]+", "_", str(given).strip().lower())
 
 
-def read_list(value: object, field: str) -> list[object]:
+def _hint(given: str, item: object, keys: Sequence[str], field: str | None) -> str:
+    """What an unknown key was most likely meant to be."""
+    key = as_key(given)
+    if keys is CLASS_KEYS:
+        name, inner = f"{(field or '').removeprefix('classes.')}.{given}", item
+        while isinstance(inner, Mapping) and inner and name.count(".") < limits.NESTING:
+            if "route" in map(as_key, inner):
+                return f'a name with a dot needs quotes, as in [classes."{quote(name)[1:-1]}"]'
+            part, inner = next(iter(inner.items()))
+            name += f".{part}"
+        if key in TOP_KEYS:
+            instead = "; a class's stations are its route" * (key == "stations")
+            return f"it belongs at the top of the file, before any class{instead}"
+    if keys is TOP_KEYS and key in CLASS_KEYS:
+        return "it belongs to a class, under [classes.NAME]"
+    if keys is TOP_KEYS or keys is CLASS_KEYS:
+        for stems, reason in _UNSUPPORTED.items():
+            if re.search(rf"(^|_)({stems})", key):
+                return f"that is not supported: {reason}"
+    return suggest(key, keys)
+
+
+def is_list(value: Any) -> bool:
+    """Whether the value holds items in a definite order, and nothing that a list would lose."""
+    if isinstance(value, str | bytes | Mapping | Set) or getattr(value, "ndim", 1) == 0:
+        return False
+    # A frame would give its column names, and a graph its nodes.
+    return isinstance(value, Iterable) and not any(
+        hasattr(type(value), mark) for mark in ("columns", "adj")
+    )
+
+
+def read_list(value: Any, field: str) -> list[Any]:
     """Read a list."""
-    if not (isinstance(value, Iterable) and is_list(value)):
+    if not is_list(value):
         raise InputError(f"expected a list, found {describe(value)}", field)
     return list(value)

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from symedf.errors import InputError, quote, suggest
-from symedf.model.fields import read_list
+from symedf.model.fields import is_pandas, read_list
 from symedf.names import read_name
 
 
@@ -16,9 +16,9 @@ def labelled_items(values: Any, names: Collection[str] = ()) -> list[tuple[Any, 
     """
     if isinstance(values, Mapping):
         return list(values.items())
-    if hasattr(values, "to_pandas"):  # xarray, polars, Arrow
+    if hasattr(type(values), "to_pandas"):  # xarray, polars, Arrow
         values = values.to_pandas()
-    if hasattr(values, "iloc"):
+    if is_pandas(values):
         items = list(values.iterrows() if values.ndim == 2 else values.items())
         labels = [label for label, _ in items]
         numbered = labels == list(range(len(items))) and set(map(str, labels)) != set(names)
@@ -38,7 +38,7 @@ def in_order(
     """
     labelled = labelled_items(values, names)
     if labelled is None:
-        is_frame = hasattr(values, "iterrows")
+        is_frame = is_pandas(values) and values.ndim == 2
         items = [row for _, row in values.iterrows()] if is_frame else read_list(values, field)
         if len(items) != len(names):
             shown = ", ".join(names[:6]) + ", ..." * (len(names) > 6)

@@ -14,7 +14,8 @@ from symedf.errors import InputError, LimitError, in_file, quote, suggest
 from symedf.exact import describe, show
 from symedf.model.classes import CustomerClass, read_class, read_stations
 from symedf.model.deadline_order import Relation, check_numbers, read_order
-from symedf.model.fields import is_list, read_list, read_table
+from symedf.model.fields import TOP_KEYS, as_key, is_list, read_list, read_table
+from symedf.model.labels import labelled_items
 from symedf.names import Name, position, read_name, read_text
 
 if TYPE_CHECKING:
@@ -70,9 +71,11 @@ class Network:
     def from_data(cls, data: object, source: str | None = None) -> Network:
         """Build a network from the parsed content of a network file."""
         with in_file(source):
-            keys = ["title", "stations", "deadline_order", "classes"]
-            table: dict[str, Any] = read_table(data, keys, None)
-            return cls(table.pop("classes", {}), **table, source=source)
+            table: dict[str, Any] = read_table(data, TOP_KEYS, None)
+            classes = table.pop("classes", {})
+            network = cls(classes, **table, source=source)
+            _refuse_stray_keys(network, classes)
+            return network
 
     def to_data(self) -> dict[str, Any]:
         """The content of an equal network file, ready for ``json.dump``."""
@@ -128,20 +131,25 @@ class Network:
 
     def classes_reaching(self, station: Name, through: Iterable[Name]) -> tuple[str, ...]:
         """(3.9): the classes that reach the station by way of the stations ``through`` alone."""
-        placed = {self._station(name) for name in through}
+        placed = self._stations(through)
         return tuple(
             k for k in self.classes_at(station) if placed.issuperset(self.upstream(k, station))
         )
 
     def stations_reachable(self, through: Iterable[Name]) -> tuple[str, ...]:
         """(3.10): the further stations that some class reaches by way of ``through`` alone."""
-        placed = {self._station(name) for name in through}
+        placed = self._stations(through)
         return tuple(
             j for j in self.stations if j not in placed and self.classes_reaching(j, placed)
         )
 
     def _station(self, station: Name) -> str:
         return self.stations[position(station, self.stations, "station")]
+
+    def _stations(self, names: Iterable[Name]) -> set[str]:
+        if isinstance(names, str) and names in self.stations:
+            return {names}
+        return set(map(self._station, names))
 
     def __repr__(self) -> str:
         routes = "; ".join(f"{c.name}: {' -> '.join(c.route)}" for c in self.classes)
@@ -162,8 +170,8 @@ class Network:
 
 
 def _read_classes(value: object) -> tuple[CustomerClass, ...]:
-    if isinstance(value, Mapping):
-        items = list(value.items())
+    if isinstance(value, Mapping) or (is_list(value) and labelled_items(value)):
+        items = labelled_items(value) or []
     elif is_list(value):
         items = [
             (item.name if isinstance(item, CustomerClass) else k, item)
@@ -185,6 +193,20 @@ def _read_classes(value: object) -> tuple[CustomerClass, ...]:
                 f"past the limit of {limits.VISITS:,} visits; merge similar classes", "classes"
             )
     return tuple(classes.values())
+
+
+def _refuse_stray_keys(network: Network, classes: object) -> None:
+    """In TOML, a top-level key that follows ``[classes]`` reads as a class with a bare route."""
+    for key, value in classes.items() if isinstance(classes, Mapping) else ():
+        if as_key(key) in TOP_KEYS and not isinstance(value, Mapping):
+            route = set(read_stations(value, "classes"))
+            others = {j for c in network.classes if c.name != key for j in c.route}
+            if others and (route == others if as_key(key) == "stations" else not route & others):
+                raise InputError(
+                    "it belongs at the top of the file, before [classes]; "
+                    "if it is a class, write it as { route = ... }",
+                    f"classes.{key}",
+                )
 
 
 def _order_stations(classes: tuple[CustomerClass, ...], given: object) -> tuple[str, ...]:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from symedf import limits
 from symedf.bits import mask_of, members
 from symedf.errors import InputError, LimitError
+from symedf.model.fields import read_list
 from symedf.model.network import Network
 from symedf.names import Name, position
 
@@ -74,7 +75,8 @@ def count_orders(network: Network) -> int:
 
 def reaching_classes(network: Network, order: Sequence[Name]) -> list[tuple[int, list[int]]]:
     """Each station of ``order``, with the classes (3.9) that reach it through those before."""
-    stations = [position(name, network.stations, "station") for name in order]
+    names = order if isinstance(order, str) else read_list(order, "order")
+    stations = [position(name, network.stations, "station") for name in names]
     steps = [0] * len(network.routes)
     placed: set[int] = set()
     result = []

@@ -82,7 +82,7 @@ def read_state(
 ) -> tuple[Fraction, ...]:
     """Read one exact number per station, by label or by position."""
     with in_file(network.source):
-        if hasattr(values, "columns"):
+        if hasattr(type(values), "columns"):
             raise InputError("expected one row, such as frame.iloc[0], not a frame", field)
         items = in_order(values, network.stations, field, "station")
         read = read_number if signed else read_non_negative
