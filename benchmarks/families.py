@@ -44,3 +44,30 @@ def scattered(stations: int, classes: int, stops: int) -> Network:
         others = [j for j in range(1, stations + 1) if j != entry]
         routes.append([entry, *rng.sample(others, stops - 1)])
     return with_numbers(routes)
+
+
+def mesh(stations: int, classes: int, seed: int = 0) -> Network:
+    """Each class visits 2 to 5 stations drawn at random, and every station is visited.
+
+    Each station has one service rate, which puts its intensity between 0.8 and 0.92.
+    """
+    rng = random.Random(seed)
+    everywhere = range(1, stations + 1)
+    routes: list[list[int]] = []
+    while len({j for route in routes for j in route}) < stations:
+        routes = [rng.sample(everywhere, rng.randint(2, min(5, stations))) for _ in range(classes)]
+    rates = [Fraction(rng.randint(5, 40), 100) for _ in routes]
+    service = {
+        j: sum(rate for rate, route in zip(rates, routes) if j in route)
+        / Fraction(rng.randint(80, 92), 100)
+        for j in everywhere
+    }
+    return Network(
+        {
+            "route": route,
+            "rate": rate,
+            "deadline": rng.randrange(50, 500, 10),
+            "service_rate": [service[j] for j in route],
+        }
+        for route, rate in zip(routes, rates)
+    )

@@ -5,21 +5,33 @@
  */
 #include "frontiers.h"
 
+#include <float.h>
 #include <math.h>
 #include <stdint.h>
 #include <string.h>
 
-/* Lets GCC turn comparisons into vector selections. No result changes. */
-#if defined(__GNUC__) && !defined(__clang__)
+#if EDF_FINGERPRINT + 0 != 0x6A821211
+#error "this source and its header are of different networks; generate both again"
+#endif
+#if DBL_MANT_DIG != 53 || DBL_MAX_EXP != 1024
+#error "this code needs a 64-bit double"
+#endif
+
+/* Lets GCC turn comparisons into vector selections. No result changes. Other
+ * compilers may claim to be GCC, but do not define __GCC_IEC_559. */
+#if defined(__GCC_IEC_559) && !defined(__clang__) && !defined(__INTEL_COMPILER) \
+    && !defined(__NVCOMPILER) && __GNUC__ >= 8
+#define EDF_GCC
+#pragma GCC push_options
 #pragma GCC optimize("no-trapping-math")
 #endif
 
-static inline double lesser(double a, double b) { return a < b ? a : b; }
-static inline double greater(double a, double b) { return a > b ? a : b; }
+static inline double edf_lesser(double a, double b) { return a < b ? a : b; }
+static inline double edf_greater(double a, double b) { return a > b ? a : b; }
 
 /* The top bit is set if x is negative, infinite or NaN. Integer arithmetic keeps the
  * loops free of branches, and adding zero makes minus zero valid. */
-static inline uint64_t invalid(double x)
+static inline uint64_t edf_invalid(double x)
 {
     uint64_t bits;
     x += 0.0;
@@ -33,22 +45,22 @@ int edf_frontiers_batch(size_t n, const double *q, double *f)
     for (size_t i = 0; i < n; i++) {
         const double q1 = q[2 * i + 0];
         const double q2 = q[2 * i + 1];
-        flags |= invalid(q1) | invalid(q2);
+        flags |= edf_invalid(q1) | edf_invalid(q2);
         /* Station 2. */
         double f2_1 = 300.0 - 3.125 * q2; /* queued: 2 */
-        f2_1 = greater(f2_1, 200.0 - 1.5625 * q2); /* queued: 2, 4 */
+        f2_1 = edf_greater(f2_1, 200.0 - 1.5625 * q2); /* queued: 2, 4 */
         /* Station 1. */
         double f1_1 = 400.0 - 3.125 * q1; /* queued: 1 */
-        f1_1 = greater(f1_1, 200.0 + 0.5 * f2_1 - 1.5625 * q1); /* queued: 1, 2 */
-        f1_1 = greater(f1_1, 300.0 - 1.5625 * q1); /* queued: 1, 3 */
+        f1_1 = edf_greater(f1_1, 200.0 + 0.5 * f2_1 - 1.5625 * q1); /* queued: 1, 2 */
+        f1_1 = edf_greater(f1_1, 300.0 - 1.5625 * q1); /* queued: 1, 3 */
         /* queued: 1, 2, 3 */
-        f1_1 = greater(f1_1, 200.0 + 0.3333333333333333 * f2_1
+        f1_1 = edf_greater(f1_1, 200.0 + 0.3333333333333333 * f2_1
             - 1.0416666666666667 * q1);
         /* Station 2. */
-        double f2_2 = greater(f2_1, f1_1 - 3.125 * q2); /* queued: 1 */
-        f2_2 = greater(f2_2, 150.0 + 0.5 * f1_1 - 1.5625 * q2); /* queued: 1, 2 */
+        double f2_2 = edf_greater(f2_1, f1_1 - 3.125 * q2); /* queued: 1 */
+        f2_2 = edf_greater(f2_2, 150.0 + 0.5 * f1_1 - 1.5625 * q2); /* queued: 1, 2 */
         /* queued: 1, 2, 4 */
-        f2_2 = greater(f2_2, 133.33333333333334 + 0.3333333333333333 * f1_1
+        f2_2 = edf_greater(f2_2, 133.33333333333334 + 0.3333333333333333 * f1_1
             - 1.0416666666666667 * q2);
         f[2 * i + 0] = f1_1;
         f[2 * i + 1] = f2_2;
@@ -89,42 +101,42 @@ int edf_frontiers_batch_with(size_t n, const double *q, const double *rates,
     for (size_t i = 0; i < n; i++) {
         const double q1 = q[2 * i + 0];
         const double q2 = q[2 * i + 1];
-        flags |= invalid(q1) | invalid(q2);
+        flags |= edf_invalid(q1) | edf_invalid(q2);
         /* Station 1. */
         double f1_1 = y_1 - q1 / lambda_1; /* queued: 1 */
-        f1_1 = greater(f1_1, y_3 - q1 / lambda_3); /* queued: 3 */
+        f1_1 = edf_greater(f1_1, y_3 - q1 / lambda_3); /* queued: 3 */
         /* queued: 1, 3 */
-        f1_1 = greater(f1_1, (lambda_1 * y_1 + lambda_3 * y_3 - q1) / (lambda_1
+        f1_1 = edf_greater(f1_1, (lambda_1 * y_1 + lambda_3 * y_3 - q1) / (lambda_1
             + lambda_3));
-        const double u1_1 = lesser(y_1, f1_1);
+        const double u1_1 = edf_lesser(y_1, f1_1);
         /* Station 2. */
         double f2_1 = y_2 - q2 / lambda_2; /* queued: 2 */
-        f2_1 = greater(f2_1, y_4 - q2 / lambda_4); /* queued: 4 */
+        f2_1 = edf_greater(f2_1, y_4 - q2 / lambda_4); /* queued: 4 */
         /* queued: 2, 4 */
-        f2_1 = greater(f2_1, (lambda_2 * y_2 + lambda_4 * y_4 - q2) / (lambda_2
+        f2_1 = edf_greater(f2_1, (lambda_2 * y_2 + lambda_4 * y_4 - q2) / (lambda_2
             + lambda_4));
-        f2_1 = greater(f2_1, u1_1 - q2 / lambda_1); /* queued: 1 */
+        f2_1 = edf_greater(f2_1, u1_1 - q2 / lambda_1); /* queued: 1 */
         /* queued: 1, 2 */
-        f2_1 = greater(f2_1, (lambda_2 * y_2 + lambda_1 * u1_1 - q2) / (lambda_2
+        f2_1 = edf_greater(f2_1, (lambda_2 * y_2 + lambda_1 * u1_1 - q2) / (lambda_2
             + lambda_1));
         /* queued: 1, 4 */
-        f2_1 = greater(f2_1, (lambda_4 * y_4 + lambda_1 * u1_1 - q2) / (lambda_4
+        f2_1 = edf_greater(f2_1, (lambda_4 * y_4 + lambda_1 * u1_1 - q2) / (lambda_4
             + lambda_1));
         /* queued: 1, 2, 4 */
-        f2_1 = greater(f2_1, (lambda_2 * y_2 + lambda_4 * y_4 + lambda_1 * u1_1 - q2)
-            / (lambda_2 + lambda_4 + lambda_1));
-        const double u2_1 = lesser(y_2, f2_1);
+        f2_1 = edf_greater(f2_1, (lambda_2 * y_2 + lambda_4 * y_4 + lambda_1 * u1_1
+            - q2) / (lambda_2 + lambda_4 + lambda_1));
+        const double u2_1 = edf_lesser(y_2, f2_1);
         /* Station 1. */
-        double f1_2 = greater(f1_1, u2_1 - q1 / lambda_2); /* queued: 2 */
+        double f1_2 = edf_greater(f1_1, u2_1 - q1 / lambda_2); /* queued: 2 */
         /* queued: 1, 2 */
-        f1_2 = greater(f1_2, (lambda_1 * y_1 + lambda_2 * u2_1 - q1) / (lambda_1
+        f1_2 = edf_greater(f1_2, (lambda_1 * y_1 + lambda_2 * u2_1 - q1) / (lambda_1
             + lambda_2));
         /* queued: 2, 3 */
-        f1_2 = greater(f1_2, (lambda_3 * y_3 + lambda_2 * u2_1 - q1) / (lambda_3
+        f1_2 = edf_greater(f1_2, (lambda_3 * y_3 + lambda_2 * u2_1 - q1) / (lambda_3
             + lambda_2));
         /* queued: 1, 2, 3 */
-        f1_2 = greater(f1_2, (lambda_1 * y_1 + lambda_3 * y_3 + lambda_2 * u2_1 - q1)
-            / (lambda_1 + lambda_3 + lambda_2));
+        f1_2 = edf_greater(f1_2, (lambda_1 * y_1 + lambda_3 * y_3 + lambda_2 * u2_1
+            - q1) / (lambda_1 + lambda_3 + lambda_2));
         f[2 * i + 0] = f1_2;
         f[2 * i + 1] = f2_1;
     }
@@ -136,3 +148,7 @@ int edf_frontiers_with(const double *q, const double *rates,
 {
     return edf_frontiers_batch_with(1, q, rates, deadlines, f);
 }
+
+#ifdef EDF_GCC
+#pragma GCC pop_options
+#endif

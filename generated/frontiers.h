@@ -22,8 +22,12 @@
  * The functions allocate nothing, keep no state and are re-entrant. They are right
  * for any order of the deadlines. Do not compile them with -ffast-math.
  */
+#if defined(EDF_STATIONS) && EDF_FINGERPRINT + 0 != 0x6A821211
+#error "another network has the prefix edf; give each its own with --prefix"
+#endif
 #ifndef edf_FRONTIERS_H
 #define edf_FRONTIERS_H
+#define EDF_FINGERPRINT 0x6A821211 /* of the network and the options */
 
 #include <stddef.h>
 

@@ -19,6 +19,7 @@
 #   deadlines[3]  4
 """Scalar evaluator. Needs Python 3.10 or later, and nothing else."""
 
+from collections.abc import Mapping
 from fractions import Fraction
 from math import inf
 
@@ -43,11 +44,14 @@ _TOLERANCE = 1e-13  # of rounding in a frontier, relative to it and to the deadl
 def frontiers(q, rates=None, deadlines=None):
     """The frontier at each station, as a tuple, for any order of the deadlines.
 
+    q, rates and deadlines go by position, or by label as in a dict or a pandas row.
     The result is exact if Fractions are passed and no floats. A negative, infinite or
     NaN state raises ValueError.
     """
     if rates is not None or deadlines is not None:
         return _general(*_checked(q, rates, deadlines))
+    if type(q) is not list and type(q) is not tuple:
+        q = _in_order(q, STATIONS, "q")
     try:
         q1, q2 = q
     except ValueError:
@@ -76,14 +80,14 @@ def frontiers(q, rates=None, deadlines=None):
     if f1_1 < 200.0:
         # queued: 1, 2, 3
         f1_1 = 200.0 + 0.3333333333333333 * f2_1 - 1.0416666666666667 * q1
-        if f1_1 > f2_1:
+        if f1_1 >= f2_1:
             f1_1 = 300.0 - 1.5625 * q1  # queued: 1, 3
     # Station 2.
     f2_2 = f2_1
     if f2_2 < f1_1:
         # queued: 1, 2, 4
         f2_2 = 133.33333333333334 + 0.3333333333333333 * f1_1 - 1.0416666666666667 * q2
-        if f2_2 > 100.0:
+        if f2_2 >= 100.0:
             if f2_2 < (t := f1_1 - 3.125 * q2):  # queued: 1
                 f2_2 = t
             if f2_2 < (t := 150.0 + 0.5 * f1_1 - 1.5625 * q2):  # queued: 1, 2
@@ -232,7 +236,7 @@ def _general(q, p):
     if f1_1 < y_3:
         # queued: 1, 3
         f1_1 = (lambda_1 * y_1 + lambda_3 * y_3 - q1) / (lambda_1 + lambda_3)
-        if f1_1 > y_1:
+        if f1_1 >= y_1:
             f1_1 = y_3 - q1 / lambda_3  # queued: 3
     u1_1 = y_1
     if f1_1 < y_1:
@@ -242,7 +246,7 @@ def _general(q, p):
     if f2_1 < y_4:
         # queued: 2, 4
         f2_1 = (lambda_2 * y_2 + lambda_4 * y_4 - q2) / (lambda_2 + lambda_4)
-        if f2_1 > y_2:
+        if f2_1 >= y_2:
             f2_1 = y_4 - q2 / lambda_4  # queued: 4
     if f2_1 < u1_1:
         # queued: 1, 2, 4
@@ -250,7 +254,7 @@ def _general(q, p):
             (lambda_2 * y_2 + lambda_4 * y_4 + lambda_1 * u1_1 - q2) / (lambda_2
             + lambda_4 + lambda_1)
         )
-        if f2_1 > y_2 or f2_1 > y_4:
+        if f2_1 >= y_2 or f2_1 >= y_4:
             if f2_1 < (t := u1_1 - q2 / lambda_1):  # queued: 1
                 f2_1 = t
             # queued: 1, 2
@@ -274,7 +278,7 @@ def _general(q, p):
             (lambda_1 * y_1 + lambda_3 * y_3 + lambda_2 * u2_1 - q1) / (lambda_1
             + lambda_3 + lambda_2)
         )
-        if f1_2 > y_1 or f1_2 > y_3:
+        if f1_2 >= y_1 or f1_2 >= y_3:
             if f1_2 < (t := u2_1 - q1 / lambda_2):  # queued: 2
                 f1_2 = t
             # queued: 1, 2
@@ -302,12 +306,56 @@ def _state(q, number):
     return q
 
 
+def _labelled(values, names):
+    """The labels and values of a mapping, row, frame or record, or else None."""
+    kind = type(values)
+    if isinstance(values, Mapping):
+        return list(values.items())
+    if hasattr(kind, "iloc"):  # pandas, whose own numbering is no label
+        labels = list(values.keys())
+        if labels == list(range(len(labels))) and set(map(str, labels)) != set(names):
+            return None
+        return list(values.items())
+    if hasattr(kind, "columns"):  # polars, Arrow
+        return [(k, values[k]) for k in getattr(values, "column_names", values.columns)]
+    if hasattr(kind, "indexes") and values.dims[-1] in values.indexes:  # xarray
+        return [(k, values[..., n]) for n, k in enumerate(values.indexes[values.dims[-1]])]
+    if fields := getattr(getattr(values, "dtype", None), "names", None):
+        return [(k, values[k]) for k in fields]
+    fields = getattr(values, "_fields", ())
+    return list(zip(fields, values)) if set(fields) & set(names) else None
+
+
+def _in_order(values, names, what):
+    """Labelled values as a list in the order of names. Others are returned as they are."""
+    if type(values) is list or type(values) is tuple:
+        return values
+    if isinstance(values, str | bytes) or hasattr(values, "isdisjoint"):  # text, sets, keys
+        raise TypeError(f"{what} must be in order or labelled, not a {type(values).__name__}")
+    if (items := _labelled(values, names)) is None:
+        if hasattr(type(values), "filled") and values.mask.any():
+            raise ValueError(f"{what} must have no masked values; fill or drop them")
+        return values
+    labels = [str(label) for label, _ in items]
+    if sorted(labels) != sorted(names):
+        raise ValueError(f"{what} must have the labels {list(names)}, not {labels}")
+    found = {str(label): value for label, value in items}
+    return [found[name] for name in names]
+
+
+def _unlabelled(rates, deadlines):
+    """Rates and deadlines by position."""
+    rates = _in_order(rates, CLASSES, "rates")
+    return rates, _in_order(deadlines, CLASSES, "deadlines")
+
+
 def _parameters(rates, deadlines, number):
     """Rates and deadlines, with defaults filled in, converted and checked."""
     rates = RATES if rates is None else rates
     deadlines = DEADLINES if deadlines is None else deadlines
     if rates is None or deadlines is None:
         raise ValueError("the network lacks numbers: pass both rates and deadlines")
+    rates, deadlines = _unlabelled(rates, deadlines)
     rates, deadlines = tuple(map(number, rates)), tuple(map(number, deadlines))
     if len(rates) != 4 or not all(0 < rate < inf for rate in rates):
         raise ValueError("rates must be 4 positive, finite numbers")
@@ -332,7 +380,8 @@ def _first_region(queued, passing):
 
 def _checked(q, rates, deadlines, ordered=False):
     """The state and the parameters, all as Fractions or all as floats."""
-    q, rates, deadlines = (x if x is None else tuple(x) for x in (q, rates, deadlines))
+    given = (_in_order(q, STATIONS, "q"), *_unlabelled(rates, deadlines))
+    q, rates, deadlines = (x if x is None else tuple(x) for x in given)
     number = Fraction if _is_exact(q + (rates or ()) + (deadlines or ())) else float
     q = _state(q, number)
     rates, deadlines = _parameters(rates, deadlines, number)

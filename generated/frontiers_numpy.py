@@ -19,6 +19,7 @@
 #   deadlines[3]  4
 """Array evaluator. Needs Python 3.10 or later, and NumPy."""
 
+from collections.abc import Mapping
 from math import inf
 
 import numpy as np
@@ -46,6 +47,7 @@ _INFINITY_BITS = np.float64(inf).view(np.uint64)
 def frontiers(q, rates=None, deadlines=None):
     """The frontiers of an array of states of shape (..., 2), in the same shape.
 
+    A frame's columns go by name, and the result's are in the order of STATIONS.
     Right for any order of the deadlines. A negative, infinite or NaN state raises
     ValueError.
     """
@@ -185,8 +187,18 @@ def _general(rows, rates, deadlines):
     return (r4, r2)
 
 
+def _by_position(q):
+    """States with their labels honoured, also inside lists."""
+    if (columns := _in_order(q, STATIONS, "q")) is not q:
+        columns = (_in_order(x, (), "q") if np.ma.isMA(x) else x for x in columns)
+        return np.stack(np.broadcast_arrays(*columns), axis=-1)
+    if isinstance(q, list | tuple) and not set(map(type, q)) <= {float, int}:
+        return [_by_position(row) for row in q]
+    return q
+
+
 def _states(q):
-    q = np.asarray(q)
+    q = np.asarray(_by_position(q))
     if q.shape == (0,):
         return q.reshape(0, 2)
     if q.shape[-1:] != (2,) or q.dtype.kind not in "biufO":
@@ -235,12 +247,56 @@ def _aligned(height, width):
     return memory[skip : skip + height * width].reshape(height, width)
 
 
+def _labelled(values, names):
+    """The labels and values of a mapping, row, frame or record, or else None."""
+    kind = type(values)
+    if isinstance(values, Mapping):
+        return list(values.items())
+    if hasattr(kind, "iloc"):  # pandas, whose own numbering is no label
+        labels = list(values.keys())
+        if labels == list(range(len(labels))) and set(map(str, labels)) != set(names):
+            return None
+        return list(values.items())
+    if hasattr(kind, "columns"):  # polars, Arrow
+        return [(k, values[k]) for k in getattr(values, "column_names", values.columns)]
+    if hasattr(kind, "indexes") and values.dims[-1] in values.indexes:  # xarray
+        return [(k, values[..., n]) for n, k in enumerate(values.indexes[values.dims[-1]])]
+    if fields := getattr(getattr(values, "dtype", None), "names", None):
+        return [(k, values[k]) for k in fields]
+    fields = getattr(values, "_fields", ())
+    return list(zip(fields, values)) if set(fields) & set(names) else None
+
+
+def _in_order(values, names, what):
+    """Labelled values as a list in the order of names. Others are returned as they are."""
+    if type(values) is list or type(values) is tuple:
+        return values
+    if isinstance(values, str | bytes) or hasattr(values, "isdisjoint"):  # text, sets, keys
+        raise TypeError(f"{what} must be in order or labelled, not a {type(values).__name__}")
+    if (items := _labelled(values, names)) is None:
+        if hasattr(type(values), "filled") and values.mask.any():
+            raise ValueError(f"{what} must have no masked values; fill or drop them")
+        return values
+    labels = [str(label) for label, _ in items]
+    if sorted(labels) != sorted(names):
+        raise ValueError(f"{what} must have the labels {list(names)}, not {labels}")
+    found = {str(label): value for label, value in items}
+    return [found[name] for name in names]
+
+
+def _unlabelled(rates, deadlines):
+    """Rates and deadlines by position."""
+    rates = _in_order(rates, CLASSES, "rates")
+    return rates, _in_order(deadlines, CLASSES, "deadlines")
+
+
 def _parameters(rates, deadlines, number):
     """Rates and deadlines, with defaults filled in, converted and checked."""
     rates = RATES if rates is None else rates
     deadlines = DEADLINES if deadlines is None else deadlines
     if rates is None or deadlines is None:
         raise ValueError("the network lacks numbers: pass both rates and deadlines")
+    rates, deadlines = _unlabelled(rates, deadlines)
     rates, deadlines = tuple(map(number, rates)), tuple(map(number, deadlines))
     if len(rates) != 4 or not all(0 < rate < inf for rate in rates):
         raise ValueError("rates must be 4 positive, finite numbers")

@@ -13,7 +13,8 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from symedf.answers.checking import check
-    from symedf.codegen.targets import evaluator, generate
+    from symedf.codegen.loading import evaluator
+    from symedf.codegen.targets import generate
     from symedf.errors import InputError, LimitError, SymedfError
     from symedf.evaluation import Evaluation, evaluate
     from symedf.figures.figure import Figure, plot
@@ -30,7 +31,8 @@ if TYPE_CHECKING:
 
 _MODULES = {
     "answers.checking": ["check"],
-    "codegen.targets": ["evaluator", "generate"],
+    "codegen.loading": ["evaluator"],
+    "codegen.targets": ["generate"],
     "errors": ["InputError", "LimitError", "SymedfError"],
     "evaluation": ["Evaluation", "evaluate"],
     "figures.figure": ["Figure", "plot"],

@@ -35,10 +35,11 @@ def pointer(array):
 
 
 class Compiled:
-    def __init__(self, source, folder):
-        need("gcc")
-        library = folder / "library.so"
-        subprocess.run([*STRICT_C, "-O1", "-shared", "-fPIC", source, "-o", library], check=True)
+    def __init__(self, source, folder, compiler="gcc"):
+        need(compiler)
+        library = folder / f"{compiler}.so"
+        flags = [*STRICT_C[1:], "-O1", "-shared", "-fPIC"]
+        subprocess.run([compiler, *flags, source, "-o", library], check=True)
         self.library = ctypes.CDLL(str(library))
 
     def status(self, q, f, *parameters):
@@ -51,10 +52,10 @@ class Compiled:
         return f
 
 
-def all_targets(folder, network, **options):
+def all_targets(folder, network, compiler="gcc", **options):
     """Python, NumPy and C."""
     python, numpy = (import_file(write(folder, network, t, **options)) for t in ("python", "numpy"))
-    return python, numpy, Compiled(write(folder, network, "c", **options), folder)
+    return python, numpy, Compiled(write(folder, network, "c", **options), folder, compiler)
 
 
 def assert_close(actual, exact, network):

@@ -22,7 +22,7 @@ def derived_code(variable: Derived) -> str:
 
 
 def statements(
-    model: Model, steps: Sequence[Step], indent: int, declared: Sequence[str] = ()
+    model: Model, prefix: str, steps: Sequence[Step], indent: int, declared: Sequence[str] = ()
 ) -> Iterator[str]:
     """The lines of a program. Guards are ignored: a branch would stop the loop vectorising."""
     pad = " " * indent
@@ -33,10 +33,11 @@ def statements(
             )
             yield f"{pad}/* Each pass settles one more frontier. */"
             yield f"{pad}for (int pass = 0; pass < {len(step.estimates)}; pass++) {{"
-            yield from statements(model, step.steps, indent + 4, step.estimates)
+            yield from statements(model, prefix, step.steps, indent + 4, step.estimates)
             yield f"{pad}}}"
         elif isinstance(step, Least):
-            yield f"{pad}const double {step.target} = lesser({literal(step.first)}, {step.second});"
+            least = f"{prefix}_lesser({literal(step.first)}, {step.second})"
+            yield f"{pad}const double {step.target} = {least};"
         else:
             yield f"{pad}/* {model.station_comment(step.station)} */"
             target = step.target if step.target in declared else f"double {step.target}"
@@ -46,16 +47,16 @@ def statements(
                 yield statement(f"const double {step.target}_u[] = {{{anchors}}};", indent)
                 yield statement(f"const double {step.target}_a[] = {{{weights}}};", indent)
                 arguments = f"{len(step.parts)}, {step.target}_u, {step.target}_a"
-                yield f"{pad}{target} = solve({model.queues[step.station]}, {arguments});"
+                yield f"{pad}{target} = {prefix}_solve({model.queues[step.station]}, {arguments});"
             else:
-                yield from _raise(model, step, target, indent)
+                yield from _raise(model, prefix, step, target, indent)
 
 
-def _raise(model: Model, step: Raise, target: str, indent: int) -> Iterator[str]:
+def _raise(model: Model, prefix: str, step: Raise, target: str, indent: int) -> Iterator[str]:
     best = step.start
     for group in step.groups:
         for candidate in group.candidates:
             code = infix.expression(candidate, model.queues[step.station])
-            code = f"greater({best}, {code})" if best else code
+            code = f"{prefix}_greater({best}, {code})" if best else code
             yield statement(f"{target} = {code};", indent, model.candidate_comment(candidate))
             best = target = step.target

@@ -52,6 +52,14 @@ class Model:
             weights = weights_of(network, basis)
             self.default_rates = [weights[k][n] for k, n in stops.values()]
 
+    @property
+    def deadline_labels(self) -> list[list[str]]:
+        """For each class, what its deadlines are labelled: the values that the network gives."""
+        return [
+            [show(piece.low) for piece in c.deadline.pieces] if c.deadline else [c.name]
+            for c in self.network.classes
+        ]
+
     def _rate(self, k: int, j: int) -> str:
         return weight_name(self.basis, k + 1, j)
 

@@ -47,7 +47,7 @@ def bracketed(opening: str, items: Sequence[str], closing: str = ")", indent: in
     for item in items:
         if len(lines[-1]) + len(item) + 2 > WIDTH and lines[-1].strip():
             lines.append(pad + "   ")
-        if len(item) + indent + 5 > WIDTH and item[0] != '"':
+        if len(item) + indent + 5 > WIDTH and not set(item) & set("\"'"):
             lines[-1:] = infix.wrapped(item + ",", indent + 4)
         else:
             lines[-1] += f" {item},"
@@ -67,6 +67,11 @@ def unpack(names: Sequence[str], source: str, indent: int = 4) -> str:
 def strings(values: Sequence[str]) -> list[str]:
     """String literals, in ASCII so that no two names look alike."""
     return [json.dumps(v) if v.isascii() else ascii(v) for v in values]
+
+
+def string_tuples(rows: Iterable[Sequence[str]]) -> list[str]:
+    """Literals of tuples of strings."""
+    return [f"({', '.join(strings(row))}{',' * (len(row) == 1)})" for row in rows]
 
 
 def exact_numbers(values: Sequence[Fraction]) -> list[str]:
@@ -159,14 +164,17 @@ def _raise(model: Model, step: Raise, indent: int) -> Iterator[str]:
         *others, fullest = candidates
         yield write(assign, fullest, depth)
         if doubts := _doubts(fullest, others):
-            yield f"{' ' * depth}if {' or '.join(f'{target} > {literal(x)}' for x in doubts)}:"
+            yield f"{' ' * depth}if {' or '.join(f'{target} >= {literal(x)}' for x in doubts)}:"
             depth += 4
         how = assign if len(doubts) == len(others) == 1 else _assign_if_larger
         yield from (write(how, candidate, depth) for candidate in others)
 
 
 def _doubts(fullest: Candidate, others: Sequence[Candidate]) -> list[Value]:
-    """A candidate beats all those within it, unless it exceeds an anchor that one leaves out."""
+    """A candidate beats all those within it, unless it reaches an anchor that one leaves out.
+
+    Equality counts: an anchor not yet known is minus infinity, and so then is the candidate.
+    """
     if not all(part in fullest for other in others for part in other):
         return []
     left_out = [p.anchor for p in fullest if not all(p in other for other in others)]

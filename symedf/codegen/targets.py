@@ -1,14 +1,14 @@
 """Generate an evaluator as source files, or as a module in this process."""
 
 import re
-import types
+import zlib
 from typing import Any
 
 from symedf import limits
 from symedf.codegen import c, infix, python, vector
 from symedf.codegen.model import Model
 from symedf.codegen.program import Least, Raise, Sort, cost, flattened
-from symedf.errors import InputError, LimitError, choose, quote, require_extra
+from symedf.errors import InputError, LimitError, choose, quote
 from symedf.model.network import Network
 from symedf.model.weights import BASES
 from symedf.tables.partition import Partition
@@ -94,34 +94,10 @@ def c_sources(model: Model, name: str, prefix: str, templates: Folder) -> dict[s
         raise InputError(f"{quote(prefix)} must be a short C identifier, such as edf", "prefix")
     if not name.isprintable() or re.search(r"""["'\\/]|\?\?""", name):
         raise InputError(f"C cannot include a header named {quote(name + '.h')}", "output")
-    context = _context(model) | {"c": c, "prefix": prefix, "name": name}
+    identity = repr((model.network.to_data(), model.basis, model.normalize, prefix)).encode()
+    fingerprint = f"0x{zlib.crc32(identity) >> 1 | 1:08X}"
+    context = _context(model) | {"c": c, "prefix": prefix, "name": name, "fingerprint": fingerprint}
     return {
         f"{name}.c": render_template("source.c.j2", context, templates),
         f"{name}.h": render_template("header.h.j2", context, templates),
     }
-
-
-def evaluator(
-    network: Network,
-    target: str = "python",
-    *,
-    regions: bool = True,
-    basis: str = "queue",
-    normalize: bool = False,
-    max_regions: int = limits.CODE_REGIONS,
-) -> types.ModuleType:
-    """The ``"python"`` or ``"numpy"`` evaluator as a module, with no file written.
-
-    >>> from symedf import load
-    >>> evaluator(load("kruk2004")).frontiers([50, 58])
-    (243.75, 181.25)
-    """
-    if choose(target, TARGETS[:2], "target") == "numpy":
-        require_extra("numpy", "the NumPy evaluator", "numpy")
-    (source,) = generate(
-        network, target, regions=regions, basis=basis, normalize=normalize, max_regions=max_regions
-    ).values()
-    module = types.ModuleType("frontiers")
-    # A network's own text reaches this source only as comments and string literals.
-    exec(compile(source, "<symedf evaluator>", "exec"), module.__dict__)
-    return module

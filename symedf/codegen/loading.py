@@ -1,0 +1,67 @@
+"""Load an evaluator into this process."""
+
+import ast
+import types
+from functools import lru_cache
+from typing import Any
+
+from symedf import limits
+from symedf.codegen.targets import TARGETS, generate
+from symedf.errors import choose, require_extra
+from symedf.model.network import Network
+
+
+class Evaluator(types.ModuleType):
+    """A generated module. It and its functions pickle as the request that made them."""
+
+    _request: tuple[Any, ...]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _reloaded, self._request
+
+
+def _load(network: Network, target: str, options: tuple[tuple[str, Any], ...]) -> Evaluator:
+    (source,) = generate(network, target, **dict(options)).values()
+    tree = ast.parse(source, "<symedf evaluator>")
+    # Pickle finds a function by importing its module, but a method by way of its object.
+    public = [f for f in tree.body if isinstance(f, ast.FunctionDef) and f.name[0] != "_"]
+    for function in public:
+        function.args.posonlyargs.append(ast.copy_location(ast.arg("_module"), function))
+    module = Evaluator("frontiers")
+    # A network's own text reaches this source only as comments and string literals.
+    exec(compile(tree, "<symedf evaluator>", "exec"), vars(module))
+    for function in public:
+        setattr(module, function.name, types.MethodType(getattr(module, function.name), module))
+    module._request = (network, target, options)
+    return module
+
+
+@lru_cache(maxsize=8)
+def _reloaded(*request: Any) -> Evaluator:
+    """A worker gets the same evaluator with every task, and builds it once."""
+    return _load(*request)
+
+
+def evaluator(
+    network: Network,
+    target: str = "python",
+    *,
+    regions: bool = True,
+    basis: str = "queue",
+    normalize: bool = False,
+    max_regions: int = limits.CODE_REGIONS,
+) -> types.ModuleType:
+    """The ``"python"`` or ``"numpy"`` evaluator as a module, with no file written.
+
+    The module and its functions can be pickled, and so sent to a process pool.
+
+    >>> from symedf import load
+    >>> evaluator(load("kruk2004")).frontiers({2: 58, 1: 50})
+    (243.75, 181.25)
+    """
+    if choose(target, TARGETS[:2], "target") == "numpy":
+        require_extra("numpy", "the NumPy evaluator", "numpy")
+    options = {
+        "regions": regions, "basis": basis, "normalize": normalize, "max_regions": max_regions
+    }  # fmt: skip
+    return _load(network, target, tuple(options.items()))

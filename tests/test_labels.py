@@ -1,0 +1,134 @@
+"""Labels and masks are honoured or refused, at every entry point."""
+
+import pickle
+from collections import namedtuple
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+
+import symedf
+from symedf import InputError, Network
+from tests.support import paper
+
+CLASSES = {
+    "video": {"route": ["edge", "core"], "rate": 0.5, "deadline": 300, "service_rate": [1, 2]},
+    "voice": {"route": ["core"], "rate": 0.25, "deadline": 100, "service_rate": 4},
+}
+LINKS = Network(CLASSES)
+STATE = {"core": 90, "edge": 40}
+FRONTIERS = [300 - 40 / 0.5, (0.5 * 220 + 0.25 * 100 - 90) / 0.75]
+FRAME = pd.DataFrame([STATE, STATE])
+
+ENTRIES = {
+    "invert": lambda q: symedf.invert(LINKS, q),
+    "evaluate": lambda q: symedf.evaluate(LINKS, q).frontiers,
+    "python": lambda q: symedf.evaluator(LINKS).frontiers(q),
+    "with rates": lambda q: symedf.evaluator(LINKS).frontiers(q, [0.5, 0.25]),
+    "region_III": lambda q: symedf.evaluator(LINKS).region_III(q),
+    "numpy": lambda q: symedf.evaluator(LINKS, "numpy").frontiers(q),
+    "in a list": lambda q: symedf.evaluator(LINKS, "numpy").frontiers([[q]])[0, 0],
+}
+GOOD = {
+    "dict": STATE,
+    "row": FRAME.iloc[0],
+    "record": FRAME.to_records(index=False)[0],
+    "named tuple": next(FRAME.itertuples(index=False)),
+    "unlabelled row": pd.Series([40, 90]),
+    "other fields": namedtuple("State", "q1 q2")(40, 90),
+    "nothing masked": np.ma.array([40, 90], mask=False),
+}
+BAD = {
+    "missing": {"edge": 40},
+    "unknown": pd.Series({"edge": 40, "Core": 90}),
+    "extra": STATE | {"time": 1},
+    "repeated": pd.Series([1, 2, 3], ["edge", "core", "edge"]),
+    "positions": {0: 40, 1: 90},
+    "masked": np.ma.array([40, 90], mask=[0, 1]),
+    "set": {40, 90},
+    "keys": {40: 1, 90: 1}.keys(),
+    "text": "49",
+}
+
+
+@pytest.mark.parametrize("entry", ENTRIES)
+def test_a_state(entry):
+    for kind, state in GOOD.items():
+        assert np.array(ENTRIES[entry](state), dtype=float) == pytest.approx(FRONTIERS), kind
+    for state in BAD.values():
+        with pytest.raises((ValueError, TypeError), match=r"^(state|q must)"):
+            ENTRIES[entry](state)
+
+
+def test_numbered_stations_are_labels_too():
+    for target in ("python", "numpy"):
+        result = symedf.evaluator(paper(), target).frontiers({2: 58, 1: 50})
+        assert list(result) == pytest.approx([243.75, 181.25])
+
+
+def test_many_states():
+    numpy = symedf.evaluator(LINKS, "numpy")
+    for q in (FRAME, FRAME.to_records(index=False), FRAME.to_dict("list"), [STATE, STATE]):
+        assert numpy.frontiers(q) == pytest.approx(np.array([FRONTIERS] * 2))
+        assert numpy.region(q).tolist() == [2, 2]
+    masked = np.ma.array([1, 2], mask=[0, 1])
+    for q in (np.ma.stack([masked, masked]), {"edge": masked, "core": [1, 2]}):
+        with pytest.raises(ValueError, match="masked"):
+            numpy.frontiers(q)
+    with pytest.raises(InputError, match="one row"):
+        symedf.evaluate(LINKS, FRAME)
+
+
+@pytest.mark.parametrize("target", ["python", "numpy"])
+def test_parameters_by_class(target):
+    frontiers = symedf.evaluator(LINKS, target).frontiers
+    rates, deadlines = {"voice": 1, "video": 2}, pd.Series({"voice": 80, "video": 110})
+    assert list(frontiers(STATE, rates, deadlines)) == pytest.approx([90, (180 + 80 - 90) / 3])
+    with pytest.raises(ValueError, match="rates must have the labels"):
+        frontiers(STATE, {1: 1, 2: 2})
+
+    frontiers = symedf.evaluator(LINKS, target, basis="workload").frontiers
+    rho = {"voice": 1, "video": {"core": 2, "edge": 4}}
+    assert list(frontiers([40, 90], rho)) == pytest.approx([290, 245])
+    with pytest.raises(ValueError, match="a number for each"):
+        frontiers(STATE, {"video": 1, "voice": [1, 2]})
+
+    frontiers = symedf.evaluator(symedf.load("web-service"), target).frontiers
+    by_class = {"reports": 7, "api": [10, 20], "pages": 30}
+    assert list(frontiers([9, 1], None, by_class)) == list(frontiers([9, 1], None, [30, 10, 20, 7]))
+
+
+def test_labelled_networks():
+    video = CLASSES["video"] | {"service_rate": pd.Series({"core": 2, "edge": 1})}
+    assert Network(pd.Series(CLASSES | {"video": pd.Series(video)})) == LINKS
+    for nonsense in (nx.DiGraph([(1, 2), (2, 3)]), [nx.path_graph(3)], [{1, 2}], FRAME):
+        with pytest.raises(InputError, match="classes"):
+            Network(nonsense)
+    with pytest.raises(InputError, match="masked"):
+        Network([np.ma.array([1, 2], mask=[0, 1])])
+    with pytest.raises(InputError, match="order"):
+        symedf.domain(LINKS, {"edge", "core"})
+
+
+def test_a_map_takes_fixed_queues_by_label():
+    shop = symedf.load("job-shop")
+    ours, theirs = (symedf.plot(shop, fixed=kind({"grinder": 9})) for kind in (pd.Series, dict))
+    assert ours.polygons == theirs.polygons != symedf.plot(shop).polygons
+
+
+def test_results_by_name_become_arrays_of_their_values():
+    result = symedf.evaluate(paper(), [50, 58])
+    assert np.array(result.frontiers, dtype=float).tolist() == [243.75, 181.25]
+    assert np.array(result.mix, dtype=float).tolist() == [[50, 0, 0, 0], [20, 38, 0, 0]]
+    assert pd.Series(result.frontiers, dtype=float).to_dict() == {"1": 243.75, "2": 181.25}
+
+
+def test_evaluators_go_to_a_process_pool():
+    python, numpy = (symedf.evaluator(LINKS, target) for target in ("python", "numpy"))
+    assert pickle.loads(pickle.dumps(python)).region(STATE) == "III"
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        for function in (python.frontiers, python.region_III, numpy.frontiers):
+            assert list(pool.submit(function, STATE).result()) == pytest.approx(FRONTIERS)
