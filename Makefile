@@ -2,13 +2,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: build test lint bench images figures
+.PHONY: build test soak floors lint bench images figures
 
 build: .venv/core.stamp  # the main job; it also refreshes generated/
 	$(BIN)/symedf build kruk2004 -o generated
 
 test: .venv/dev.stamp
 	$(BIN)/python -m pytest -q -n auto --maxprocesses 4
+
+soak: .venv/dev.stamp  # the differential tests of generated code, on SEEDS networks
+	$(BIN)/python -m tests.differential $(or $(SEEDS),1000)
+
+floors:  # a smoke test on the lowest versions that pyproject.toml allows
+	PYTHON=$(PYTHON) bash .ci/floors
 
 lint: .venv/dev.stamp
 	$(BIN)/ruff check .
@@ -24,13 +30,14 @@ images: .venv/dev.stamp  # the pictures of the README and the tutorial
 figures: .venv/dev.stamp  # the paper's Figures 4-6
 	$(BIN)/python docs/paper_figures.py
 
-$(BIN)/python:
-	$(PYTHON) -m venv .venv
+.venv/venv.stamp:  # a failed attempt leaves a python without pip, so ask for pip
+	$(BIN)/python -m pip --version >/dev/null 2>&1 || $(PYTHON) -m venv --clear .venv
+	touch $@
 
-.venv/core.stamp: pyproject.toml | $(BIN)/python
+.venv/core.stamp: pyproject.toml | .venv/venv.stamp
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
-.venv/dev.stamp: pyproject.toml | $(BIN)/python
+.venv/dev.stamp: pyproject.toml | .venv/venv.stamp
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
 	touch $@ .venv/core.stamp

@@ -165,6 +165,10 @@ def test_a_bad_network_gets_one_line_and_changes_nothing(tmp_path, text, word):
         ("eval kruk2004 1", "expected 2 values"),
         ("eval kruk2004 1 -2", "must not be negative"),
         ("eval kruk2004 1 nan", "finite"),
+        ("eval kruk2004 1=5 3=5", "unknown station '3'"),
+        ("eval kruk2004 1=5", "no value for station '2'"),
+        ("eval kruk2004 1=5 1=6 2=7", "given twice"),
+        ("eval kruk2004 2=5 7", "name every value or none"),
         ("eval kruk2004 1 2 --formt json", "no such option"),
         ("derive kruk2005", "did you mean 'kruk2004'"),
         ("derive kruk2004 --format tex", "format"),
@@ -210,14 +214,15 @@ def test_a_closed_pipe(tmp_path):
 
 
 @posix
-def test_ctrl_c_leaves_no_half_written_file(tmp_path):
+@pytest.mark.parametrize(("name", "status"), [("SIGINT", 130), ("SIGTERM", 143)])
+def test_a_signal_leaves_no_half_written_file(tmp_path, name, status):
     arguments = ("derive", save(tmp_path, two_way(11)), "--format", "json", "--form", "nested")
     restore = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.default_int_handler)}
     with start(*arguments, "-o", tmp_path / "out.json", **restore) as process:
         while len(os.listdir(tmp_path)) == 1 and process.poll() is None:
             time.sleep(0.01)
-        process.send_signal(signal.SIGINT)
-        assert (process.stderr.read().strip(), process.wait()) == (b"", 130)
+        process.send_signal(getattr(signal, name))
+        assert (process.stderr.read().strip(), process.wait()) == (b"", status)
     assert os.listdir(tmp_path) == ["net.json"]
 
 
@@ -245,7 +250,8 @@ def test_a_terminal_without_utf_8(tmp_path, command):
     environment = os.environ | {"PYTHONIOENCODING": "ascii", "LC_ALL": "C", "PYTHONUTF8": "0"}
     result = cli(verb, save(tmp_path, named(["路由器", "café"])), *rest, env=environment)
     assert result.returncode == (2 if command == "eval 1" else 0)
-    assert "Traceback" not in result.stderr and (result.stdout + result.stderr).isascii()
+    assert "Traceback" not in result.stderr and result.stderr.isascii()
+    assert "café" in result.stdout if "markdown" in command else result.stdout.isascii()
 
 
 def capped():
@@ -289,3 +295,58 @@ def test_eval_on_100_stations_lists_nothing(tmp_path):
     )
     assert data["region"] is None and len(data["headroom"]) == 100
     assert list(symedf.forward(network, data["frontiers"])) == pytest.approx(state, abs=1e-6)
+
+
+@posix
+@pytest.mark.parametrize("place", ["/dev/stdout", "/dev/fd/1", "link"])
+def test_standard_output_by_name_appends(tmp_path, place):
+    (tmp_path / "link").symlink_to("/dev/stdout")
+    (tmp_path / "log").write_text("old\n")
+    with (tmp_path / "log").open("a") as log:
+        arguments = ("derive", "kruk2004", "--count", "-o", place)
+        cli(*arguments, capture_output=False, stdout=log, cwd=tmp_path)
+    assert (tmp_path / "log").read_text() == "old\n8\n"
+
+
+@pytest.mark.parametrize(
+    "command", ["codegen", "derive --format markdown", "derive --format latex"]
+)
+def test_piped_documents_and_code_are_utf_8(tmp_path, command):
+    verb, *rest = command.split()
+    path, windows = save(tmp_path, named(["café", "Ж"])), {"PYTHONIOENCODING": "cp1252"}
+    piped = cli(verb, path, *rest, env=os.environ | windows, encoding=None).stdout
+    cli(verb, path, *rest, "-o", tmp_path / "file")
+    assert piped == (tmp_path / "file").read_bytes() and "Ж".encode() in piped
+
+
+@pytest.mark.parametrize(
+    ("command", "name", "content"),
+    [
+        ("derive", "t.tex", "\\begin{align}"),
+        ("derive", "t.MD", "```math"),
+        ("derive", "t.json", '"format": 1'),
+        ("derive", "t.out", "(1) F_1 = y_1"),
+        ("derive --format text", "t.tex", "(1) F_1 = y_1"),
+        ("codegen", "net.c", '#include "net.h"'),
+        ("codegen", "net.h", "#define EDF_STATIONS 2"),
+        ("codegen", "net.py", "from fractions import"),
+        ("plot", "map.pgf", "tikzpicture"),
+    ],
+)
+def test_the_extension_decides_the_format(tmp_path, command, name, content):
+    verb, *rest = command.split()
+    cli(verb, "kruk2004", *rest, "-o", tmp_path / name)
+    assert content in (tmp_path / name).read_text()
+
+
+def test_a_state_by_name_survives_sorted_keys(tmp_path):
+    classes = {
+        "video": {"route": ["edge", "core"], "rate": 0.5, "deadline": 300},
+        "audio": {"route": ["core"], "rate": 0.25, "deadline": 100},
+    }
+    for sort_keys in (False, True):
+        text = json.dumps({"classes": classes}, sort_keys=sort_keys)
+        result = cli("eval", "-", "edge=40", "core=90", "--format", "json", input=text)
+        data = json.loads(result.stdout)
+        assert dict(zip(data["stations"], data["frontiers"])) == {"edge": 220, "core": 60}
+    assert cli("plot", "kruk2004", "2=58", "1=50").stdout == cli("plot", "kruk2004", 50, 58).stdout

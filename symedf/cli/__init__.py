@@ -1,6 +1,7 @@
 """The command line: the only code that reads arguments, prints or writes files."""
 
 import io
+import signal
 import sys
 from typing import NoReturn
 
@@ -13,12 +14,20 @@ def _fail(message: str) -> NoReturn:
     sys.exit(2)
 
 
+def _terminate(number: int, frame: object) -> NoReturn:
+    """Unwind, so that no draft of a file stays behind."""
+    sys.exit(128 + number)
+
+
 def main() -> None:
-    """Exit 0 on success, 1 for a failed check, 2 for bad input, 130 on Ctrl-C."""
+    """Exit 0 on success, 1 for a failed check, 2 for bad input, 3 if not proved, 130 on Ctrl-C."""
     sys.stdout = sys.stdout or io.StringIO()  # None if the shell closed it
     sys.stderr = sys.stderr or io.StringIO()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace", newline="\n")
+    for name in ("SIGTERM", "SIGHUP"):
+        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
+            signal.signal(getattr(signal, name), _terminate)
     try:
         try:
             from symedf.cli.app import app

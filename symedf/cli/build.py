@@ -1,5 +1,6 @@
 """Commands that write files of code, and the main job."""
 
+import re
 from pathlib import Path
 from typing import Annotated
 
@@ -67,7 +68,7 @@ def build(
             files["regions.pdf"] = compile_pdf(document)
         write_files({output / name: content for name, content in files.items()}, network)
     shown = ["network", "table", "formulas"] if small else ["network"]
-    emit(write(source, basis, table, Style("text", form, shown, templates=templates)))
+    emit(write(source, basis, table, Style("text", form, shown, templates=templates)), plain=True)
     if not small:
         print(f"\n{len(table):,} regions: too many to print here. `symedf derive` prints them.")
     note(f"wrote {', '.join(files)} in {output}")
@@ -77,7 +78,9 @@ def build(
 
 def codegen(
     network: opt.Network,
-    target: Annotated[str, typer.Option(metavar="python|numpy|c", help="The language.")] = "python",
+    target: Annotated[
+        str | None, typer.Option(metavar="python|numpy|c", help="Default: by -o, or else python.")
+    ] = None,
     output: opt.Output = None,
     no_regions: opt.NoRegions = False,
     prefix: opt.Prefix = "edf",
@@ -92,9 +95,10 @@ def codegen(
     from symedf.model.loader import load
 
     source = load(network)
+    target = target or opt.format_for(output, {".c": "c", ".h": "c"}, "python")
     if choose(target, TARGETS, "target") == "c" and (output is None or output.name in ("", "-")):
         raise InputError("C is two files, so name one with -o FILE.c", "--output")
-    stem = output.name.removesuffix(".c").removesuffix(".h") if output else "frontiers"
+    stem = re.sub(r"(?i)\.[ch]$", "", output.name) if output else "frontiers"
     files = generate(
         source,
         target,

@@ -1,6 +1,7 @@
 """Write files whole or not at all."""
 
 import contextlib
+import io
 import os
 import secrets
 import shutil
@@ -14,8 +15,8 @@ from symedf.errors import InputError
 Content = str | bytes | Iterable[str]
 
 
-def _write(path: Path, content: Content, mode: str) -> None:
-    with path.open(mode) as file:
+def _write(place: Path | int, content: Content, mode: str) -> None:
+    with open(place, mode, closefd=isinstance(place, Path)) as file:
         if isinstance(content, bytes):
             file.write(content)
         else:
@@ -27,6 +28,18 @@ def _write(path: Path, content: Content, mode: str) -> None:
 def _is_stream(path: Path) -> bool:
     """Whether the path is a device or a pipe, which can be written to but not replaced."""
     return path.exists() and not path.is_dir() and not stat.S_ISREG(path.stat().st_mode)
+
+
+def _descriptor(path: Path) -> int | None:
+    """The open file that a path such as /dev/stdout stands for. The shell has opened it already."""
+    for _ in range(40):
+        folder = os.path.realpath(path.parent)
+        if folder in ("/dev/fd", f"/proc/{os.getpid()}/fd") and path.name.isdecimal():
+            return int(path.name)
+        if not path.is_symlink():
+            break
+        path = Path(folder, os.readlink(path))
+    return None
 
 
 def write_files(files: Mapping[Path, Content], source: str | None = None) -> None:
@@ -41,8 +54,9 @@ def write_files(files: Mapping[Path, Content], source: str | None = None) -> Non
             if source and os.path.isfile(source) and path.exists() and path.samefile(source):
                 raise InputError("this is the input file; choose another output", file=str(path))
         for path, content in files.items():
-            if _is_stream(path):
-                _write(path, content, "wb")
+            if (descriptor := _descriptor(path)) is not None or _is_stream(path):
+                sys.stdout.flush()
+                _write(path if descriptor is None else descriptor, content, "wb")
                 continue
             target = Path(os.path.realpath(path))
             for folder in reversed(target.parents):
@@ -66,9 +80,16 @@ def write_files(files: Mapping[Path, Content], source: str | None = None) -> Non
                 undo()
 
 
-def emit(content: Iterable[str], output: Path | None = None, source: str | None = None) -> None:
-    """Send text to a file, or to standard output."""
+def emit(
+    content: Iterable[str],
+    output: Path | None = None,
+    source: str | None = None,
+    plain: bool = False,
+) -> None:
+    """Send text to a file or to standard output, as UTF-8. ``plain`` text follows the terminal."""
     if output is None or str(output) == "-":
+        if not plain and isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(encoding="utf-8")
         sys.stdout.writelines(content)
     else:
         write_files({output: content}, source)
@@ -76,4 +97,4 @@ def emit(content: Iterable[str], output: Path | None = None, source: str | None 
 
 def emit_lines(lines: Iterable[str]) -> None:
     """Print lines."""
-    emit(f"{line}\n" for line in lines)
+    emit((f"{line}\n" for line in lines), plain=True)

@@ -17,14 +17,14 @@ if TYPE_CHECKING:
     from symedf.figures.figure import Figure
 
 _SUFFIXES = {".tex": "tikz", ".tikz": "tikz", ".png": "png", ".svg": "svg", ".pdf": "pdf"}
+_OTHER_PICTURES = {".bmp", ".emf", ".eps", ".gif", ".jpeg", ".jpg", ".ps", ".tif", ".tiff", ".webp"}
 
 
 def figure_format(output: Path | None, format: str | None = None) -> str:
     if format is None:
-        suffix = output.suffix.lower() if output and str(output) != "-" else ".tex"
-        if suffix not in _SUFFIXES:
+        if output and output.suffix.lower() in _OTHER_PICTURES:
             raise InputError(f"the name must end in {', '.join(_SUFFIXES)}", file=str(output))
-        format = _SUFFIXES[suffix]
+        format = opt.format_for(output, _SUFFIXES, "tikz")
     if choose(format, dict.fromkeys(_SUFFIXES.values()), "format") != "tikz":
         if output is None:
             raise InputError("an image needs a file; name one with -o", "--output")

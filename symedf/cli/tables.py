@@ -16,6 +16,8 @@ from symedf.errors import LimitError, choose
 
 Count = Annotated[bool, typer.Option("--count", help="Print only how many there are.")]
 
+_EXTENSIONS = {".tex": "latex", ".md": "markdown", ".markdown": "markdown", ".json": "json"}
+
 FOREIGN_NAMES = (
     "pdflatex shows some names as code points; xelatex or lualatex can show them as typed"
 )
@@ -24,8 +26,9 @@ FOREIGN_NAMES = (
 def derive(
     network: opt.Network,
     format: Annotated[
-        str, typer.Option(metavar="text|markdown|latex|json", help="How to write it.")
-    ] = "text",
+        str | None,
+        typer.Option(metavar="text|markdown|latex|json", help="Default: by -o, or else text."),
+    ] = None,
     form: opt.Form = "closed",
     numeric: opt.Numeric = False,
     normalize: opt.Normalize = False,
@@ -50,6 +53,7 @@ def derive(
     from symedf.tables.search import list_patterns
 
     model = load(network)
+    format = format or opt.format_for(output, _EXTENSIONS, "text")
     symbols = opt.assignments(notation, "--notation")
     style = Style(format, form, parts, standalone, label_prefix, symbols, width, templates)
     needs_regions = style.needs_regions(numeric or normalize)  # refuses a bad format or part too
@@ -64,7 +68,7 @@ def derive(
             if needs_regions:
                 limit = max_regions or style.region_limit()
                 partition = Partition.of(model, basis, numeric, normalize, limit, progress)
-            emit(write(model, basis, partition, style, progress), output, network)
+            emit(write(model, basis, partition, style, progress), output, network, format == "text")
     if count:
         emit([f"{found}\n"], output, network)
     elif format == "latex" and foreign_names(model):
