@@ -1,5 +1,48 @@
-"""Hand a table to the checker."""
+"""Hand a table's JSON to the checker, deriving the table first if it is not a saved one."""
 
-from symedf.proof.report import check
+import json
 
-__all__ = ["check"]
+from symedf import limits
+from symedf.errors import LimitError
+from symedf.model.loader import Source, is_saved_table, read_data, source_name
+from symedf.model.network import Network
+from symedf.output.json_table import write_json
+from symedf.proof.report import Proof, prove
+from symedf.tables.saved import StoredPartition
+from symedf.tables.table import Table, derive, partition_of
+
+
+def _as_saved(table: Table) -> object:
+    """A derived table goes through its JSON, so that what is checked is what is written."""
+    partition = partition_of(table)
+    if isinstance(partition, StoredPartition):
+        return partition.data
+    try:
+        return json.loads("".join(write_json(partition, "closed", None)))
+    except LimitError:
+        return json.loads("".join(write_json(partition, "nested", None)))
+
+
+def check(
+    subject: Network | Table | Source,
+    *,
+    basis: str = "queue",
+    thorough: bool = False,
+    max_regions: int = limits.REGIONS,
+) -> Proof:
+    """Prove a table, a network's table, or the file of either. ``basis`` applies to a network.
+
+    Every region's formulas and inequalities are checked. Checks at points take a sample of a large
+    table, unless ``thorough``. The verdict is "proved", "wrong" or "not proved".
+
+    >>> check("kruk2004").verdict
+    'proved'
+    """
+    if not isinstance(subject, Network | Table):
+        data = read_data(subject)
+        if is_saved_table(data):
+            return prove(data, source_name(subject), thorough)
+        subject = Network.from_data(data, source_name(subject))
+    if isinstance(subject, Network):
+        subject = derive(subject, basis=basis, max_regions=max_regions)
+    return prove(_as_saved(subject), subject.network.source, thorough)

@@ -20,13 +20,14 @@ def check(
     max_regions: opt.MaxRegions = None,
     format: opt.TextOrJson = "text",
 ) -> None:
-    """Prove a region table. Exits 1 if it is wrong."""
-    from symedf.proof import report
+    """Prove a region table. Exits 1 if it is wrong, and 3 if it is not proved."""
+    from symedf.answers import checking
 
     choose(format, ("text", "json"), "format")
-    proof = report.check(
+    proof = checking.check(
         network, basis=basis, thorough=thorough, max_regions=max_regions or limits.REGIONS
     )
-    print(json.dumps({"ok": proof.ok, **asdict(proof)}) if format == "json" else proof)
+    answer = {"ok": proof.ok, "verdict": proof.verdict, **asdict(proof)}
+    print(json.dumps(answer) if format == "json" else proof)
     if not proof.ok:
-        raise typer.Exit(1)
+        raise typer.Exit(1 if proof.verdict == "wrong" else 3)

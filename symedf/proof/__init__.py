@@ -1,1 +1,1 @@
-"""Prove a saved table. It reads the formulas as data, and uses none of the code that made them."""
+"""Prove a table from its JSON. Only the network reader is shared with the code that made it."""

@@ -1,94 +1,68 @@
 """Check that each formula solves its station's equation (7.10), as an identity."""
 
 import random
-from collections.abc import Iterator, Mapping
-from fractions import Fraction
-from typing import Any
+from collections.abc import Iterator
+from contextlib import suppress
 
-from symedf.algebra.expression import Sum
+from symedf.proof.claims import RegionClaim, TableClaim
 from symedf.proof.finding import SAMPLED, SYMBOLIC, Finding
-from symedf.proof.quotients import indeterminates
-from symedf.proof.setting import Setting
-from symedf.tables.saved import Record
+from symedf.proof.quotients import TooLong, indeterminates
+from symedf.proof.setting import Queue, Setting
+from symedf.proof.values import Values, random_values
 
 # Expanded polynomials grow fast. These bound the symbols in play and the time spent.
 _FIELD_SYMBOLS, _EQUATION_SYMBOLS, _SYMBOLIC_BUDGET = 60, 160, 100_000
 
 
-def symbols_of(setting: Setting) -> list[str]:
-    """Every symbol that a formula may hold."""
-    names = [*setting.state, *(f"F_{j + 1}" for j in range(setting.stations))]
-    if not setting.table.numeric:
-        for stream in setting.streams:
-            names += [stream.symbol, *map(str, stream.weights.values())]
-    return list(dict.fromkeys(names))
-
-
-class _Values:
-    """Symbols as elements of a field, with equal deadlines made one."""
-
-    def __init__(self, setting: Setting, values: Mapping[str, Any]) -> None:
-        self.setting = setting
-        self.values = dict(values)
-        self.levels: dict[int, Any] = {}
-        for stream, node in zip(setting.streams, setting.node):
-            own = stream.deadline if setting.table.numeric else values[stream.symbol]
-            self.values[stream.symbol] = self.levels.setdefault(node, own)
-        self.known: dict[Sum, Any] = {}
-
-    def of(self, formula: Sum) -> Any:
-        return formula.evaluate(self.values, self.known)
-
-    def solves(self, record: Record, j: int, anchors: list[tuple[int, int]]) -> bool:
-        total = -self.values[self.setting.state[j]]
-        try:
-            for s, anchor in anchors:
-                if anchor in self.levels:
-                    top = self.levels[anchor]
-                elif self.setting.table.form == "nested":
-                    top = self.values[f"F_{anchor + 1}"]
-                else:
-                    top = self.of(record.frontiers[anchor])
-                weight = self.setting.streams[s].weights[j]
-                factor = self.values[weight] if isinstance(weight, str) else weight
-                total += (top - self.of(record.frontiers[j])) * factor
-        except ZeroDivisionError:
-            return False
-        return not total
-
-
-def random_values(setting: Setting, rng: random.Random) -> dict[str, Fraction]:
-    """A point at which a false identity holds with a chance of about one in 10^17."""
-    return {name: Fraction(rng.randrange(1, 2**64)) for name in symbols_of(setting)}
+def _solves(table: TableClaim, values: Values, region: RegionClaim, j: int, queue: Queue) -> bool:
+    total = -values.symbols[table.state[j]]
+    try:
+        for f, anchor in queue:
+            if anchor in values.deadlines:
+                top = values.deadlines[anchor]
+            elif table.form == "nested":
+                top = values.symbols[table.frontiers[anchor]]
+            else:
+                top = values.of(region.frontiers[anchor])
+            total += (top - values.of(region.frontiers[j])) * values.weights[f][j]
+    except ZeroDivisionError:
+        return False
+    return not total
 
 
 def check_equations(setting: Setting, rng: random.Random) -> Iterator[Finding]:
     """Regions share equations, so each distinct one is checked once: symbolically, if short."""
-    names = symbols_of(setting)
-    sample = _Values(setting, random_values(setting, rng))
+    table = setting.table
+    sample = Values(setting, random_values(table.symbols, rng))
     generic = None
-    if len(names) <= _FIELD_SYMBOLS:
-        generic = _Values(setting, indeterminates(names))
-    budget, closed = _SYMBOLIC_BUDGET, setting.table.form == "closed"
+    if len(table.symbols) <= _FIELD_SYMBOLS:
+        generic = Values(setting, indeterminates(table.symbols))
+    budget, closed = _SYMBOLIC_BUDGET, table.form == "closed"
     verdicts: dict[object, tuple[str, bool]] = {}
     failures: dict[str, list[str]] = {SYMBOLIC: [], SAMPLED: []}
-    for record in setting.table.records:
-        for j, anchors in enumerate(setting.walk(record)[1]):
-            above = [a for _, a in anchors if a < setting.stations] if closed else []
-            formulas = tuple(record.frontiers[i] for i in (j, *above))
-            key = (j, tuple(anchors), formulas)
+    for region in table.regions:
+        for j, queue in enumerate(setting.queues(region.occupancy)):
+            above = [a for _, a in queue if a < setting.stations]
+            formulas = [region.frontiers[i] for i in ([j, *above] if closed else [j])]
+            key = (j, queue, *formulas)
             if key not in verdicts:
-                method, holds = SAMPLED, sample.solves(record, j, anchors)
+                # A closed form holds no frontier, and a nested one only its anchors.
+                barred = set(table.frontiers) - {table.frontiers[a] for a in above if not closed}
+                method, holds = SAMPLED, barred.isdisjoint(formulas[0].symbols())
+                holds = holds and _solves(table, sample, region, j, queue)
                 if generic and budget > 0:
                     size = sum(1 for formula in set(formulas) for _ in formula.symbols())
                     if size <= _EQUATION_SYMBOLS:
                         budget -= size
-                        method, holds = SYMBOLIC, holds and generic.solves(record, j, anchors)
+                        with suppress(TooLong):
+                            holds = holds and _solves(table, generic, region, j, queue)
+                            method = SYMBOLIC
                 verdicts[key] = (method, holds)
             method, holds = verdicts[key]
             if not holds:
                 failures[method].append(
-                    f"region {record.name}: F_{j + 1} does not solve its equation"
+                    f"region {region.name}: F_{j + 1} does not solve its equation "
+                    f"in {table.form} form"
                 )
     for method, found in failures.items():
         count = sum(verdict[0] == method for verdict in verdicts.values())

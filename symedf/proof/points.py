@@ -1,55 +1,44 @@
 """Checks in exact arithmetic at chosen points: inside regions, and on their boundaries."""
 
 import random
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
-from typing import Any
 
-from symedf.algebra.expression import Sum
-from symedf.model.deadlines import Deadline, Piece
+from symedf.proof.arithmetic import Expression
+from symedf.proof.claims import RegionClaim
 from symedf.proof.finding import SAMPLED, Finding, share
-from symedf.proof.setting import Setting, occupancy_of
-from symedf.proof.structure import facets
-from symedf.tables.saved import Record
-from symedf.theory.inverse import Stop, System
+from symedf.proof.lemma import forward, invert
+from symedf.proof.setting import Order, Setting
+from symedf.proof.values import Values
 
 _INTERIOR_CELLS, _BOUNDARY_CELLS = 40_000, 3_000  # regions times stations examined
 
-Regions = Sequence[tuple[Record, list[int]]]
 
-
-class _Point:
+class _Point(Values):
     """Values of all nodes, the state that Phi gives for them, and the symbols to match."""
 
     def __init__(self, setting: Setting, rates: dict[str, Fraction], nodes: list[Fraction]) -> None:
+        deadlines = {flow.symbol: nodes[node] for flow, node in zip(setting.flows, setting.node)}
+        super().__init__(setting, rates | deadlines)
         self.frontiers = nodes[: setting.stations]
-        self.values = rates | {f"F_{j + 1}": f for j, f in enumerate(self.frontiers)}
-        routes = []
-        for stream, node in zip(setting.streams, setting.node):
-            self.values[stream.symbol] = nodes[node]
-            deadline = Deadline((Piece(nodes[node], nodes[node], Fraction(1)),))
-            weights = stream.weights.items()
-            routes.append(
-                [Stop(j, rates[a] if isinstance(a, str) else a, deadline) for j, a in weights]
-            )
-        self.system = System(routes)
-        self.state = self.system.forward(self.frontiers)
-        self.values |= zip(setting.state, self.state)
-        self._known: dict[Sum, Any] = {}
+        self.flows = [(nodes[node], weights) for node, weights in zip(setting.node, self.weights)]
+        self.state = forward(self.flows, self.frontiers)
+        self.symbols |= zip(setting.table.frontiers, self.frontiers)
+        self.symbols |= zip(setting.table.state, self.state)
 
-    def evaluate(self, formulas: Sequence[Sum]) -> list[Fraction]:
-        return [formula.evaluate(self.values, self._known) for formula in formulas]
+    def evaluate(self, formulas: Sequence[Expression]) -> list[Fraction]:
+        return list(map(self.of, formulas))
 
 
 class PointChecks:
     """Points are made in the frontiers and mapped to states by Phi, with rates drawn at random."""
 
-    def __init__(self, setting: Setting, rng: random.Random) -> None:
+    def __init__(self, setting: Setting, orders: Mapping[int, Order], rng: random.Random) -> None:
         self._setting = setting
+        self._orders = orders
         self._rng = rng
-        weights = [a for stream in setting.streams for a in stream.weights.values()]
-        self._rates = {a: Fraction(rng.randrange(1, 10**4)) for a in weights if isinstance(a, str)}
-        self._by_occupancy = {occupancy_of(record): record for record in setting.table.records}
+        self._rates = {rate: Fraction(rng.randrange(1, 10**4)) for rate in setting.table.rates}
+        self._by_occupancy = {region.occupancy: region for region in setting.table.regions}
 
     def _place(self, order: Sequence[int]) -> list[Fraction]:
         """Distinct values for the nodes, descending in this order."""
@@ -58,8 +47,8 @@ class PointChecks:
         for rank, node in enumerate(order):
             values[node] = Fraction(-1000 * rank - self._rng.randrange(1000))
         if setting.table.numeric:  # the deadlines are fixed, so put each frontier between them
-            for stream, node in zip(setting.streams, setting.node):
-                values[node] = stream.deadline or Fraction(0)
+            for flow, node in zip(setting.flows, setting.node):
+                values[node] = flow.deadline or Fraction(0)
             for rank, node in enumerate(order):
                 if node < setting.stations:
                     top = values[order[rank - 1]]
@@ -69,70 +58,52 @@ class PointChecks:
                     values[node] = top + (floor - top) * Fraction(self._rng.randrange(1, 64), 64)
         return values
 
-    def _inside(self, below: list[int]) -> _Point:
-        order = sorted(range(len(below)), key=lambda n: -below[n].bit_count())
-        return _Point(self._setting, self._rates, self._place(order))
+    def _inside(self, order: Order) -> _Point:
+        return _Point(self._setting, self._rates, self._place(order.top_down()))
 
-    def _interior(self, record: Record, below: list[int]) -> Iterator[str]:
-        point = self._inside(below)
-        if any(slack <= 0 for slack in point.evaluate(record.inequalities + record.conditions)):
+    def _interior(self, region: RegionClaim, order: Order) -> Iterator[str]:
+        slacks = region.inequalities + region.conditions + (region.state_inequalities or ())
+        if any(slack <= 0 for slack in self._inside(order).evaluate(slacks)):
             yield "a point with its occupancy breaks its inequalities"
-        elif (in_state := record.state_inequalities) is not None:
-            # Each must be a positive multiple of its inequality in the frontiers.
-            ratios = [
-                [a / b for a, b in zip(p.evaluate(in_state), p.evaluate(record.inequalities))]
-                for p in (point, self._inside(below), self._inside(below))
-            ]
-            alike = ratios[0] == ratios[1] == ratios[2] and all(ratio > 0 for ratio in ratios[0])
-            if not alike or len(in_state) != len(record.inequalities):
-                yield "its inequalities in the state are not those in the frontiers"
 
-    def _lemma(self, record: Record, below: list[int]) -> Iterator[str]:
-        point = self._inside(below)
-        solved = point.system.invert(point.state).frontiers
-        if (
-            not point.evaluate(record.frontiers)
-            == [solved[j] for j in sorted(solved)]
-            == point.frontiers
-        ):
+    def _lemma(self, region: RegionClaim, order: Order) -> Iterator[str]:
+        point = self._inside(order)
+        solved = invert(point.flows, point.state)
+        if not point.evaluate(region.frontiers) == solved == point.frontiers:
             yield "its formulas and Lemma 5.1 differ"
 
-    def _boundaries(self, record: Record, below: list[int]) -> Iterator[str]:
-        setting = self._setting
-        ranked = sorted(range(len(below)), key=lambda n: -below[n].bit_count())
-        for a, b in sorted(facets(setting, below)):
-            upper = [n for n in ranked if n != a and below[n] & (1 << a | 1 << b)]
-            lower = [n for n in ranked if n not in (a, b, *upper)]
-            heights = {node: -rank for rank, node in enumerate([*upper, b, a, *lower])}
-            across = setting.occupancy(heights)
-            if not all(across):
+    def _boundaries(self, region: RegionClaim, order: Order) -> Iterator[str]:
+        setting, ranked = self._setting, order.top_down()
+        for (a, b), flips in order.facets:
+            if not flips:
                 continue  # the edge of the orthant
+            upper = [n for n in ranked if n != a and order.below[n] & (1 << a | 1 << b)]
+            lower = [n for n in ranked if n not in (a, b, *upper)]
             nodes = self._place([*upper, a, b, *lower])
             nodes[min(a, b)] = nodes[max(a, b)]
-            point = _Point(setting, self._rates, nodes)
+            point, across = _Point(setting, self._rates, nodes), region.occupancy ^ flips
             if (neighbour := self._by_occupancy.get(across)) is None:
                 yield f"no region lies across its boundary (queued {setting.describe(across)})"
             elif any(slack < 0 for slack in point.evaluate(neighbour.inequalities)):
                 yield f"region {neighbour.name} does not reach their shared boundary"
-            elif point.evaluate(record.frontiers) != point.evaluate(neighbour.frontiers):
+            elif point.evaluate(region.frontiers) != point.evaluate(neighbour.frontiers):
                 yield f"it disagrees with region {neighbour.name} on their shared boundary"
 
-    def run(self, regions: Regions, thorough: bool) -> Iterator[Finding]:
+    def run(self, thorough: bool) -> Iterator[Finding]:
         """The three checks, on a random sample of a large table unless ``thorough``."""
-        checks: list[tuple[str, int, Callable[[Record, list[int]], Iterator[str]]]] = [
+        regions = [r for r in self._setting.table.regions if r.occupancy in self._orders]
+        for name, cells, problems in (
             ("Each region has an interior point", _INTERIOR_CELLS, self._interior),
             ("Neighbours agree on their boundary", _BOUNDARY_CELLS, self._boundaries),
             ("Lemma 5.1 agrees", _INTERIOR_CELLS, self._lemma),
-        ]
-        for name, cells, problems in checks:
+        ):
             count = len(regions) if thorough else min(len(regions), cells // self._setting.stations)
             failures: list[str] = []
             for index in sorted(self._rng.sample(range(len(regions)), count)):
-                record, below = regions[index]
+                region = regions[index]
                 try:
-                    failures += (
-                        f"region {record.name}: {text}" for text in problems(record, below)
-                    )
+                    found = problems(region, self._orders[region.occupancy])
+                    failures += (f"region {region.name}: {problem}" for problem in found)
                 except ZeroDivisionError:
-                    failures.append(f"region {record.name}: a formula divides by zero")
+                    failures.append(f"region {region.name}: a formula divides by zero")
             yield Finding(name, SAMPLED, share(count, len(regions), "regions"), tuple(failures))

@@ -5,14 +5,29 @@ SymPy's own field takes a multivariate gcd at every step, which is far slower he
 
 from __future__ import annotations
 
-import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
 from sympy import QQ, ring
+
+from symedf.proof.arithmetic import Expression
+
+_PRODUCTS = 200_000  # of terms, in multiplying two polynomials
+
+
+class TooLong(Exception):
+    """The expansion would take too long."""
+
+
+def _product(result: Any, factors: Iterable[Any]) -> Any:
+    for factor in factors:
+        if len(result) * len(factor) > _PRODUCTS:
+            raise TooLong
+        result = result * factor
+    return result
 
 
 @dataclass(frozen=True)
@@ -28,7 +43,7 @@ class Quotient:
         return Quotient(self.top.ring(QQ(other.numerator, other.denominator)), Counter())
 
     def _top_over(self, bottom: Counter[Any]) -> Any:
-        return math.prod((bottom - self.bottom).elements(), start=self.top)
+        return _product(self.top, (bottom - self.bottom).elements())
 
     def __add__(self, other: Quotient | Fraction | int) -> Quotient:
         other = self._lift(other)
@@ -37,7 +52,7 @@ class Quotient:
 
     def __mul__(self, other: Quotient | Fraction | int) -> Quotient:
         other = self._lift(other)
-        return Quotient(self.top * other.top, self.bottom + other.bottom)
+        return Quotient(_product(self.top, [other.top]), self.bottom + other.bottom)
 
     __radd__ = __add__
     __rmul__ = __mul__
@@ -55,7 +70,7 @@ class Quotient:
         other = self._lift(other)
         if not other:
             raise ZeroDivisionError
-        top = math.prod(other.bottom.elements(), start=self.top)
+        top = _product(self.top, other.bottom.elements())
         return Quotient(top, self.bottom + Counter([other.top]))
 
     def __rtruediv__(self, other: Fraction | int) -> Quotient:
@@ -68,3 +83,17 @@ class Quotient:
 def indeterminates(names: Sequence[str]) -> dict[str, Quotient]:
     """A variable for each name."""
     return {name: Quotient(x, Counter()) for name, x in zip(names, ring(names, QQ)[1:])}
+
+
+def keeps_its_sign(formula: Expression, fixed: Mapping[str, int]) -> bool:
+    """Whether it is shown to be nonzero at all positive values of the symbols not ``fixed``.
+
+    That is so if its numerator, expanded, has terms of one sign. Its divisors are taken on trust.
+    """
+    free = sorted(set(formula.symbols()) - fixed.keys())
+    try:
+        value = formula.evaluate({**fixed, **(indeterminates(free) if free else {})}, {})
+    except (TooLong, ZeroDivisionError):
+        return False
+    coefficients = value.top.values() if isinstance(value, Quotient) else [value]
+    return len({c > 0 for c in coefficients if c}) == 1

@@ -1,26 +1,28 @@
-"""Run every check on a table."""
+"""Run every check on a table, and give the verdict."""
 
-import json
 import random
+import textwrap
 from dataclasses import dataclass
 
-from symedf import limits
-from symedf.errors import LimitError, in_file
-from symedf.model.loader import Source, is_saved_table, read_data, source_name
-from symedf.model.network import Network
-from symedf.output.columns import wrap
-from symedf.output.json_table import write_json
+from symedf.errors import in_file
+from symedf.proof.claims import TableClaim
 from symedf.proof.coverage import check_coverage
+from symedf.proof.divisors import check_divisors
 from symedf.proof.equations import check_equations
 from symedf.proof.finding import LEFT_OUT, Finding
+from symedf.proof.naming import check_names
 from symedf.proof.points import PointChecks
 from symedf.proof.setting import Setting
+from symedf.proof.state import check_state_inequalities
 from symedf.proof.structure import check_structure
-from symedf.tables.partition import Partition
-from symedf.tables.saved import SavedTable, StoredPartition, read_saved
-from symedf.tables.table import Table, partition_of
 
 _SHOWN_FAILURES = 5
+_ENDINGS = {
+    "proved": "passes.",
+    "wrong": "is wrong.",
+    "not proved": "is not proved.\nNo fault was found, but a check was skipped; use --thorough.",
+}
+_WRAPPER = textwrap.TextWrapper(80, " " * 6, " " * 10, break_on_hyphens=False)
 
 
 @dataclass(frozen=True)
@@ -32,70 +34,46 @@ class Proof:
     findings: tuple[Finding, ...]
 
     @property
+    def verdict(self) -> str:
+        """``"proved"``, ``"wrong"``, or ``"not proved"``: no fault, but a check was skipped."""
+        if any(finding.failures for finding in self.findings):
+            return "wrong"
+        return "not proved" if any(f.method == LEFT_OUT for f in self.findings) else "proved"
+
+    @property
     def ok(self) -> bool:
-        """Whether no check failed."""
-        return not any(finding.failures for finding in self.findings)
+        """Whether the table is proved."""
+        return self.verdict == "proved"
 
     def __str__(self) -> str:
         lines = []
         for finding in self.findings:
             mark = "FAIL" if finding.failures else "skip" if finding.method == LEFT_OUT else "ok"
-            lines += [f"{mark:4}  {finding.name}", wrap(f"{finding.method}: {finding.extent}", 6)]
-            lines += [wrap(failure, 6) for failure in finding.failures[:_SHOWN_FAILURES]]
+            details = [f"{finding.method}: {finding.extent}", *finding.failures[:_SHOWN_FAILURES]]
             if len(finding.failures) > _SHOWN_FAILURES:
-                lines.append(f"      and {len(finding.failures) - _SHOWN_FAILURES:,} more")
-        verdict = "passes" if self.ok else "is wrong"
-        return "\n".join(
-            [*lines, f"The table of {self.regions:,} regions in {self.form} form {verdict}."]
-        )
+                details.append(f"and {len(finding.failures) - _SHOWN_FAILURES:,} more")
+            lines += [f"{mark:4}  {finding.name}", *map(_WRAPPER.fill, details)]
+        subject = f"The table of {self.regions:,} regions in {self.form} form"
+        return "\n".join([*lines, f"{subject} {_ENDINGS[self.verdict]}"])
 
 
-def _as_saved(partition: Partition) -> SavedTable:
-    """A derived table goes through its JSON, so that what is checked is what is written."""
-    if isinstance(partition, StoredPartition):
-        return partition.saved
-    try:
-        text = "".join(write_json(partition, "closed", None))
-    except LimitError:
-        text = "".join(write_json(partition, "nested", None))
-    return read_saved(json.loads(text), partition.network.source)
-
-
-def _subject(subject: Network | Table | Source, basis: str, max_regions: int) -> SavedTable:
-    if isinstance(subject, Table):
-        return _as_saved(partition_of(subject))
-    if not isinstance(subject, Network):
-        data = read_data(subject)
-        if is_saved_table(data):
-            return read_saved(data, source_name(subject))
-        subject = Network.from_data(data, source_name(subject))
-    return _as_saved(Partition.of(subject, basis, max_regions=max_regions))
-
-
-def check(
-    subject: Network | Table | Source,
-    *,
-    basis: str = "queue",
-    thorough: bool = False,
-    max_regions: int = limits.REGIONS,
-) -> Proof:
-    """Prove a table, a network's table, or the file of either. ``basis`` applies to a network.
-
-    Every region's formulas and inequalities are checked. Checks at points take a sample of a large
-    table, unless ``thorough``.
-
-    >>> check("kruk2004").ok
-    True
-    """
-    table = _subject(subject, basis, max_regions)
-    with in_file(table.network.source):
-        setting, rng = Setting(table), random.Random(0)
-    orders = [setting.below(record) for record in table.records]
-    solid = [(record, below) for record, below in zip(table.records, orders) if below]
+def prove(data: object, source: str | None = None, thorough: bool = False) -> Proof:
+    """Check the parsed JSON of a table. Raises ``InputError`` if it is not well formed."""
+    with in_file(source):
+        table = TableClaim(data, source)
+    setting = Setting(table)
+    # The formulas seed the points: a report repeats, yet no formula can be fitted to its points.
+    rng = random.Random(ascii(list(table.parser.parsed)))
+    occupancies = (region.occupancy for region in table.regions)
+    orders = {occupancy: order for occupancy in occupancies if (order := setting.order(occupancy))}
+    coverage = check_coverage(setting, orders, thorough)
     findings = (
         *check_equations(setting, rng),
         check_structure(setting, orders),
-        check_coverage(setting, orders, thorough),
-        *PointChecks(setting, rng).run(solid, thorough),
+        coverage,
+        *PointChecks(setting, orders, rng).run(thorough),
+        check_divisors(table),
+        *check_state_inequalities(setting, orders, rng),
+        check_names(setting, orders, not coverage.failures, thorough),
     )
-    return Proof(len(table.records), table.form, findings)
+    return Proof(len(table.regions), table.form, findings)

@@ -1,143 +1,186 @@
-"""The problem that a table claims to solve, rebuilt from its network."""
+"""The problem that a table claims to solve, as a graph on frontiers and deadlines."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-from fractions import Fraction
-from graphlib import CycleError, TopologicalSorter
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
 import networkx as nx
 
-from symedf.model.weights import deadlines_of, weights_of
-from symedf.tables.saved import Record, SavedTable
+from symedf.proof.claims import TableClaim
+from symedf.proof.flows import Flow
 
 Edge = tuple[int, int]
-Occupancy = tuple[tuple[int, ...], ...]
+"""``(a, b)`` says that node a is above node b."""
+
+Queue = tuple[tuple[int, int], ...]
+"""The flows queued at a station, each with the node that is its anchor."""
 
 
-class Stream(NamedTuple):
-    """A class, or one value of its deadline. ``weights`` are symbols or numbers."""
+class Facet(NamedTuple):
+    """A least inequality. Crossing it flips the visits in ``flips``: none at the orthant's edge."""
 
-    name: str
-    route: tuple[int, ...]
-    symbol: str
-    deadline: Fraction | None
-    weights: dict[int, str | Fraction]
+    edge: Edge
+    flips: int
+
+
+class Order(NamedTuple):
+    """The partial order of an occupancy. ``below`` holds the mask of the nodes under each node."""
+
+    below: list[int]
+    facets: tuple[Facet, ...]
+
+    def top_down(self) -> list[int]:
+        """The nodes, each after all those above it."""
+        return sorted(range(len(self.below)), key=lambda n: -self.below[n].bit_count())
 
 
 class Setting:
-    """Nodes below ``stations`` are frontiers; the others are sets of equal deadlines."""
+    """Nodes below ``stations`` are frontiers; the others are sets of equal deadlines.
 
-    def __init__(self, table: SavedTable) -> None:
+    A numeric table orders the deadlines by their numbers, unless the ``stated`` order is asked for.
+    """
+
+    def __init__(self, table: TableClaim, stated: bool = False) -> None:
         self.table = table
-        self.stations = len(table.network.stations)
-        self.state = [
-            f"{'Q' if table.basis == 'queue' else 'W'}_{j + 1}" for j in range(self.stations)
-        ]
-        self.streams = _streams(table)
-        order = nx.condensation(self._deadline_graph())
-        self.node = [self.stations + order.graph["mapping"][s] for s in range(len(self.streams))]
+        self.flows = table.flows
+        self.stations = len(table.state)
+        relations = table.network.deadline_order if stated or not table.numeric else None
+        order = nx.condensation(_deadline_graph(self.flows, relations))
+        self.node = [self.stations + order.graph["mapping"][f] for f in range(len(self.flows))]
         self.size = self.stations + len(order)
         self.assumed = [(self.stations + a, self.stations + b) for a, b in order.edges]
-        self.assumed_below = closure(self.size, self.assumed) or []
+        self.assumed_below = _closure(self.size, self.assumed) or []
+        self._visits_at = [0] * self.stations
+        for flow in self.flows:
+            for j, _, bit in flow.visits:
+                self._visits_at[j] |= bit
+        self._facet = cache(Facet)  # regions share them
 
-    def _deadline_graph(self) -> nx.DiGraph[int]:
-        """An edge where one stream's deadline is taken to be at least another's."""
-        graph: nx.DiGraph[int] = nx.DiGraph()
-        graph.add_nodes_from(range(len(self.streams)))
-        stated = None if self.table.numeric else self.table.network.deadline_order
-        groups: dict[str, list[int]] = {}
-        for s, stream in enumerate(self.streams):
-            if stated is not None or stream.deadline is not None:
-                groups.setdefault("" if stated is None else stream.name, []).append(s)
-        for group in groups.values():
-            group.sort(key=lambda s: -(self.streams[s].deadline or 0))
-            for a, b in pairwise(group):
-                graph.add_edge(a, b)
-                if self.streams[a].deadline == self.streams[b].deadline:
-                    graph.add_edge(b, a)
-        for larger, sign, smaller in stated or ():
-            graph.add_edge(groups[larger][0], groups[smaller][0])
-            if sign == "=":
-                graph.add_edge(groups[smaller][0], groups[larger][0])
-        return graph
-
-    def walk(self, record: Record) -> tuple[list[Edge], list[list[tuple[int, int]]]]:
-        """The order that an occupancy implies, and each station's streams with their anchors."""
-        edges = []
-        anchors: list[list[tuple[int, int]]] = [[] for _ in range(self.stations)]
-        for s, stream in enumerate(self.streams):
-            anchor = self.node[s]
-            for j in stream.route:
-                if s in record.queued[j]:
-                    anchors[j].append((s, anchor))
-                    edges.append((anchor, j))
+    def queues(self, occupancy: int) -> list[Queue]:
+        """Who is queued at each station."""
+        queues: list[list[tuple[int, int]]] = [[] for _ in range(self.stations)]
+        for f, (flow, anchor) in enumerate(zip(self.flows, self.node)):
+            for j, _, bit in flow.visits:
+                if occupancy & bit:
+                    queues[j].append((f, anchor))
                     anchor = j
+        return list(map(tuple, queues))
+
+    def order(self, occupancy: int) -> Order | None:
+        """The order that an occupancy implies. None if no state has it."""
+        visits: dict[Edge, int] = {}
+        for flow, anchor in zip(self.flows, self.node):
+            for j, _, bit in flow.visits:
+                if occupancy & bit:
+                    edge, anchor = (anchor, j), j
                 else:
-                    edges.append((j, anchor))
-        return edges, anchors
+                    edge = (j, anchor)
+                visits[edge] = visits.get(edge, 0) | bit
+        edges = [*visits, *self.assumed]
+        below = _closure(self.size, edges)
+        if below is None or not all(map(occupancy.__and__, self._visits_at)):
+            return None
+        implied = [0] * self.size
+        for a, b in edges:
+            implied[a] |= below[b]
+        facets = []
+        for (a, b), flips in visits.items():
+            if not implied[a] >> b & 1:
+                emptied = b < self.stations and not (occupancy ^ flips) & self._visits_at[b]
+                facets.append(self._facet((a, b), 0 if emptied else flips))
+        return Order(below, tuple(facets))
 
-    def below(self, record: Record) -> list[int] | None:
-        """The mask of the nodes under each node in a region. None if it has no interior."""
-        edges, anchors = self.walk(record)
-        return closure(self.size, edges + self.assumed) if all(anchors) else None
+    def _seed(self) -> int:
+        """The occupancy with all deadlines on top, then the stations as routes first meet them."""
+        depth: dict[int, int] = {}
+        occupancy = 0
+        for flow in self.flows:
+            deepest = -1
+            for j, _, bit in flow.visits:
+                if depth.setdefault(j, len(depth)) > deepest:
+                    occupancy, deepest = occupancy | bit, depth[j]
+        return occupancy
 
-    def occupancy(self, values: Mapping[int, int]) -> Occupancy:
-        """Who is queued where, when the nodes take these values."""
-        queued: list[list[int]] = [[] for _ in range(self.stations)]
-        for s, stream in enumerate(self.streams):
-            least = values[self.node[s]]
-            for j in stream.route:
-                if values[j] < least:
-                    queued[j].append(s)
-                    least = values[j]
-        return tuple(map(tuple, queued))
+    def occupancies(self, known: Mapping[int, Order]) -> Iterator[int]:
+        """Every possible occupancy, by crossing facets from one. ``known`` spares their orders.
 
-    def describe(self, occupancy: Occupancy) -> str:
+        States and deadlines range over a convex set, so every region is reached. Where two nodes
+        are next to each other, exchanging them changes only the visits that compare the two.
+        """
+        pending = [self._seed()]
+        seen = set(pending)
+        yield pending[0]
+        while pending:
+            occupancy = pending.pop()
+            order = known.get(occupancy) or self.order(occupancy)
+            assert order is not None
+            for _, flips in order.facets:
+                if (across := occupancy ^ flips) not in seen:
+                    seen.add(across)
+                    pending.append(across)
+                    yield across
+
+    def describe(self, occupancy: int) -> str:
         """An occupancy in the network's own names."""
         return "; ".join(
-            f"at {station}: {', '.join(dict.fromkeys(self.streams[s].name for s in streams))}"
-            for station, streams in zip(self.table.network.stations, occupancy)
+            f"at {station}: {', '.join(dict.fromkeys(self.flows[f].name for f, _ in queue))}"
+            for station, queue in zip(self.table.network.stations, self.queues(occupancy))
         )
 
 
-def occupancy_of(record: Record) -> Occupancy:
-    """A region's occupancy, in a form that can be compared."""
-    return tuple(tuple(sorted(streams)) for streams in record.queued)
+def members(mask: int) -> Iterator[int]:
+    """The positions of the bits that are set."""
+    while mask:
+        lowest = mask & -mask
+        yield lowest.bit_length() - 1
+        mask ^= lowest
 
 
-def closure(size: int, edges: Iterable[Edge]) -> list[int] | None:
+def highest(below: Sequence[int], among: int) -> int:
+    """The mask of those nodes in ``among`` that have none of the others above them."""
+    for node in members(among):
+        among &= ~below[node]
+    return among
+
+
+def _closure(size: int, edges: Sequence[Edge]) -> list[int] | None:
     """For each node, the mask of those that it reaches. None if there is a cycle."""
-    successors: dict[int, list[int]] = {node: [] for node in range(size)}
+    above: list[list[int]] = [[] for _ in range(size)]
+    waiting, below = [0] * size, [0] * size
     for a, b in edges:
-        successors[a].append(b)
-    below = [0] * size
-    try:
-        for a in TopologicalSorter(successors).static_order():
-            for b in successors[a]:
-                below[a] |= below[b] | 1 << b
-    except CycleError:
-        return None
-    return below
+        above[b].append(a)
+        waiting[a] += 1
+    done = [node for node in range(size) if not waiting[node]]
+    for b in done:
+        for a in above[b]:
+            below[a] |= below[b] | 1 << b
+            waiting[a] -= 1
+            if not waiting[a]:
+                done.append(a)
+    return below if len(done) == size else None
 
 
-def _streams(table: SavedTable) -> list[Stream]:
-    network = table.network
-    numbers = weights_of(network, table.basis, table.normalize) if table.numeric else None
-    if table.numeric:
-        deadlines_of(network)
-    streams = []
-    for k, (c, route) in enumerate(zip(network.classes, network.routes)):
-        values: list[tuple[Fraction | None, Fraction]] = [(None, Fraction(1))]
-        if c.deadline:
-            values = [(piece.low, piece.probability) for piece in c.deadline.pieces]
-        for part, (deadline, share) in enumerate(values, 1):
-            index = f"{k + 1}_{part}" if len(values) > 1 else f"{k + 1}"
-            weights: dict[int, str | Fraction] = {}
-            for step, j in enumerate(route):
-                symbol = f"lambda_{index}" if table.basis == "queue" else f"rho_{index}_{j + 1}"
-                weights[j] = share * numbers[k][step] if numbers else symbol
-            streams.append(Stream(c.name, route, f"y_{index}", deadline, weights))
-    return streams
+def _deadline_graph(
+    flows: Sequence[Flow], stated: Sequence[tuple[str, str, str]] | None
+) -> nx.DiGraph[int]:
+    """An edge where one flow's deadline is taken to be at least another's."""
+    graph: nx.DiGraph[int] = nx.DiGraph()
+    graph.add_nodes_from(range(len(flows)))
+    groups: dict[str, list[int]] = {}
+    for f, flow in enumerate(flows):
+        if stated is not None or flow.deadline is not None:
+            groups.setdefault("" if stated is None else flow.name, []).append(f)
+    for group in groups.values():
+        group.sort(key=lambda f: -(flows[f].deadline or 0))
+        for a, b in pairwise(group):
+            graph.add_edge(a, b)
+            if flows[a].deadline == flows[b].deadline:
+                graph.add_edge(b, a)
+    for larger, sign, smaller in stated or ():
+        graph.add_edge(groups[larger][0], groups[smaller][0])
+        if sign == "=":
+            graph.add_edge(groups[smaller][0], groups[larger][0])
+    return graph

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from symedf.algebra.expression import Inequality, Sum
@@ -11,7 +10,6 @@ from symedf.algebra.parsing import parse_formula
 from symedf.errors import InputError, choose, in_file, quote
 from symedf.exact import describe, show
 from symedf.model.loader import Source, is_saved_table, network_in_table, read_data, source_name
-from symedf.model.network import Network
 from symedf.model.weights import BASES, state_letter
 from symedf.tables.forms import FORMS, Forms
 from symedf.tables.partition import Partition, formulas_for
@@ -22,29 +20,15 @@ from symedf.tables.table import Table
 FORMAT = 1
 
 
-class Record(NamedTuple):
+class _SavedRegion(NamedTuple):
     """A region as saved. ``queued`` holds the flows at each station; absent lists are None."""
 
     name: str
     queued: tuple[tuple[int, ...], ...]
-    occupancy: tuple[tuple[str, ...], ...]
     frontiers: tuple[Sum, ...]
     inequalities: tuple[Sum, ...]
     conditions: tuple[Sum, ...]
     state_inequalities: tuple[Sum, ...] | None
-    orders: tuple[tuple[str, ...], ...] | None
-
-
-@dataclass(frozen=True)
-class SavedTable:
-    """The content of a file. It is well formed, which does not make it right."""
-
-    network: Network
-    basis: str
-    form: str
-    numeric: bool
-    normalize: bool
-    records: Sequence[Record]
 
 
 def describe_subclasses(skeleton: Skeleton) -> dict[str, dict[str, str]]:
@@ -74,7 +58,7 @@ def _texts(value: object, field: str) -> tuple[str, ...]:
     return tuple(value)
 
 
-class _RecordReader:
+class _RegionReader:
     """Reads regions. They share most of their parts, so each distinct part is parsed once."""
 
     def __init__(self, skeleton: Skeleton, basis: str, numeric: bool) -> None:
@@ -106,14 +90,14 @@ class _RecordReader:
             raise InputError("the keys must be the network's stations", field + key)
         return tuple([_texts(table[station], field + key) for station in self._stations])
 
-    def read(self, data: object, index: int) -> Record:
+    def read(self, data: object, index: int) -> _SavedRegion:
         if not isinstance(data, dict):
             raise InputError(f"expected a region, found {describe(data)}", f"regions[{index}]")
         name = _get(data, "name", str, f"regions[{index}].")
         if not (name.isascii() and name.isalnum() and len(name) <= 20):
             raise InputError(f"{quote(name)} is not a region's name", f"regions[{index}].name")
         field = f"region {name}: "
-        labels = occupancy = self._by_station(data, "occupancy", field)
+        labels = self._by_station(data, "occupancy", field)
         if self._has_subclasses:
             labels = self._by_station(data, "subclasses", field)
         try:
@@ -124,65 +108,38 @@ class _RecordReader:
         frontiers = self._formulas(data, "frontiers", field)
         if len(frontiers) != len(self._stations):
             raise InputError("expected one formula per station", field + "frontiers")
-        return Record(
+        for order in _get(data, "orders", list, field) if "orders" in data else ():
+            _texts(order, field + "orders")
+        return _SavedRegion(
             name,
             queued,
-            occupancy,
             frontiers,
             self._formulas(data, "inequalities", field),
             self._formulas(data, "conditions", field) if "conditions" in data else (),
             self._formulas(data, "state_inequalities", field)
             if "state_inequalities" in data
             else None,
-            tuple(_texts(order, field + "orders") for order in _get(data, "orders", list, field))
-            if "orders" in data
-            else None,
         )
-
-
-def read_saved(data: object, source: str | None) -> SavedTable:
-    """Read the parsed JSON of a table."""
-    with in_file(source):
-        if not (isinstance(data, dict) and is_saved_table(data)):
-            raise InputError("not a saved table: it lacks the keys format and regions")
-        if _get(data, "format", int) != FORMAT:
-            raise InputError(f"this release reads format {FORMAT}; upgrade symedf", "format")
-        network = network_in_table(data, source)
-        basis = choose(_get(data, "basis", str), BASES, "basis")
-        form = choose(_get(data, "form", str), FORMS, "form")
-        numeric, normalize = _get(data, "numeric", bool), _get(data, "normalize", bool)
-        skeleton = Skeleton(network)
-        headings = {
-            "stations": list(network.stations),
-            "classes": list(network.class_names),
-            "subclasses": describe_subclasses(skeleton) or None,
-        }
-        for key, expected in headings.items():
-            if data.get(key) != expected:
-                raise InputError("does not match the table's network", key)
-        reader = _RecordReader(skeleton, basis, numeric)
-        records = [reader.read(item, n) for n, item in enumerate(_get(data, "regions", list))]
-        return SavedTable(network, basis, form, numeric, normalize, records)
 
 
 class _StoredForms(Forms):
     """A region whose saved parts stand in for derived ones."""
 
-    record: Record
+    saved: _SavedRegion
     form: str
 
     def frontiers(self, form: str) -> list[Sum]:
-        return list(self.record.frontiers) if form == self.form else super().frontiers(form)
+        return list(self.saved.frontiers) if form == self.form else super().frontiers(form)
 
     def inequalities(self) -> list[Inequality]:
-        return _as_saved(self.record.inequalities, super().inequalities())
+        return _as_saved(self.saved.inequalities, super().inequalities())
 
     def state_inequalities(self) -> list[Inequality]:
-        derived, saved = super().state_inequalities(), self.record.state_inequalities
+        derived, saved = super().state_inequalities(), self.saved.state_inequalities
         return derived if saved is None else _as_saved(saved, derived)
 
     def conditions(self) -> list[Inequality]:
-        return _as_saved(self.record.conditions, super().conditions())
+        return _as_saved(self.saved.conditions, super().conditions())
 
 
 def _as_saved(slacks: Sequence[Sum], derived: Sequence[Inequality]) -> list[Inequality]:
@@ -192,22 +149,41 @@ def _as_saved(slacks: Sequence[Sum], derived: Sequence[Inequality]) -> list[Ineq
 
 
 class StoredPartition(Partition):
-    """The regions of a saved table."""
+    """The regions of a saved table. ``data`` is its JSON: well formed, but not always right."""
 
-    def __init__(self, saved: SavedTable) -> None:
-        formulas = formulas_for(saved.network, saved.basis, saved.numeric, saved.normalize)
+    def __init__(self, data: object, source: str | None) -> None:
+        if not (isinstance(data, dict) and is_saved_table(data)):
+            raise InputError("not a saved table: it lacks the keys format and regions")
+        if _get(data, "format", int) != FORMAT:
+            raise InputError(f"this release reads format {FORMAT}; upgrade symedf", "format")
+        network = network_in_table(data, source)
+        basis = choose(_get(data, "basis", str), BASES, "basis")
+        self.form = choose(_get(data, "form", str), FORMS, "form")
+        numeric, normalize = _get(data, "numeric", bool), _get(data, "normalize", bool)
+        if normalize and not numeric:
+            raise InputError("only a numeric table can be normalized", "normalize")
+        formulas = formulas_for(network, basis, numeric, normalize)
+        headings = {
+            "stations": list(network.stations),
+            "classes": list(network.class_names),
+            "subclasses": describe_subclasses(formulas.skeleton) or None,
+        }
+        for key, expected in headings.items():
+            if data.get(key) != expected:
+                raise InputError("does not match the table's network", key)
+        reader = _RegionReader(formulas.skeleton, basis, numeric)
+        self.data = data
+        self._saved = [reader.read(item, n) for n, item in enumerate(_get(data, "regions", list))]
         bit = {(visit.flow, visit.station): visit.bit for visit in formulas.skeleton.visits}
         patterns = [
-            sum({bit[f, j] for j, flows in enumerate(record.queued) for f in flows})
-            for record in saved.records
+            sum({bit[f, j] for j, flows in enumerate(region.queued) for f in flows})
+            for region in self._saved
         ]
-        super().__init__(formulas, saved.normalize, [r.name for r in saved.records], patterns)
-        self.saved = saved
-        self.form = saved.form
+        super().__init__(formulas, normalize, [region.name for region in self._saved], patterns)
 
     def forms(self, index: int) -> Forms:
         forms = _StoredForms(self.formulas, self.names[index], self.patterns[index])
-        forms.record, forms.form = self.saved.records[index], self.form
+        forms.saved, forms.form = self._saved[index], self.form
         below = forms.cell.below
         if not all(forms.cell.feeds) or any(below[b] >> a & 1 for a, b in forms.cell.edges):
             cause = "no state has this occupancy; symedf check says more"
@@ -221,5 +197,5 @@ def load_table(source: Source) -> Table:
     The formulas are the saved ones, parsed as arithmetic. ``check`` says whether they are right.
     Raises ``InputError`` for a file that is not a well-formed table.
     """
-    data = read_data(source)
-    return Table(StoredPartition(read_saved(data, source_name(source))))
+    with in_file(source_name(source)):
+        return Table(StoredPartition(read_data(source), source_name(source)))

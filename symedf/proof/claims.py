@@ -1,0 +1,143 @@
+"""Read what a table's JSON claims. It is well formed afterwards, which does not make it right."""
+
+from collections.abc import Mapping, Sequence
+from functools import cache
+from typing import Any, NamedTuple
+
+from symedf.errors import InputError, choose, quote
+from symedf.model.loader import is_saved_table, network_in_table
+from symedf.model.network import Network
+from symedf.proof.arithmetic import Expression, Parser
+from symedf.proof.flows import flows_of
+
+_FORMAT = 1
+_KINDS = {type(None): "null", bool: "a boolean", dict: "a table", list: "a list"}
+
+
+class RegionClaim(NamedTuple):
+    """``occupancy`` is the mask of the queued visits. Lists that a table leaves out are None."""
+
+    name: str
+    occupancy: int
+    labels_agree: bool  # no label is repeated, and the classes are those of the subclasses
+    frontiers: tuple[Expression, ...]
+    inequalities: tuple[Expression, ...]
+    conditions: tuple[Expression, ...]
+    state_inequalities: tuple[Expression, ...] | None
+    orders: tuple[tuple[str, ...], ...] | None
+
+
+def _describe(value: object) -> str:
+    if isinstance(value, str):
+        return f"the text {quote(value)}"
+    return _KINDS.get(type(value), "a number")
+
+
+def _get(data: Mapping[str, Any], key: str, kind: type, field: str = "") -> Any:
+    if key not in data:
+        raise InputError("missing", field + key)
+    if type(data[key]) is not kind:
+        raise InputError(f"did not expect {_describe(data[key])}", field + key)
+    return data[key]
+
+
+def _texts(value: object, field: str) -> tuple[str, ...]:
+    if not (isinstance(value, list) and {str}.issuperset(map(type, value))):
+        raise InputError("expected a list of texts", field)
+    return tuple(value)
+
+
+def _subclasses(network: Network) -> dict[str, dict[str, str]]:
+    subclasses = {}
+    for k, (name, given) in enumerate(network.to_data()["classes"].items(), 1):
+        if isinstance(deadline := given.get("deadline"), dict):
+            for part, (y, p) in enumerate(zip(deadline["values"], deadline["probabilities"]), 1):
+                subclasses[f"{k}_{part}"] = {"class": name, "deadline": y, "probability": p}
+    return subclasses
+
+
+class TableClaim:
+    """The parsed JSON of a table. ``state``, ``frontiers`` and ``rates`` are symbols."""
+
+    def __init__(self, data: object, source: str | None) -> None:
+        if not (isinstance(data, dict) and is_saved_table(data)):
+            raise InputError("not a saved table: it lacks the keys format and regions")
+        if _get(data, "format", int) != _FORMAT:
+            raise InputError(f"this release reads format {_FORMAT}; upgrade symedf", "format")
+        self.network = network = network_in_table(data, source)
+        basis = choose(_get(data, "basis", str), ("queue", "workload"), "basis")
+        self.form = choose(_get(data, "form", str), ("closed", "nested"), "form")
+        self.numeric: bool = _get(data, "numeric", bool)
+        if (normalize := _get(data, "normalize", bool)) and not self.numeric:
+            raise InputError("only a numeric table can be normalized", "normalize")
+        self.flows = flows_of(network, basis, self.numeric, normalize)
+        self._split = len(self.flows) > len(network.classes)
+        for key, expected in (
+            ("stations", list(network.stations)),
+            ("classes", [c.name for c in network.classes]),
+            ("subclasses", _subclasses(network) or None),
+        ):
+            if data.get(key) != expected:
+                raise InputError("does not match the table's network", key)
+
+        numbers = range(1, len(network.stations) + 1)
+        self.state = [f"{'Q' if basis == 'queue' else 'W'}_{j}" for j in numbers]
+        self.frontiers = [f"F_{j}" for j in numbers]
+        symbolic = [] if self.numeric else self.flows
+        self.rates = list({str(v.weight): None for flow in symbolic for v in flow.visits})
+        self.symbols = [*self.state, *self.frontiers, *self.rates, *(f.symbol for f in symbolic)]
+        self.parser = Parser(set(self.symbols))
+        self._visits = {
+            (visit.station, flow.subscript if self._split else flow.name): (visit.bit, flow.name)
+            for flow in self.flows
+            for visit in flow.visits
+        }
+        self._queue = cache(self._read_queue)
+        self.regions = [self._region(item, n) for n, item in enumerate(_get(data, "regions", list))]
+
+    def _formulas(self, data: Mapping[str, Any], key: str, field: str) -> tuple[Expression, ...]:
+        texts, field = _get(data, key, list, field), field + key
+        return tuple([self.parser.parse(text, field) for text in _texts(texts, field)])
+
+    def _by_station(self, data: Mapping[str, Any], key: str, field: str) -> list[tuple[str, ...]]:
+        table, field = _get(data, key, dict, field), field + key
+        if table.keys() != set(self.network.stations):
+            raise InputError("the keys must be the network's stations", field)
+        return [_texts(table[station], field) for station in self.network.stations]
+
+    def _read_queue(self, j: int, labels: Sequence[str], names: Sequence[str]) -> tuple[int, bool]:
+        queued = dict(self._visits[j, label] for label in labels)
+        agree = len(queued) == len(labels) and sorted(set(queued.values())) == sorted(names)
+        return sum(queued), agree
+
+    def _region(self, data: object, index: int) -> RegionClaim:
+        if not isinstance(data, dict):
+            raise InputError(f"expected a region, found {_describe(data)}", f"regions[{index}]")
+        name = _get(data, "name", str, f"regions[{index}].")
+        if not (name.isascii() and name.isalnum() and len(name) <= 20):
+            raise InputError(f"{quote(name)} is not a region's name", f"regions[{index}].name")
+        field = f"region {name}: "
+        names = self._by_station(data, "occupancy", field)
+        labels = self._by_station(data, "subclasses", field) if self._split else names
+        try:
+            masks, agree = zip(*map(self._queue, range(len(names)), labels, names))
+        except KeyError as error:
+            cause = f"{quote(error.args[0][1])} is queued at a station that it does not visit"
+            raise InputError(cause, field + "occupancy") from None
+        frontiers = self._formulas(data, "frontiers", field)
+        if len(frontiers) != len(names):
+            raise InputError("expected one formula per station", field + "frontiers")
+        return RegionClaim(
+            name,
+            sum(masks),
+            all(agree),
+            frontiers,
+            self._formulas(data, "inequalities", field),
+            self._formulas(data, "conditions", field) if "conditions" in data else (),
+            self._formulas(data, "state_inequalities", field)
+            if "state_inequalities" in data
+            else None,
+            tuple(_texts(order, field + "orders") for order in _get(data, "orders", list, field))
+            if "orders" in data
+            else None,
+        )

@@ -1,0 +1,61 @@
+"""Check that the regions stand in table order, under the names that their places give them."""
+
+from collections import Counter
+from collections.abc import Mapping
+from itertools import islice, pairwise
+
+from symedf import limits
+from symedf.proof.finding import LEFT_OUT, SYMBOLIC, Finding, share
+from symedf.proof.setting import Order, Setting
+
+_NAME = "Regions are in table order, and rightly named"
+_STATED_REGIONS = limits.REGIONS
+_ROMAN_UP_TO = 40
+
+
+def _name(place: int, count: int) -> str:
+    if count > _ROMAN_UP_TO:
+        return str(place)
+    name = "X" * (place // 10) + "V" * (place % 10 // 5) + "I" * (place % 5)
+    return name.replace("XXXX", "XL").replace("VIIII", "IX").replace("IIII", "IV")
+
+
+def check_names(
+    setting: Setting, orders: Mapping[int, Order], whole: bool, thorough: bool
+) -> Finding:
+    """Places say what the names should be only in a table that is ``whole``."""
+    table = setting.table
+    masks = [sum(visit.bit for visit in flow.visits) for flow in table.flows]
+    width = sum(masks).bit_length()
+
+    def key(occupancy: int) -> tuple[int, bytes, str]:
+        anywhere = bytes([bool(occupancy & mask) for mask in masks])
+        return occupancy.bit_count(), anywhere, f"{occupancy:0{width}b}"[::-1]
+
+    uses = Counter(region.name for region in table.regions)
+    failures = [f"region {name}: the name is used {n} times" for name, n in uses.items() if n > 1]
+    for (name, before), (later, after) in pairwise(
+        (region.name, key(region.occupancy)) for region in table.regions
+    ):
+        if after < before:
+            failures.append(f"region {later}: it belongs before region {name}")
+    if not whole:
+        return Finding(_NAME, SYMBOLIC, "the order alone, as the table is not whole", (*failures,))
+
+    named = list(orders)
+    if table.numeric and table.network.deadline_order is not None:
+        # The numbers may empty some regions of the stated order. The rest keep their names.
+        stated = Setting(table, stated=True)
+        if (stated.node, stated.assumed_below) != (setting.node, setting.assumed_below):
+            named = list(islice(stated.occupancies({}), None if thorough else _STATED_REGIONS + 1))
+            if len(named) > _STATED_REGIONS and not thorough:
+                extent = "the names come from the table of the stated order, which is too large"
+                return Finding(_NAME, LEFT_OUT, extent, tuple(failures))
+    place = {occupancy: n for n, occupancy in enumerate(sorted(named, key=key), 1)}
+    for region in table.regions:
+        if region.occupancy in orders:
+            name = _name(place[region.occupancy], len(place))
+            if region.name != name:
+                failures.append(f"region {region.name}: its name should be {name}")
+    extent = share(len(table.regions), len(table.regions), "regions")
+    return Finding(_NAME, SYMBOLIC, extent, tuple(failures))
