@@ -14,7 +14,8 @@ import symedf
 from benchmarks.ciw_model import ciw_simulation, lateness
 from symedf import InputError, Network
 from symedf.simulation import kernel
-from symedf.simulation.replication import Replication, make_plan
+from symedf.simulation.plan import make_plan
+from symedf.simulation.replication import Replication
 from tests.support import cli, numbered, paper
 
 
@@ -133,7 +134,8 @@ def test_service_follows_deadlines_within_a_class():
         state, waiting = run.state, run.snapshot()[0]
         longest = max(longest, len(waiting))
         assert len(waiting) == state.present[0]
-        assert not len(waiting) or state.front[state.serving[0]] - run.now == waiting[0]
+        in_service = (state.front[state.serving[0]] - state.clock[kernel.NOW]) * run.plan.tick
+        assert not len(waiting) or in_service == waiting[0]
     assert longest > 64  # the rings have had to grow
 
 

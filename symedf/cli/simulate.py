@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import json
+import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 
@@ -12,7 +14,25 @@ from symedf.cli import options as opt
 from symedf.cli.console import note, progress_bar
 from symedf.cli.files import emit_lines
 from symedf.cli.plot import figure_format, save_figure
-from symedf.errors import choose
+from symedf.errors import InputError, choose, in_file, quote
+
+
+def _mix_values(items: Sequence[str], stations: Sequence[str]) -> list[object] | dict[str, object]:
+    """Read each ``--mix``: ``20,38``, ``core=20,38`` or ``core:video=20,voice=38``."""
+    if not any("=" in item or ":" in item for item in items):
+        return [item.split(",") for item in items]
+    # A station's name may itself hold a colon, so the known names are tried first.
+    known = "|".join(map(re.escape, sorted(stations, key=len, reverse=True)))
+    rows: dict[str, object] = {}
+    for item in items:
+        if not (match := re.fullmatch(f"({known}|.+?)[:=](.*)", item)):
+            raise InputError(f"{quote(item)} has no station; name every one or none", "--mix")
+        station, counts = match[1], match[2].split(",")
+        if station in rows:
+            raise InputError(f"station {quote(station)} is given twice", "--mix")
+        is_named = "=" in match[2]
+        rows[station] = opt.assignments(counts, "--mix", name_first=True) if is_named else counts
+    return rows
 
 
 def simulate(
@@ -23,12 +43,17 @@ def simulate(
     ] = 0,
     profiles: Annotated[int, typer.Option(metavar="N", help="How many profiles to record.")] = 50,
     interval: Annotated[
-        float, typer.Option(metavar="T", help="Time at the state between profiles.")
-    ] = 10,
+        float | None,
+        typer.Option(
+            metavar="T", help="Time at the state between profiles. Default: ten mean service times."
+        ),
+    ] = None,
     mix: Annotated[
         list[str] | None,
         typer.Option(
-            metavar="N,N,...", help="Match this count of each class. Give it once per station."
+            metavar="STATION=N,...",
+            help="Match this count of each class, as core=20,38 or core:video=20,voice=38. "
+            "Give it once per station.",
         ),
     ] = None,
     preemptive: Annotated[
@@ -57,8 +82,10 @@ def simulate(
     from symedf.simulation import experiment
 
     choose(format, ("text", "json"), "format")
-    values = opt.state_values(state)
     model, image_format = load(network), figure_format(output)
+    values = opt.state_values(state, model)
+    with in_file(model.source):
+        counts = _mix_values(mix, model.stations) if mix else None
     with progress_bar("profiles", from_count=0) as progress:
         progress(0, profiles)
         result = experiment.simulate(
@@ -67,7 +94,7 @@ def simulate(
             seed=seed,
             profiles=profiles,
             interval=interval,
-            mix=[[read_whole(n, "--mix") for n in row.split(",")] for row in mix] if mix else None,
+            mix=counts,
             preemptive=preemptive,
             replications=replications,
             min_events=read_whole(min_events, "--min-events"),
@@ -82,7 +109,14 @@ def simulate(
         [json.dumps(simulation_data(result))] if format == "json" else simulation_lines(result)
     )
     collected = f"with {result.profiles} of {profiles} profiles"
-    if result.stopped == "budget":
+    for warning in result.warnings:
+        note(warning)
+    if result.limited_by == "interval":
+        note(
+            f"the event budget ran out {collected}: --interval {result.interval:g} is too long "
+            "for this network. Lower it, or leave it out"
+        )
+    elif result.stopped == "budget":
         note(
             f"the event budget ran out {collected}: the state is too rare. "
             "Raise --max-events, or choose a likelier state"

@@ -5,8 +5,9 @@ from dataclasses import asdict, fields
 from typing import Any
 
 from symedf.output.columns import table, wrap
+from symedf.simulation.comparison import Comparison
 from symedf.simulation.experiment import Simulation
-from symedf.simulation.statistics import CONFIDENCE, Comparison
+from symedf.simulation.statistics import CONFIDENCE
 
 
 def simulation_data(result: Simulation) -> dict[str, Any]:
@@ -19,6 +20,9 @@ def simulation_data(result: Simulation) -> dict[str, Any]:
             for name, s in result.stations.items()
         ],
         "classes": [{"name": name, **asdict(c)} for name, c in result.classes.items()],
+        "interval": result.interval,
+        "limited_by": result.limited_by,
+        "warnings": list(result.warnings),
     }
 
 

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import nullcontext
 from dataclasses import dataclass
@@ -15,13 +16,17 @@ from symedf.evaluation import evaluate
 from symedf.exact import read_positive, read_whole, rounded
 from symedf.figures.comparison import Panel, comparison_scene
 from symedf.figures.figure import Figure
-from symedf.model.fields import read_list
+from symedf.model.labels import in_order
+from symedf.model.loader import Source, load
 from symedf.model.network import Network
 from symedf.model.weights import deadlines_of, intensities, read_state
 from symedf.names import ByName
+from symedf.simulation.pacing import default_interval, plan_warm_up, settling_events
+from symedf.simulation.ticks import choose_tick
 
 if TYPE_CHECKING:
-    from symedf.simulation.statistics import ClassResult, Comparison
+    from symedf.simulation.comparison import Comparison
+    from symedf.simulation.statistics import ClassResult
 
 MAX_EVENTS = 10**9
 
@@ -31,7 +36,8 @@ class Simulation:
     """What a run measured. ``stopped`` is ``"complete"``, ``"budget"`` or ``"interrupted"``.
 
     ``stations`` holds None where there is no profile. ``classes`` and ``mean_queues`` are averages
-    over the whole run, not only over the time spent at the target state.
+    over the whole run, not only over the time spent at the target state. When the budget ran out,
+    ``limited_by`` says why profiles were so slow to come: ``"interval"`` or ``"state"``.
     """
 
     state: tuple[int, ...]
@@ -44,6 +50,9 @@ class Simulation:
     stations: ByName[Comparison | None]
     mean_queues: ByName[float | None]
     classes: ByName[ClassResult]
+    interval: float
+    limited_by: str | None
+    warnings: tuple[str, ...]
 
     def figure(self) -> Figure:
         """The simulated c.d.f.s against the theory, as in Figures 4-6."""
@@ -58,28 +67,44 @@ class Simulation:
 
 
 def _read_mix(network: Network, mix: object, totals: Sequence[int]) -> list[list[int]]:
-    rows = [[read_whole(x, "mix") for x in read_list(row, "mix")] for row in read_list(mix, "mix")]
-    if len(rows) != len(totals) or any(len(row) != len(network.classes) for row in rows):
-        raise InputError(f"expected {len(network.classes)} counts for each station", "mix")
-    for station, row, total in zip(network.stations, rows, totals):
+    rows = []
+    given = in_order(mix, network.stations, "mix", "station")
+    for station, values, total in zip(network.stations, given, totals):
+        field, row = f"mix at station {station}", []
+        absent = {c.name for c in network.classes if station not in c.route}
+        counts = in_order(values, network.class_names, field, "class", absent)
+        for name, count in zip(network.class_names, counts):
+            is_blank = count is None or (isinstance(count, float) and math.isnan(count))
+            row.append(0 if is_blank and name in absent else read_whole(count, field))
+            if row[-1] and name in absent:
+                raise InputError(
+                    f"class {quote(name)} does not visit station {quote(station)}", "mix"
+                )
         if sum(row) != total:
             raise InputError(
                 f"station {quote(station)} has {sum(row)} customers, not {total}", "mix"
             )
-        for c, count in zip(network.classes, row):
-            if count and station not in c.route:
-                raise InputError(
-                    f"class {quote(c.name)} does not visit station {quote(station)}", "mix"
-                )
+        rows.append(row)
     return rows
+
+
+def _warnings(network: Network, is_cold: bool) -> Iterator[str]:
+    if fields := choose_tick(network)[1]:
+        yield (
+            f"{', '.join(fields[:3])}{', ...' * (len(fields) > 3)}: rounded, as the constant times "
+            "have no workable common step, so events that should tie may not; "
+            'write shorter decimals, or fractions such as "1/3"'
+        )
+    if is_cold:
+        yield "the event budget cut the warm-up short, so the profiles may be biased"
 
 
 def _check_network(network: Network) -> None:
     deadlines_of(network)
-    for station, load in zip(network.stations, intensities(network, "simulation")):
-        if load >= 1:
+    for station, rho in zip(network.stations, intensities(network, "simulation")):
+        if rho >= 1:
             raise InputError(
-                f"overloaded: its traffic intensity is {rounded(load)}, and must be below 1",
+                f"overloaded: its traffic intensity is {rounded(rho)}, and must be below 1",
                 f"station {station}",
             )
     for c in network.classes:
@@ -91,13 +116,13 @@ def _check_network(network: Network) -> None:
 
 
 def simulate(
-    network: Network,
+    network: Network | Source,
     state: Iterable[object],
     *,
     seed: int = 0,
     profiles: int = 50,
-    interval: float = 10,
-    mix: Iterable[Iterable[int]] | None = None,
+    interval: float | None = None,
+    mix: Iterable[object] | None = None,
     preemptive: bool = True,
     replications: int = 8,
     min_events: int = 0,
@@ -108,13 +133,15 @@ def simulate(
 ) -> Simulation:
     """Simulate the real queue, and compare its lead-time profiles at ``state`` with (7.9).
 
-    A profile is recorded after every ``interval`` of time spent with exactly these queue lengths,
-    or with exactly this ``mix``: a count per class at each station. The replications run on
-    ``workers`` threads, or on ``executor``; the result is the same either way. ``progress`` is
-    told the profiles and events so far. Ctrl-C, like ``max_events``, returns what was collected.
+    After a warm-up, a profile is recorded after every ``interval`` of time (by default, ten mean
+    service times) spent with exactly these queue lengths, or with exactly this ``mix``: at each
+    station a count per class, by position or by label. The replications run on ``workers``
+    threads, or on ``executor``; the result is the same either way. ``progress`` is told the
+    profiles and events so far. Ctrl-C, like ``max_events``, returns what was collected.
 
     Needs the ``sim`` extra. Raises ``InputError`` for an overloaded network.
     """
+    network = network if isinstance(network, Network) else load(network)
     with in_file(network.source):
         _check_network(network)
         totals = tuple(read_whole(q, "state") for q in read_state(network, state))
@@ -130,20 +157,30 @@ def simulate(
             read_whole(max_events, "max_events", replications),
         )
         threads = os.cpu_count() if workers is None else read_whole(workers, "workers", 1)
-        spacing = float(read_positive(interval, "interval"))
+        usual = default_interval(network)
+        spacing = usual if interval is None else read_positive(interval, "interval")
 
     require_extra("sim", "simulation", "numba", "scipy")
     import numpy as np
 
-    from symedf.simulation.replication import make_plan
+    from symedf.simulation.comparison import compare
+    from symedf.simulation.plan import make_plan
     from symedf.simulation.runner import run_rounds
-    from symedf.simulation.statistics import compare, summarize_class
+    from symedf.simulation.statistics import summarize_class
 
     plan = make_plan(network, totals, counts, spacing, preemptive)
+    warm_up = plan_warm_up(network, spacing, events[1] // replications)
     # The kernel releases the interpreter's lock, so threads use every core.
     with nullcontext(executor) if executor else ThreadPoolExecutor(threads) as pool:
         runs, snapshots, done, interrupted = run_rounds(
-            plan, seed, replications, profiles, (max(1, events[0]), events[1]), pool, progress
+            plan,
+            warm_up,
+            seed,
+            replications,
+            profiles,
+            (max(1, events[0]), events[1]),
+            pool,
+            progress,
         )
 
     raw, normalized = evaluate(network, totals), evaluate(network, totals, normalize=True)
@@ -156,19 +193,25 @@ def simulate(
     time = sum(run.now for run in runs)
     areas = np.sum([run.queue_area() for run in runs], axis=0).tolist()
     tallies = np.stack([run.state.tally for run in runs], axis=1)
+    stopped, limited_by = "interrupted" if interrupted else "complete", None
+    if len(snapshots) < profiles and not interrupted:
+        # The interval is to blame if the default would have given enough, or some for none.
+        possible = sum(run.intervals * float(spacing / usual) // 1 for run in runs)
+        is_interval = spacing > usual and possible >= (profiles if snapshots else 1)
+        stopped, limited_by = "budget", "interval" if is_interval else "state"
+    is_cold = warm_up.events < settling_events(network) or any(run.hurried for run in runs)
     return Simulation(
         state=totals,
         seed=seed,
         preemptive=preemptive,
-        stopped="interrupted"
-        if interrupted
-        else "budget"
-        if len(snapshots) < profiles
-        else "complete",
+        stopped=stopped,
         profiles=len(snapshots),
         events=done,
         time=time,
         stations=ByName(network.stations, comparisons),
         mean_queues=ByName(network.stations, (area / time if time else None for area in areas)),
-        classes=ByName(network.class_names, map(summarize_class, tallies)),
+        classes=ByName(network.class_names, (summarize_class(t, plan.tick) for t in tallies)),
+        interval=float(spacing),
+        limited_by=limited_by,
+        warnings=tuple(_warnings(network, is_cold and bool(snapshots))),
     )

@@ -3,9 +3,13 @@
 Ties: of equal absolute deadlines, the customer who entered the network first is served first, but
 an equal deadline never preempts. Of simultaneous events, completions come first, in station order,
 then arrivals, in class order. A service that ends at this very instant is not preempted.
+
+Times are whole numbers of ticks, held in doubles. The clock restarts from zero before a sum could
+round, so ties and lateness are decided exactly.
 """
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple, ParamSpec, TypeVar
 
 import numpy as np
 from numba import njit
@@ -13,16 +17,19 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.uint32]  # unsigned, so that Numba need not allow for negative indices
+P = ParamSpec("P")
+R = TypeVar("R")
 
 # A customer is a row of these. TICKET is its place in the order of entry to the network.
 DEADLINE, TICKET, REMAINING, ENTERED = range(4)
 FIELDS = 4
 # Columns of the tally kept for each class.
 DEPARTED, LATE, SOJOURN = range(3)
-# Places in the clock.
-NOW, LOCAL_TIME, TICKETS = range(3)
+# Places in the clock. NOW counts from EPOCH.
+NOW, LOCAL_TIME, TICKETS, EPOCH = range(4)
+LAST_TICK = 2.0**52
 # Why the loop returned.
-FINISHED, FULL, SAMPLE, DRAWN_OUT = range(4)
+FINISHED, FULL, SAMPLE, DRAWN_OUT, CLOCK_OUT = range(5)
 
 
 class Plan(NamedTuple):
@@ -42,6 +49,7 @@ class Plan(NamedTuple):
     target: Integers  # by group
     interval: float
     preemptive: bool
+    tick: float  # in the network's unit of time, for reporting only
 
 
 class State(NamedTuple):
@@ -66,12 +74,16 @@ class State(NamedTuple):
     queue_area: Floats  # by station: times of leaving, less times of joining
 
 
-_compiled = njit(cache=True, nogil=True, error_model="numpy")
+def _compiled(function: Callable[P, R]) -> Callable[P, R]:
+    try:
+        return njit(cache=True, nogil=True, error_model="numpy")(function)
+    except RuntimeError:  # there is nowhere to write the cache
+        return njit(nogil=True, error_model="numpy")(function)
 
 
 @_compiled
 def refill(plan: Plan, state: State, rng: np.random.Generator) -> None:
-    """Draw afresh for each source that has run out."""
+    """Draw afresh for each source that has run out. A random time is rounded up, so is never 0."""
     for source in range(len(plan.mean)):
         if state.unused[source]:
             continue
@@ -81,9 +93,9 @@ def refill(plan: Plan, state: State, rng: np.random.Generator) -> None:
             times[:] = mean
         elif scv == 1.0:
             for n in range(len(times)):
-                times[n] = mean * rng.standard_exponential()
+                times[n] = np.floor(mean * rng.standard_exponential()) + 1.0
         else:
-            times[:] = mean * scv * rng.standard_gamma(1.0 / scv, len(times))
+            times[:] = np.floor(mean * scv * rng.standard_gamma(1.0 / scv, len(times))) + 1.0
         if source < len(plan.first_visit):
             pieces = plan.pieces[plan.first_piece[source] : plan.first_piece[source + 1]]
             allowances = state.allowances[source]
@@ -92,7 +104,25 @@ def refill(plan: Plan, state: State, rng: np.random.Generator) -> None:
                 for n in range(len(times)):
                     piece = np.searchsorted(pieces[:-1, 0], rng.random(), side="right")
                     low, high = pieces[piece, 1], pieces[piece, 2]
-                    allowances[n] = low + (high - low) * rng.random()
+                    allowances[n] = low + np.ceil((high - low) * rng.random())
+
+
+@_compiled
+def _rebase(state: State) -> None:
+    """Count time from this instant."""
+    now, places = state.clock[NOW], state.customers.shape[1]
+    state.clock[EPOCH] += now
+    state.clock[NOW] = 0.0
+    for n in range(len(state.next_event)):
+        state.next_event[n] -= now
+    for j in range(len(state.present)):
+        state.queue_area[j] += state.present[j] * now
+    for visit in range(len(state.head)):
+        state.front[visit] -= now
+        for rank in range(state.length[visit]):
+            place = (np.int64(state.head[visit]) + rank) % places
+            state.customers[visit, place, DEADLINE] -= now
+            state.customers[visit, place, ENTERED] -= now
 
 
 @_compiled
@@ -101,7 +131,9 @@ def advance(
 ) -> tuple[int, int]:
     """Run up to ``events`` arrivals and completions. Return how many ran, and why it stopped."""
     done, reason = 0, DRAWN_OUT
-    while reason == DRAWN_OUT:
+    while reason in (DRAWN_OUT, CLOCK_OUT):
+        if reason == CLOCK_OUT:
+            _rebase(state)
         refill(plan, state, rng)
         more, reason = _run_events(plan, state, events - done, sampling)
         done += more
@@ -115,7 +147,7 @@ def _run_events(plan: Plan, state: State, events: int, sampling: bool) -> tuple[
     Which customer or event comes next is unpredictable, so it is worked out by arithmetic.
     """
     first_visit, station, owner, is_last, visits_from, visits = plan[4:10]
-    group, target, interval, preemptive = plan[10:]
+    group, target, interval, preemptive = plan[10:14]
     times, allowances, unused, clock, next_event, customers, head, length, front = state[:9]
     serving, present, counts, tally, queue_area = state[9:]
     stations, classes, wrap = len(present), len(first_visit), np.uint32(customers.shape[1] - 1)
@@ -132,10 +164,13 @@ def _run_events(plan: Plan, state: State, events: int, sampling: bool) -> tuple[
             when = min(when, next_event[n])
         if mismatches == 0 and sampling:
             if local_time + (when - now) >= interval:
-                now, local_time, reason = min(when, now + interval - local_time), 0.0, SAMPLE
+                now, local_time, reason = min(when, now + (interval - local_time)), 0.0, SAMPLE
                 break
             local_time += when - now
         now = when
+        if now > LAST_TICK:
+            reason = CLOCK_OUT
+            break
         done += 1
 
         if event >= stations:  # an arrival to the network

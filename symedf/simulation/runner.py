@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from symedf.simulation.kernel import Plan
+from symedf.simulation.pacing import WarmUp
 from symedf.simulation.replication import Replication, Snapshot, stretch
 
 _STRETCH = 1_000_000  # events per replication and round
@@ -24,6 +25,7 @@ class Outcome(NamedTuple):
 
 def run_rounds(
     plan: Plan,
+    warm_up: WarmUp,
     seed: int,
     replications: int,
     profiles: int,
@@ -32,7 +34,8 @@ def run_rounds(
     progress: Callable[[int, int], None] | None,
 ) -> Outcome:
     """Run until there are enough profiles, within the least and the most ``events``."""
-    runs = [Replication.start(plan, s) for s in np.random.SeedSequence(seed).spawn(replications)]
+    seeds = np.random.SeedSequence(seed).spawn(replications)
+    runs = [Replication.start(plan, s, warm_up) for s in seeds]
     outcome = Outcome(runs, [], 0, False)
     futures = []
     try:
