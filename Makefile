@@ -8,6 +8,7 @@ build: .venv/core.stamp  # the main job; it also refreshes generated/
 	$(BIN)/symedf build kruk2004 -o generated
 
 test: .venv/dev.stamp
+	$(BIN)/python -m compileall -q symedf
 	$(BIN)/python -m pytest -q -n auto --maxprocesses 4
 
 soak: .venv/dev.stamp  # the differential tests of generated code, on SEEDS networks
@@ -20,6 +21,7 @@ lint: .venv/dev.stamp
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-logo
 
 bench: .venv/dev.stamp
 	$(BIN)/python -m benchmarks $(SUITES)
@@ -31,7 +33,7 @@ figures: .venv/dev.stamp  # the paper's Figures 4-6
 	$(BIN)/python docs/paper_figures.py
 
 .venv/venv.stamp:  # a failed attempt leaves a python without pip, so ask for pip
-	$(BIN)/python -m pip --version >/dev/null 2>&1 || $(PYTHON) -m venv --clear .venv
+	$(BIN)/python -m pip --version >/dev/null 2>&1 || $(PYTHON) -m venv .venv
 	touch $@
 
 .venv/core.stamp: pyproject.toml | .venv/venv.stamp

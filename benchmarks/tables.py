@@ -60,7 +60,7 @@ def _against_solve() -> None:
             assert (solution[unknown] - ours).xreplace(point) == 0
     parts = ("frontiers", "inequalities", "state_inequalities")
     for count, what, target in (
-        (2, "and inequalities", 200),
+        (2, "and inequalities", 500),
         (3, "with inequalities in Q too", None),
     ):
         mine = min(_afresh(partial(_derive, parts[:count])) for _ in range(3)) / len(regions)
@@ -74,7 +74,7 @@ def _against_solve() -> None:
 
 def _stream(n: int) -> tuple[float, float]:
     """Seconds per region for the command, once started, and its peak memory in MB."""
-    import symedf.output.formats  # noqa: F401  (loading it is not part of the work)
+    import symedf.documents.rendering  # noqa: F401  (loading it is not part of the work)
     from symedf.cli.tables import derive
 
     with tempfile.TemporaryDirectory() as folder:

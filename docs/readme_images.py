@@ -7,7 +7,7 @@ from pathlib import Path
 from PIL import Image, ImageOps
 
 import symedf
-from symedf.cli.pdf import compile_pdf
+from symedf.writing.pdf import compile_pdf
 
 IMAGES = Path(__file__).parent / "images"
 

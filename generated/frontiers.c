@@ -106,37 +106,39 @@ int edf_frontiers_batch_with(size_t n, const double *q, const double *rates,
         double f1_1 = y_1 - q1 / lambda_1; /* queued: 1 */
         f1_1 = edf_greater(f1_1, y_3 - q1 / lambda_3); /* queued: 3 */
         /* queued: 1, 3 */
-        f1_1 = edf_greater(f1_1, (lambda_1 * y_1 + lambda_3 * y_3 - q1) / (lambda_1
-            + lambda_3));
-        const double u1_1 = edf_lesser(y_1, f1_1);
+        f1_1 = edf_greater(f1_1, (lambda_1 * y_1 + lambda_3 * y_3 - q1)
+            / (lambda_1 + lambda_3));
+        double u1_1 = edf_lesser(y_1, f1_1);
         /* Station 2. */
         double f2_1 = y_2 - q2 / lambda_2; /* queued: 2 */
         f2_1 = edf_greater(f2_1, y_4 - q2 / lambda_4); /* queued: 4 */
         /* queued: 2, 4 */
-        f2_1 = edf_greater(f2_1, (lambda_2 * y_2 + lambda_4 * y_4 - q2) / (lambda_2
-            + lambda_4));
+        f2_1 = edf_greater(f2_1, (lambda_2 * y_2 + lambda_4 * y_4 - q2)
+            / (lambda_2 + lambda_4));
         f2_1 = edf_greater(f2_1, u1_1 - q2 / lambda_1); /* queued: 1 */
         /* queued: 1, 2 */
-        f2_1 = edf_greater(f2_1, (lambda_2 * y_2 + lambda_1 * u1_1 - q2) / (lambda_2
-            + lambda_1));
+        f2_1 = edf_greater(f2_1, (lambda_1 * u1_1 + lambda_2 * y_2 - q2)
+            / (lambda_1 + lambda_2));
         /* queued: 1, 4 */
-        f2_1 = edf_greater(f2_1, (lambda_4 * y_4 + lambda_1 * u1_1 - q2) / (lambda_4
-            + lambda_1));
+        f2_1 = edf_greater(f2_1, (lambda_1 * u1_1 + lambda_4 * y_4 - q2)
+            / (lambda_1 + lambda_4));
         /* queued: 1, 2, 4 */
-        f2_1 = edf_greater(f2_1, (lambda_2 * y_2 + lambda_4 * y_4 + lambda_1 * u1_1
-            - q2) / (lambda_2 + lambda_4 + lambda_1));
-        const double u2_1 = edf_lesser(y_2, f2_1);
+        f2_1 = edf_greater(f2_1,
+            (lambda_1 * u1_1 + lambda_2 * y_2 + lambda_4 * y_4 - q2)
+            / (lambda_1 + lambda_2 + lambda_4));
+        double u2_1 = edf_lesser(y_2, f2_1);
         /* Station 1. */
         double f1_2 = edf_greater(f1_1, u2_1 - q1 / lambda_2); /* queued: 2 */
         /* queued: 1, 2 */
-        f1_2 = edf_greater(f1_2, (lambda_1 * y_1 + lambda_2 * u2_1 - q1) / (lambda_1
-            + lambda_2));
+        f1_2 = edf_greater(f1_2, (lambda_1 * y_1 + lambda_2 * u2_1 - q1)
+            / (lambda_1 + lambda_2));
         /* queued: 2, 3 */
-        f1_2 = edf_greater(f1_2, (lambda_3 * y_3 + lambda_2 * u2_1 - q1) / (lambda_3
-            + lambda_2));
+        f1_2 = edf_greater(f1_2, (lambda_2 * u2_1 + lambda_3 * y_3 - q1)
+            / (lambda_2 + lambda_3));
         /* queued: 1, 2, 3 */
-        f1_2 = edf_greater(f1_2, (lambda_1 * y_1 + lambda_3 * y_3 + lambda_2 * u2_1
-            - q1) / (lambda_1 + lambda_3 + lambda_2));
+        f1_2 = edf_greater(f1_2,
+            (lambda_1 * y_1 + lambda_2 * u2_1 + lambda_3 * y_3 - q1)
+            / (lambda_1 + lambda_2 + lambda_3));
         f[2 * i + 0] = f1_2;
         f[2 * i + 1] = f2_1;
     }

@@ -158,8 +158,8 @@ def region_IV(q, rates=None, deadlines=None):
     lambda_1, lambda_2, _, lambda_4, y_1, y_2, _, y_4 = p
     f1 = y_1 - q1 / lambda_1
     f2 = (
-        (lambda_1 * y_1 + lambda_2 * y_2 + lambda_4 * y_4 - q1 - q2) / (lambda_1
-        + lambda_2 + lambda_4)
+        (lambda_1 * y_1 + lambda_2 * y_2 + lambda_4 * y_4 - q1 - q2)
+        / (lambda_1 + lambda_2 + lambda_4)
     )
     return (f1, f2)
 
@@ -172,8 +172,8 @@ def region_V(q, rates=None, deadlines=None):
     q1, q2 = q
     lambda_1, lambda_2, lambda_3, _, y_1, y_2, y_3, _ = p
     f1 = (
-        (lambda_1 * y_1 + lambda_2 * y_2 + lambda_3 * y_3 - q1 - q2) / (lambda_1
-        + lambda_2 + lambda_3)
+        (lambda_1 * y_1 + lambda_2 * y_2 + lambda_3 * y_3 - q1 - q2)
+        / (lambda_1 + lambda_2 + lambda_3)
     )
     f2 = y_2 - q2 / lambda_2
     return (f1, f2)
@@ -188,9 +188,9 @@ def region_VI(q, rates=None, deadlines=None):
     lambda_1, lambda_2, lambda_3, _, y_1, y_2, y_3, _ = p
     f1 = (lambda_1 * y_1 + lambda_3 * y_3 - q1) / (lambda_1 + lambda_3)
     f2 = (
-        lambda_1 * (lambda_1 * y_1 + lambda_3 * y_3 - q1) / ((lambda_1
-        + lambda_2) * (lambda_1 + lambda_3)) + (lambda_2 * y_2 - q2) / (lambda_1
-        + lambda_2)
+        lambda_1 * (lambda_1 * y_1 + lambda_3 * y_3 - q1)
+        / ((lambda_1 + lambda_2) * (lambda_1 + lambda_3)) + (lambda_2 * y_2 - q2)
+        / (lambda_1 + lambda_2)
     )
     return (f1, f2)
 
@@ -203,9 +203,9 @@ def region_VII(q, rates=None, deadlines=None):
     q1, q2 = q
     lambda_1, lambda_2, lambda_3, lambda_4, y_1, y_2, y_3, y_4 = p
     f1 = (
-        lambda_2 * (lambda_2 * y_2 + lambda_4 * y_4 - q2) / ((lambda_2
-        + lambda_4) * (lambda_1 + lambda_2 + lambda_3)) + (lambda_1 * y_1
-        + lambda_3 * y_3 - q1) / (lambda_1 + lambda_2 + lambda_3)
+        (lambda_1 * y_1 + lambda_3 * y_3 - q1) / (lambda_1 + lambda_2 + lambda_3)
+        + lambda_2 * (lambda_2 * y_2 + lambda_4 * y_4 - q2)
+        / ((lambda_2 + lambda_4) * (lambda_1 + lambda_2 + lambda_3))
     )
     f2 = (lambda_2 * y_2 + lambda_4 * y_4 - q2) / (lambda_2 + lambda_4)
     return (f1, f2)
@@ -220,9 +220,9 @@ def region_VIII(q, rates=None, deadlines=None):
     lambda_1, lambda_2, lambda_3, lambda_4, y_1, y_2, y_3, y_4 = p
     f1 = (lambda_1 * y_1 + lambda_3 * y_3 - q1) / (lambda_1 + lambda_3)
     f2 = (
-        lambda_1 * (lambda_1 * y_1 + lambda_3 * y_3 - q1) / ((lambda_1
-        + lambda_3) * (lambda_1 + lambda_2 + lambda_4)) + (lambda_2 * y_2
-        + lambda_4 * y_4 - q2) / (lambda_1 + lambda_2 + lambda_4)
+        lambda_1 * (lambda_1 * y_1 + lambda_3 * y_3 - q1)
+        / ((lambda_1 + lambda_3) * (lambda_1 + lambda_2 + lambda_4))
+        + (lambda_2 * y_2 + lambda_4 * y_4 - q2) / (lambda_1 + lambda_2 + lambda_4)
     )
     return (f1, f2)
 
@@ -251,20 +251,20 @@ def _general(q, p):
     if f2_1 < u1_1:
         # queued: 1, 2, 4
         f2_1 = (
-            (lambda_2 * y_2 + lambda_4 * y_4 + lambda_1 * u1_1 - q2) / (lambda_2
-            + lambda_4 + lambda_1)
+            (lambda_1 * u1_1 + lambda_2 * y_2 + lambda_4 * y_4 - q2)
+            / (lambda_1 + lambda_2 + lambda_4)
         )
         if f2_1 >= y_2 or f2_1 >= y_4:
             if f2_1 < (t := u1_1 - q2 / lambda_1):  # queued: 1
                 f2_1 = t
             # queued: 1, 2
             if f2_1 < (
-                t := (lambda_2 * y_2 + lambda_1 * u1_1 - q2) / (lambda_2 + lambda_1)
+                t := (lambda_1 * u1_1 + lambda_2 * y_2 - q2) / (lambda_1 + lambda_2)
             ):
                 f2_1 = t
             # queued: 1, 4
             if f2_1 < (
-                t := (lambda_4 * y_4 + lambda_1 * u1_1 - q2) / (lambda_4 + lambda_1)
+                t := (lambda_1 * u1_1 + lambda_4 * y_4 - q2) / (lambda_1 + lambda_4)
             ):
                 f2_1 = t
     u2_1 = y_2
@@ -275,8 +275,8 @@ def _general(q, p):
     if f1_2 < u2_1:
         # queued: 1, 2, 3
         f1_2 = (
-            (lambda_1 * y_1 + lambda_3 * y_3 + lambda_2 * u2_1 - q1) / (lambda_1
-            + lambda_3 + lambda_2)
+            (lambda_1 * y_1 + lambda_2 * u2_1 + lambda_3 * y_3 - q1)
+            / (lambda_1 + lambda_2 + lambda_3)
         )
         if f1_2 >= y_1 or f1_2 >= y_3:
             if f1_2 < (t := u2_1 - q1 / lambda_2):  # queued: 2
@@ -288,7 +288,7 @@ def _general(q, p):
                 f1_2 = t
             # queued: 2, 3
             if f1_2 < (
-                t := (lambda_3 * y_3 + lambda_2 * u2_1 - q1) / (lambda_3 + lambda_2)
+                t := (lambda_2 * u2_1 + lambda_3 * y_3 - q1) / (lambda_2 + lambda_3)
             ):
                 f1_2 = t
     return (f1_2, f2_1)
@@ -314,7 +314,11 @@ def _labelled(values, names):
     if hasattr(kind, "iloc"):  # pandas, whose own numbering is no label
         labels = list(values.keys())
         if labels == list(range(len(labels))) and set(map(str, labels)) != set(names):
-            return None
+            if values.ndim == 1:
+                return None
+            if set(map(str, values.index)) == set(names) and values.index[0] != 0:
+                raise ValueError("a frame must have a column, not a row, for each station")
+            return [(k, values[n]) for k, n in zip([*names, None], labels)]
         return list(values.items())
     if hasattr(kind, "columns"):  # polars, Arrow
         return [(k, values[k]) for k in getattr(values, "column_names", values.columns)]
@@ -323,7 +327,9 @@ def _labelled(values, names):
     if fields := getattr(getattr(values, "dtype", None), "names", None):
         return [(k, values[k]) for k in fields]
     fields = getattr(values, "_fields", ())
-    return list(zip(fields, values)) if set(fields) & set(names) else None
+    known = {name.casefold() for name in names}  # pandas renames what is no identifier
+    named = any(k.casefold() in known or k.startswith("_") for k in fields)
+    return list(zip(fields, values)) if named else None
 
 
 def _in_order(values, names, what):

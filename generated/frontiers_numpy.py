@@ -19,7 +19,7 @@
 #   deadlines[3]  4
 """Array evaluator. Needs Python 3.10 or later, and NumPy."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from math import inf
 
 import numpy as np
@@ -136,53 +136,53 @@ def _general(rows, rates, deadlines):
     y_1, y_2, y_3, y_4 = deadlines
     q1, q2, r1, r2, r3, r4 = rows
     # Station 1.
-    np.multiply(q1, 1 / lambda_1, out=r1)  # queued: 1
+    np.multiply(q1, 1.0 / lambda_1, out=r1)  # queued: 1
     np.subtract(y_1, r1, out=r1)
-    np.multiply(q1, 1 / lambda_3, out=r2)  # queued: 3
+    np.multiply(q1, 1.0 / lambda_3, out=r2)  # queued: 3
     np.subtract(y_3, r2, out=r2)
     np.maximum(r1, r2, out=r2)
     np.multiply(r1, lambda_1 / (lambda_1 + lambda_3), out=r1)  # queued: 1, 3
-    np.add(r1, lambda_3 / (lambda_1 + lambda_3) * y_3, out=r1)
+    np.add(r1, lambda_3 * y_3 / (lambda_1 + lambda_3), out=r1)
     np.maximum(r2, r1, out=r1)
     r2[:] = y_1
     np.minimum(r2, r1, out=r2)
     # Station 2.
-    np.multiply(q2, 1 / lambda_2, out=r3)  # queued: 2
+    np.multiply(q2, 1.0 / lambda_2, out=r3)  # queued: 2
     np.subtract(y_2, r3, out=r3)
-    np.multiply(q2, 1 / lambda_4, out=r4)  # queued: 4
+    np.multiply(q2, 1.0 / lambda_4, out=r4)  # queued: 4
     np.subtract(y_4, r4, out=r4)
     np.maximum(r3, r4, out=r4)
     np.multiply(r3, lambda_2 / (lambda_2 + lambda_4), out=r3)  # queued: 2, 4
-    np.add(r3, lambda_4 / (lambda_2 + lambda_4) * y_4, out=r3)
+    np.add(r3, lambda_4 * y_4 / (lambda_2 + lambda_4), out=r3)
     np.maximum(r4, r3, out=r3)
-    np.multiply(q2, 1 / lambda_1, out=r4)  # queued: 1
+    np.multiply(q2, 1.0 / lambda_1, out=r4)  # queued: 1
     np.subtract(r2, r4, out=r4)
     np.maximum(r3, r4, out=r3)
-    np.multiply(r4, lambda_1 / (lambda_2 + lambda_1), out=r2)  # queued: 1, 2
-    np.add(r2, lambda_2 / (lambda_2 + lambda_1) * y_2, out=r2)
+    np.multiply(r4, lambda_1 / (lambda_1 + lambda_2), out=r2)  # queued: 1, 2
+    np.add(r2, lambda_2 * y_2 / (lambda_1 + lambda_2), out=r2)
     np.maximum(r3, r2, out=r3)
-    np.multiply(r4, lambda_1 / (lambda_4 + lambda_1), out=r4)  # queued: 1, 4
-    np.add(r4, lambda_4 / (lambda_4 + lambda_1) * y_4, out=r4)
+    np.multiply(r4, lambda_1 / (lambda_1 + lambda_4), out=r4)  # queued: 1, 4
+    np.add(r4, lambda_4 * y_4 / (lambda_1 + lambda_4), out=r4)
     np.maximum(r3, r4, out=r4)
     # queued: 1, 2, 4
-    np.multiply(r2, (lambda_2 + lambda_1) / (lambda_2 + lambda_4 + lambda_1), out=r2)
-    np.add(r2, lambda_4 / (lambda_2 + lambda_4 + lambda_1) * y_4, out=r2)
+    np.multiply(r2, (lambda_1 + lambda_2) / (lambda_1 + lambda_2 + lambda_4), out=r2)
+    np.add(r2, lambda_4 * y_4 / (lambda_1 + lambda_2 + lambda_4), out=r2)
     np.maximum(r4, r2, out=r2)
     r4[:] = y_2
     np.minimum(r4, r2, out=r4)
     # Station 1.
-    np.multiply(q1, 1 / lambda_2, out=r3)  # queued: 2
+    np.multiply(q1, 1.0 / lambda_2, out=r3)  # queued: 2
     np.subtract(r4, r3, out=r3)
     np.maximum(r1, r3, out=r1)
     np.multiply(r3, lambda_2 / (lambda_1 + lambda_2), out=r4)  # queued: 1, 2
-    np.add(r4, lambda_1 / (lambda_1 + lambda_2) * y_1, out=r4)
+    np.add(r4, lambda_1 * y_1 / (lambda_1 + lambda_2), out=r4)
     np.maximum(r1, r4, out=r1)
-    np.multiply(r3, lambda_2 / (lambda_3 + lambda_2), out=r3)  # queued: 2, 3
-    np.add(r3, lambda_3 / (lambda_3 + lambda_2) * y_3, out=r3)
+    np.multiply(r3, lambda_2 / (lambda_2 + lambda_3), out=r3)  # queued: 2, 3
+    np.add(r3, lambda_3 * y_3 / (lambda_2 + lambda_3), out=r3)
     np.maximum(r1, r3, out=r3)
     # queued: 1, 2, 3
-    np.multiply(r4, (lambda_1 + lambda_2) / (lambda_1 + lambda_3 + lambda_2), out=r4)
-    np.add(r4, lambda_3 / (lambda_1 + lambda_3 + lambda_2) * y_3, out=r4)
+    np.multiply(r4, (lambda_1 + lambda_2) / (lambda_1 + lambda_2 + lambda_3), out=r4)
+    np.add(r4, lambda_3 * y_3 / (lambda_1 + lambda_2 + lambda_3), out=r4)
     np.maximum(r3, r4, out=r4)
     return (r4, r2)
 
@@ -190,9 +190,12 @@ def _general(rows, rates, deadlines):
 def _by_position(q):
     """States with their labels honoured, also inside lists."""
     if (columns := _in_order(q, STATIONS, "q")) is not q:
+        indexes = [x.index for x in columns if hasattr(type(x), "iloc")]
+        if not all(index.equals(indexes[0]) for index in indexes):
+            raise ValueError("q must have the same index in every column")
         columns = (_in_order(x, (), "q") if np.ma.isMA(x) else x for x in columns)
         return np.stack(np.broadcast_arrays(*columns), axis=-1)
-    if isinstance(q, list | tuple) and not set(map(type, q)) <= {float, int}:
+    if isinstance(q, Sequence) and not set(map(type, q)) <= {float, int}:
         return [_by_position(row) for row in q]
     return q
 
@@ -255,7 +258,11 @@ def _labelled(values, names):
     if hasattr(kind, "iloc"):  # pandas, whose own numbering is no label
         labels = list(values.keys())
         if labels == list(range(len(labels))) and set(map(str, labels)) != set(names):
-            return None
+            if values.ndim == 1:
+                return None
+            if set(map(str, values.index)) == set(names) and values.index[0] != 0:
+                raise ValueError("a frame must have a column, not a row, for each station")
+            return [(k, values[n]) for k, n in zip([*names, None], labels)]
         return list(values.items())
     if hasattr(kind, "columns"):  # polars, Arrow
         return [(k, values[k]) for k in getattr(values, "column_names", values.columns)]
@@ -264,7 +271,9 @@ def _labelled(values, names):
     if fields := getattr(getattr(values, "dtype", None), "names", None):
         return [(k, values[k]) for k in fields]
     fields = getattr(values, "_fields", ())
-    return list(zip(fields, values)) if set(fields) & set(names) else None
+    known = {name.casefold() for name in names}  # pandas renames what is no identifier
+    named = any(k.casefold() in known or k.startswith("_") for k in fields)
+    return list(zip(fields, values)) if named else None
 
 
 def _in_order(values, names, what):

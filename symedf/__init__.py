@@ -13,44 +13,48 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from symedf.answers.checking import check
+    from symedf.answers.evaluation import Evaluation, evaluate
+    from symedf.answers.experiment import Simulation, simulate
+    from symedf.codegen.generating import generate
     from symedf.codegen.loading import evaluator
-    from symedf.codegen.targets import generate
+    from symedf.documents.rendering import render
+    from symedf.drawing.figure import Figure
     from symedf.errors import InputError, LimitError, SymedfError
-    from symedf.evaluation import Evaluation, evaluate
-    from symedf.figures.figure import Figure, plot
+    from symedf.figures.plot import plot
     from symedf.model.loader import examples, load
     from symedf.model.network import Network
     from symedf.model.station_orders import count_orders, orders
-    from symedf.output.formats import render
-    from symedf.simulation.experiment import Simulation, simulate
+    from symedf.tables.loading import load_table
     from symedf.tables.region import Region
-    from symedf.tables.saved import load_table
     from symedf.tables.table import Table, count_regions, derive
     from symedf.theory.inverse import forward, invert
     from symedf.theory.symbolic import domain, symbolic_h, symbolic_phi
+    from symedf.writing.job import build
 
 _MODULES = {
     "answers.checking": ["check"],
+    "answers.evaluation": ["Evaluation", "evaluate"],
+    "answers.experiment": ["Simulation", "simulate"],
+    "codegen.generating": ["generate"],
     "codegen.loading": ["evaluator"],
-    "codegen.targets": ["generate"],
+    "documents.rendering": ["render"],
+    "drawing.figure": ["Figure"],
     "errors": ["InputError", "LimitError", "SymedfError"],
-    "evaluation": ["Evaluation", "evaluate"],
-    "figures.figure": ["Figure", "plot"],
+    "figures.plot": ["plot"],
     "model.loader": ["examples", "load"],
     "model.network": ["Network"],
     "model.station_orders": ["count_orders", "orders"],
-    "output.formats": ["render"],
-    "simulation.experiment": ["Simulation", "simulate"],
+    "tables.loading": ["load_table"],
     "tables.region": ["Region"],
-    "tables.saved": ["load_table"],
     "tables.table": ["Table", "count_regions", "derive"],
     "theory.inverse": ["forward", "invert"],
     "theory.symbolic": ["domain", "symbolic_h", "symbolic_phi"],
+    "writing.job": ["build"],
 }
 
 __all__ = [
     "Evaluation", "Figure", "InputError", "LimitError", "Network", "Region", "Simulation",
-    "SymedfError", "Table", "check", "count_orders", "count_regions", "derive", "domain",
+    "SymedfError", "Table", "build", "check", "count_orders", "count_regions", "derive", "domain",
     "evaluate", "evaluator", "examples", "forward", "generate", "invert", "load", "load_table",
     "orders", "plot", "render", "simulate", "symbolic_h", "symbolic_phi",
 ]  # fmt: skip

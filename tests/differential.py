@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 import symedf
-from symedf.codegen.model import Model
+from symedf.codegen.blueprint import Blueprint
 from symedf.codegen.program import Repeat
 from tests.evaluators import all_targets, assert_close
 from tests.support import numbered, random_states
@@ -51,7 +51,7 @@ def compare_targets(folder, network, seed):
         assert_close([python.frontiers(row, rates) for row in q.tolist()], exact, network)
         assert_close(numpy.frontiers(q, rates), exact, network)
         assert_close(c.frontiers(q, *([rates, None] if rates else [])), exact, network)
-    model = Model(network, "queue", False)
+    model = Blueprint(network, "queue", False)
     return {(p, kind) for p in ("baked", "general") for kind in kinds_of(getattr(model, p).steps)}
 
 

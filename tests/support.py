@@ -12,6 +12,7 @@ from pathlib import Path
 import pytest
 
 from symedf import Network
+from tests import forked
 
 ROOT = Path(__file__).parent.parent
 PAPER_ROUTES = [(1, 2), (2, 1), (1,), (2,)]
@@ -29,6 +30,8 @@ def need(tool):
 
 
 def cli(*arguments, **options):
+    if forked.AVAILABLE and options.keys() <= {"input"}:
+        return forked.run(list(map(str, arguments)), **options)
     options = {"capture_output": True, "encoding": "utf-8", "timeout": 120} | options
     return subprocess.run([sys.executable, "-m", "symedf", *map(str, arguments)], **options)
 

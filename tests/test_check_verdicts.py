@@ -18,7 +18,7 @@ from symedf.model import weights
 from symedf.proof import coverage, lemma, naming
 from symedf.proof.claims import TableClaim
 from symedf.proof.setting import Setting
-from symedf.tables import skeleton
+from symedf.tables import order_graph
 from tests.support import PAPER_ROUTES, ROOT, cli, paper, random_routes
 from tests.test_check import saved, write
 
@@ -76,21 +76,16 @@ def test_a_fault_in_the_weights_is_caught(monkeypatch, options):
 
 
 def test_a_fault_in_the_order_graph_is_caught(monkeypatch):
-    right = skeleton._assumed_order
-
-    def reversed_order(*arguments):
-        leaders, pairs = right(*arguments)
-        return leaders, [pair[::-1] for pair in pairs]
-
-    monkeypatch.setattr(skeleton, "_assumed_order", reversed_order)
+    right = order_graph.deadline_levels
+    monkeypatch.setattr(order_graph, "deadline_levels", lambda *given: right(*given).reverse())
     assert symedf.check(paper()).verdict == "wrong"
 
 
 def test_a_fault_in_the_flows_is_caught(monkeypatch):
-    right = skeleton.split_classes
+    right = order_graph.flows_of
     monkeypatch.setattr(
-        skeleton,
-        "split_classes",
+        order_graph,
+        "flows_of",
         lambda network: tuple(flow._replace(route=flow.route[::-1]) for flow in right(network)),
     )
     assert symedf.check(paper()).verdict == "wrong"

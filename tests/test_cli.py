@@ -12,7 +12,7 @@ import pytest
 
 import symedf
 from benchmarks.families import scattered, two_way
-from symedf.cli.files import write_files
+from symedf.writing.files import write_files
 from tests.support import assert_refused, cli, named, need
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and limits")
@@ -174,6 +174,7 @@ def test_a_bad_network_gets_one_line_and_changes_nothing(tmp_path, text, word):
         ("derive kruk2004 --format tex", "format"),
         ("codegen kruk2004 --target c", "-o FILE.c"),
         ("plot kruk2004 -o map.bmp", ".png"),
+        ("plot kruk2004 -o map.json", ".png"),
     ],
 )
 def test_bad_arguments(arguments, word):

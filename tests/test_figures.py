@@ -14,7 +14,7 @@ from matplotlib.transforms import Affine2D
 import symedf
 from benchmarks.families import ring, two_way, with_numbers
 from symedf import InputError
-from symedf.figures.raster import build_figure
+from symedf.drawing.raster import build_figure
 from tests.support import (
     AWKWARD_NAMES,
     HOSTILE_NAMES,

@@ -1,7 +1,7 @@
 """Labels and masks are honoured or refused, at every entry point."""
 
 import pickle
-from collections import namedtuple
+from collections import deque, namedtuple
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 
@@ -51,6 +51,8 @@ BAD = {
     "set": {40, 90},
     "keys": {40: 1, 90: 1}.keys(),
     "text": "49",
+    "another case": namedtuple("State", "Core Edge")(90, 40),
+    "renamed fields": next(pd.DataFrame({2: [58], 1: [50]}).itertuples(index=False)),
 }
 
 
@@ -71,7 +73,13 @@ def test_numbered_stations_are_labels_too():
 
 def test_many_states():
     numpy = symedf.evaluator(LINKS, "numpy")
-    for q in (FRAME, FRAME.to_records(index=False), FRAME.to_dict("list"), [STATE, STATE]):
+    lists = ([STATE, STATE], deque([FRAME.iloc[0]] * 2), pd.DataFrame([[40, 90]] * 2))
+    for q in (FRAME.T, {"edge": FRAME.edge, "core": FRAME.core[::-1]}, pd.DataFrame([[1, 2, 3]])):
+        with pytest.raises(ValueError, match="must have"):
+            numpy.frontiers(q)
+    with pytest.raises(TypeError):
+        symedf.evaluator(LINKS).frontiers(lists[-1])
+    for q in (FRAME, FRAME.to_records(index=False), FRAME.to_dict("list"), *lists):
         assert numpy.frontiers(q) == pytest.approx(np.array([FRONTIERS] * 2))
         assert numpy.region(q).tolist() == [2, 2]
     masked = np.ma.array([1, 2], mask=[0, 1])
@@ -107,6 +115,9 @@ def test_labelled_networks():
     for nonsense in (nx.DiGraph([(1, 2), (2, 3)]), [nx.path_graph(3)], [{1, 2}], FRAME):
         with pytest.raises(InputError, match="classes"):
             Network(nonsense)
+    with pytest.raises(InputError, match="same index"):
+        shares = pd.Series({"b": 0.25, "a": 0.75})
+        Network([{"route": [1], "deadline": {"values": shares[::-1], "probabilities": shares}}])
     with pytest.raises(InputError, match="masked"):
         Network([np.ma.array([1, 2], mask=[0, 1])])
     with pytest.raises(InputError, match="order"):

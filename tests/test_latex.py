@@ -10,7 +10,7 @@ import pytest
 import symedf
 from benchmarks.families import ring, two_way, with_numbers
 from symedf import InputError, Network
-from symedf.output.report import PARTS
+from symedf.documents.registry import PARTS
 from tests.support import (
     AWKWARD_NAMES,
     HOSTILE_NAMES,

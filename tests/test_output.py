@@ -10,8 +10,8 @@ from rich.cells import cell_len
 import symedf
 from benchmarks.families import ring, two_way
 from symedf import Network
-from symedf.output.columns import wrap
-from symedf.output.report import PARTS
+from symedf.documents.columns import wrap
+from symedf.documents.registry import PARTS
 from tests.support import AWKWARD_NAMES, HOSTILE_NAMES, PAPER_ROUTES, compile_latex, named, paper
 
 

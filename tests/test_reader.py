@@ -265,3 +265,11 @@ def test_whatever_is_read_can_be_saved_and_checked(tmp_path, rate):
 
 def test_a_power_of_a_half_opens_as_a_decimal():
     assert Network([{"route": [1], "rate": f"0.{5**150:0150d}"}]).classes[0].rate == 2**-150
+
+
+@pytest.mark.parametrize(
+    ("line", "hint"), [("servers = 2", "reads as a class"), ("can0.brake = [1]", "needs quotes")]
+)
+def test_other_slips_among_bare_routes(tmp_path, line, hint):
+    with pytest.raises(InputError, match=hint):
+        load(tmp_path, f"[classes]\na = [1, 2]\n{line}")

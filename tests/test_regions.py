@@ -11,9 +11,9 @@ import sympy
 
 import symedf
 from symedf import Network
-from symedf.tables.forms import Forms
-from symedf.tables.skeleton import Skeleton
-from symedf.tables.symbolic import SymbolicFormulas
+from symedf.tables.occupancy import Occupancy
+from symedf.tables.order_graph import OrderGraph
+from symedf.tables.symbolic import SymbolicSolver
 from tests.support import (
     PAPER_ROUTES,
     in_domain,
@@ -174,10 +174,10 @@ def test_a_closed_form_with_too_many_terms_is_refused():
     for top in range(1, 60, 3):
         routes += [[top, top + 1, top + 3], [top, top + 2, top + 3], [top + 1], [top + 2]]
     network = numbered(routes, [0] * len(routes))
-    formulas = SymbolicFormulas(Skeleton(network), "queue")
-    every_visit_queued = (1 << len(formulas.skeleton.visits)) - 1
+    solver = SymbolicSolver(OrderGraph(network), "queue")
+    every_visit_queued = (1 << len(solver.graph.visits)) - 1
     with pytest.raises(symedf.LimitError, match="--form nested"):
-        Forms(formulas, "I", every_visit_queued).frontiers("closed")
+        solver.closed(Occupancy(solver.graph, every_visit_queued))
 
 
 def test_names_are_roman_up_to_forty():

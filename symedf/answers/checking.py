@@ -1,26 +1,25 @@
 """Hand a table's JSON to the checker, deriving the table first if it is not a saved one."""
 
 import json
+import os
 
 from symedf import limits
 from symedf.errors import LimitError
 from symedf.model.loader import Source, is_saved_table, read_data, source_name
 from symedf.model.network import Network
-from symedf.output.json_table import write_json
 from symedf.proof.report import Proof, prove
-from symedf.tables.saved import StoredPartition
-from symedf.tables.table import Table, derive, partition_of
+from symedf.tables.saving import write_json
+from symedf.tables.table import Table, derive
 
 
 def _as_saved(table: Table) -> object:
     """A derived table goes through its JSON, so that what is checked is what is written."""
-    partition = partition_of(table)
-    if isinstance(partition, StoredPartition):
-        return partition.data
+    if table._saved:
+        return table._saved.data
     try:
-        return json.loads("".join(write_json(partition, "closed", None)))
+        return json.loads("".join(write_json(table, "closed", None)))
     except LimitError:
-        return json.loads("".join(write_json(partition, "nested", None)))
+        return json.loads("".join(write_json(table, "nested", None)))
 
 
 def check(
@@ -38,11 +37,11 @@ def check(
     >>> check("kruk2004").verdict
     'proved'
     """
-    if not isinstance(subject, Network | Table):
+    if isinstance(subject, str | os.PathLike):
         data = read_data(subject)
         if is_saved_table(data):
             return prove(data, source_name(subject), thorough)
         subject = Network.from_data(data, source_name(subject))
-    if isinstance(subject, Network):
+    if not isinstance(subject, Table):
         subject = derive(subject, basis=basis, max_regions=max_regions)
     return prove(_as_saved(subject), subject.network.source, thorough)

@@ -1,5 +1,6 @@
-"""The command line: the only code that reads arguments, prints or writes files."""
+"""The command line: the only code that reads arguments or prints."""
 
+import gc
 import io
 import signal
 import sys
@@ -21,6 +22,7 @@ def _terminate(number: int, frame: object) -> NoReturn:
 
 def main() -> None:
     """Exit 0 on success, 1 for a failed check, 2 for bad input, 3 if not proved, 130 on Ctrl-C."""
+    gc.set_threshold(50_000)  # importing SymPy and building formulas make many objects, few cycles
     sys.stdout = sys.stdout or io.StringIO()  # None if the shell closed it
     sys.stderr = sys.stderr or io.StringIO()
     if isinstance(sys.stdout, io.TextIOWrapper):

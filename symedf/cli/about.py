@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from symedf.cli.files import emit, emit_lines
+from symedf.cli.console import emit, emit_lines
 from symedf.errors import choose
 
 Name = Annotated[str | None, typer.Argument(help="Print this one.", show_default=False)]
@@ -23,7 +23,7 @@ def examples(name: Name = None) -> None:
 
 def templates(name: Name = None) -> None:
     """List the bundled templates, or print one to edit for --templates."""
-    from symedf.templating import bundled_templates
+    from symedf.printing.templating import bundled_templates
 
     known = bundled_templates()
     if name:

@@ -1,6 +1,5 @@
 """Commands that write files of code, and the main job."""
 
-import re
 from pathlib import Path
 from typing import Annotated
 
@@ -8,12 +7,11 @@ import typer
 
 from symedf import limits
 from symedf.cli import options as opt
-from symedf.cli.console import note, progress_bar
-from symedf.cli.files import Content, emit, write_files
+from symedf.cli.console import emit, note, progress_bar
 from symedf.cli.tables import FOREIGN_NAMES
+from symedf.codegen.registry import TARGETS
 from symedf.errors import InputError, choose
-
-_PRINTED_REGIONS = 100
+from symedf.writing.files import write_files
 
 
 def build(
@@ -33,45 +31,37 @@ def build(
     templates: opt.Templates = None,
     max_regions: opt.MaxRegions = None,
 ) -> None:
-    """The main job: print the table, and write it as LaTeX, JSON, Python, NumPy and C."""
-    from symedf.cli.pdf import compile_pdf, require_tex
-    from symedf.codegen.model import Model
-    from symedf.codegen.targets import c_sources, python_source
+    """The main job: print the table, and write it as LaTeX, as JSON, and as code."""
+    from symedf.documents.latex import foreign_names
+    from symedf.documents.rendering import write
+    from symedf.documents.style import Style
     from symedf.model.loader import load
-    from symedf.output.formats import LATEX_PARTS, Style, write
-    from symedf.output.latex import foreign_names
-    from symedf.output.report import PARTS
-    from symedf.tables.partition import Partition
+    from symedf.tables.table import derive
+    from symedf.writing import job
 
-    source = load(network)
-    if pdf:
-        require_tex()
-    limit = max_regions or limits.CODE_REGIONS
+    source, limit = load(network), max_regions or limits.CODE_REGIONS
+    numbers = {"numeric": numeric, "normalize": normalize}
     with progress_bar("regions") as progress:
-        table = Partition.of(source, basis, numeric, normalize, limit, progress)
-        # Generated code takes its numbers at run time too, so it needs the symbolic table.
-        symbolic = Partition.of(source, basis, max_regions=limit) if table.numeric else table
-        small = len(table) <= _PRINTED_REGIONS
-        chosen = parts or (PARTS if small else (*LATEX_PARTS, "figures"))
-        symbols = opt.assignments(notation, "--notation")
-        style = Style("latex", form, chosen, True, label_prefix, symbols, templates=templates)
-        document = "".join(write(source, basis, table, style, progress))
-        model = Model(source, basis, normalize)
-        files: dict[str, Content] = {
-            "regions.tex": document,
-            "regions.json": write(source, basis, table, Style("json", form), progress),
-            "frontiers.py": python_source(model, "python", symbolic, form, templates),
-            "frontiers_numpy.py": python_source(model, "numpy", symbolic, form, templates),
-            **c_sources(model, "frontiers", prefix, templates),
-        }
-        if pdf:
-            files["regions.pdf"] = compile_pdf(document)
-        write_files({output / name: content for name, content in files.items()}, network)
+        table = derive(source, basis=basis, max_regions=limit, progress=progress, **numbers)
+        paths = job.build(
+            table,
+            output,
+            pdf=pdf,
+            form=form,
+            parts=parts,
+            label_prefix=label_prefix,
+            notation=opt.assignments(notation, "--notation"),
+            prefix=prefix,
+            templates=templates,
+            max_regions=limit,
+            progress=progress,
+        )
+    small = len(table) <= job.SMALL_TABLE
     shown = ["network", "table", "formulas"] if small else ["network"]
     emit(write(source, basis, table, Style("text", form, shown, templates=templates)), plain=True)
     if not small:
         print(f"\n{len(table):,} regions: too many to print here. `symedf derive` prints them.")
-    note(f"wrote {', '.join(files)} in {output}")
+    note(f"wrote {', '.join(path.name for path in paths)} in {output}")
     if foreign_names(source):
         note(FOREIGN_NAMES)
 
@@ -79,7 +69,7 @@ def build(
 def codegen(
     network: opt.Network,
     target: Annotated[
-        str | None, typer.Option(metavar="python|numpy|c", help="Default: by -o, or else python.")
+        str | None, typer.Option(metavar="|".join(TARGETS), help="Default: by -o, or else python.")
     ] = None,
     output: opt.Output = None,
     no_regions: opt.NoRegions = False,
@@ -91,14 +81,18 @@ def codegen(
     max_regions: opt.MaxRegions = None,
 ) -> None:
     """Write an evaluator. C is FILE.c and FILE.h."""
-    from symedf.codegen.targets import TARGETS, generate
+    from symedf.codegen.generating import generate
     from symedf.model.loader import load
 
     source = load(network)
-    target = target or opt.format_for(output, {".c": "c", ".h": "c"}, "python")
-    if choose(target, TARGETS, "target") == "c" and (output is None or output.name in ("", "-")):
-        raise InputError("C is two files, so name one with -o FILE.c", "--output")
-    stem = re.sub(r"(?i)\.[ch]$", "", output.name) if output else "frontiers"
+    target = target or opt.format_for(output, {n: t.files for n, t in TARGETS.items()}, "python")
+    suffixes = list(TARGETS[choose(target, TARGETS, "target")].files)
+    if len(suffixes) > 1 and (output is None or output.name in ("", "-")):
+        cause = f"{target} is several files, so name one with -o FILE{suffixes[0]}"
+        raise InputError(cause, "--output")
+    stem = "frontiers"
+    if output:
+        stem = output.stem if output.suffix.lower() in suffixes else output.name
     files = generate(
         source,
         target,
@@ -111,7 +105,7 @@ def codegen(
         max_regions=max_regions or limits.CODE_REGIONS,
         templates=templates,
     )
-    if target == "c" and output:
+    if len(files) > 1 and output:
         write_files({output.parent / name: text for name, text in files.items()}, network)
     else:
         emit(files.values(), output, network)

@@ -1,9 +1,13 @@
-"""Notes and progress, on standard error."""
+"""Results on standard output; notes and progress on standard error."""
 
+import io
 import os
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
+
+from symedf.writing.files import write_files
 
 
 def note(message: str) -> None:
@@ -43,3 +47,24 @@ def progress_bar(
     finally:
         if bar.live.is_started:
             bar.stop()
+
+
+def emit(
+    content: Iterable[str],
+    output: Path | None = None,
+    source: str | None = None,
+    plain: bool = False,
+) -> None:
+    """Send text to a file or to standard output, as UTF-8. ``plain`` text follows the terminal."""
+    if output is None or str(output) == "-":
+        if not plain and isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(encoding="utf-8")
+        sys.stdout.writelines(content)
+    else:
+        sys.stdout.flush()
+        write_files({output: content}, source)
+
+
+def emit_lines(lines: Iterable[str]) -> None:
+    """Print lines."""
+    emit((f"{line}\n" for line in lines), plain=True)

@@ -9,8 +9,7 @@ import typer
 
 from symedf import limits
 from symedf.cli import options as opt
-from symedf.cli.console import note
-from symedf.cli.files import emit_lines
+from symedf.cli.console import emit_lines, note
 from symedf.errors import choose, in_file
 
 
@@ -32,10 +31,10 @@ def evaluate(
     format: opt.TextOrJson = "text",
 ) -> None:
     """Frontiers, region, class mix, lateness and profiles at one state."""
-    from symedf import evaluation
+    from symedf.answers import evaluation
+    from symedf.documents.state import evaluation_data, evaluation_lines
     from symedf.exact import read_number
     from symedf.model.loader import load
-    from symedf.output.state import evaluation_data, evaluation_lines
     from symedf.theory.headroom import headroom_work
 
     choose(format, ("text", "json"), "format")

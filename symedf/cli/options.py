@@ -1,12 +1,14 @@
 """Arguments that several commands share."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from symedf.cli.console import note
+from symedf.documents.registry import PARTS
 from symedf.errors import InputError, in_file, quote
 
 if TYPE_CHECKING:
@@ -44,11 +46,7 @@ Prefix = Annotated[str, typer.Option(help="What the names in C start with.")]
 Standalone = Annotated[bool, typer.Option("--standalone", help="Make LaTeX a whole document.")]
 Parts = Annotated[
     str | None,
-    typer.Option(
-        metavar="A,B,...",
-        help="From: network, orders, equations, formulas, table, inequalities, vertices, "
-        "lateness, profiles, figures.",
-    ),
+    typer.Option(metavar="A,B,...", help=f"From: {', '.join(PARTS)}."),
 ]
 LabelPrefix = Annotated[str, typer.Option(help="What the LaTeX labels start with.")]
 Notation = Annotated[
@@ -90,7 +88,10 @@ def state_values(items: Sequence[str] | None, network: "Model") -> list[str] | d
         return assignments(items, "state", name_first=True)
 
 
-def format_for(output: Path | None, by_extension: Mapping[str, str], default: str) -> str:
+def format_for(output: Path | None, extensions: Mapping[str, Container[str]], default: str) -> str:
     """The format that a file's name asks for. An unknown extension keeps the default."""
     suffix = output.suffix.lower() if output else ""
-    return by_extension.get(suffix, default)
+    chosen = next((name for name, own in extensions.items() if suffix in own), None)
+    if suffix and not chosen:
+        note(f"{output}: the extension names no format of this command, so it gets {default}")
+    return chosen or default

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -10,22 +11,24 @@ import typer
 
 from symedf import limits
 from symedf.cli import options as opt
-from symedf.cli.files import emit, write_files
+from symedf.cli.console import emit
 from symedf.errors import InputError, choose, require_extra
+from symedf.writing.files import write_files
 
 if TYPE_CHECKING:
-    from symedf.figures.figure import Figure
+    from symedf.drawing.figure import Figure
 
-_SUFFIXES = {".tex": "tikz", ".tikz": "tikz", ".png": "png", ".svg": "svg", ".pdf": "pdf"}
-_OTHER_PICTURES = {".bmp", ".emf", ".eps", ".gif", ".jpeg", ".jpg", ".ps", ".tif", ".tiff", ".webp"}
+_FORMATS = {"tikz": (".tex", ".tikz"), "png": (".png",), "svg": (".svg",), "pdf": (".pdf",)}
+# A file that is plainly of another kind must not get TikZ.
+_OTHER_KINDS = re.compile(r"\.(bmp|csv|emf|e?ps|gif|html|jpe?g|json|md|tiff?|webp)", re.IGNORECASE)
 
 
 def figure_format(output: Path | None, format: str | None = None) -> str:
     if format is None:
-        if output and output.suffix.lower() in _OTHER_PICTURES:
-            raise InputError(f"the name must end in {', '.join(_SUFFIXES)}", file=str(output))
-        format = opt.format_for(output, _SUFFIXES, "tikz")
-    if choose(format, dict.fromkeys(_SUFFIXES.values()), "format") != "tikz":
+        if output and _OTHER_KINDS.fullmatch(output.suffix):
+            raise InputError("the name must end in .tex, .png, .svg or .pdf", file=str(output))
+        format = opt.format_for(output, _FORMATS, "tikz")
+    if choose(format, _FORMATS, "format") != "tikz":
         if output is None:
             raise InputError("an image needs a file; name one with -o", "--output")
         require_extra("plot", f"a figure in {format.upper()}", "matplotlib")
@@ -100,7 +103,7 @@ def plot(
     """Draw the network, a map of its regions, or its profiles at a state."""
     import csv
 
-    from symedf.figures import figure as figures
+    from symedf.figures import plot as figures
     from symedf.model.loader import load
 
     model, format = load(network), figure_format(output, format)

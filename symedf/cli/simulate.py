@@ -11,8 +11,7 @@ from typing import Annotated
 import typer
 
 from symedf.cli import options as opt
-from symedf.cli.console import note, progress_bar
-from symedf.cli.files import emit_lines
+from symedf.cli.console import emit_lines, note, progress_bar
 from symedf.cli.plot import figure_format, save_figure
 from symedf.errors import InputError, choose, in_file, quote
 
@@ -77,9 +76,9 @@ def simulate(
     ] = None,
 ) -> None:
     """Simulate the real queue, and set its profiles at a state beside the theory."""
+    from symedf.answers import experiment
     from symedf.exact import read_whole
     from symedf.model.loader import load
-    from symedf.simulation import experiment
 
     choose(format, ("text", "json"), "format")
     model, image_format = load(network), figure_format(output)
@@ -103,7 +102,7 @@ def simulate(
             progress=lambda done, events: progress(done, profiles, f"in {events:,} events"),
         )
 
-    from symedf.output.simulation import simulation_data, simulation_lines
+    from symedf.documents.simulation import simulation_data, simulation_lines
 
     emit_lines(
         [json.dumps(simulation_data(result))] if format == "json" else simulation_lines(result)

@@ -10,13 +10,11 @@ import typer
 
 from symedf import limits
 from symedf.cli import options as opt
-from symedf.cli.console import note, progress_bar
-from symedf.cli.files import emit, emit_lines
+from symedf.cli.console import emit, emit_lines, note, progress_bar
+from symedf.documents.registry import FORMATS
 from symedf.errors import LimitError, choose
 
 Count = Annotated[bool, typer.Option("--count", help="Print only how many there are.")]
-
-_EXTENSIONS = {".tex": "latex", ".md": "markdown", ".markdown": "markdown", ".json": "json"}
 
 FOREIGN_NAMES = (
     "pdflatex shows some names as code points; xelatex or lualatex can show them as typed"
@@ -27,7 +25,7 @@ def derive(
     network: opt.Network,
     format: Annotated[
         str | None,
-        typer.Option(metavar="text|markdown|latex|json", help="Default: by -o, or else text."),
+        typer.Option(metavar="|".join(FORMATS), help="Default: by -o, or else text."),
     ] = None,
     form: opt.Form = "closed",
     numeric: opt.Numeric = False,
@@ -46,31 +44,31 @@ def derive(
     output: opt.Output = None,
 ) -> None:
     """Write the region table."""
+    from symedf.documents.latex import foreign_names
+    from symedf.documents.rendering import write
+    from symedf.documents.style import Style
     from symedf.model.loader import load
-    from symedf.output.formats import Style, write
-    from symedf.output.latex import foreign_names
-    from symedf.tables.partition import Partition, formulas_for
-    from symedf.tables.search import list_patterns
+    from symedf.tables import table as tables
 
     model = load(network)
-    format = format or opt.format_for(output, _EXTENSIONS, "text")
+    format = format or opt.format_for(output, {n: f.extensions for n, f in FORMATS.items()}, "text")
     symbols = opt.assignments(notation, "--notation")
     style = Style(format, form, parts, standalone, label_prefix, symbols, width, templates)
     needs_regions = style.needs_regions(numeric or normalize)  # refuses a bad format or part too
     with progress_bar(
         "regions", wanted=bool(output) or count or not sys.stdout.isatty()
     ) as progress:
-        if count:
-            skeleton = formulas_for(model, basis, numeric or normalize, normalize).skeleton
-            found = len(list_patterns(skeleton, max_regions or limits.REGIONS, progress))
-        else:
-            partition = None
-            if needs_regions:
-                limit = max_regions or style.region_limit()
-                partition = Partition.of(model, basis, numeric, normalize, limit, progress)
-            emit(write(model, basis, partition, style, progress), output, network, format == "text")
+        table = None
+        if count or needs_regions:
+            limit = max_regions or (limits.REGIONS if count else style.entry.max_regions)
+            options = {"numeric": numeric, "normalize": normalize}
+            table = tables.derive(
+                model, basis=basis, max_regions=limit, progress=progress, **options
+            )
+        if not count:
+            emit(write(model, basis, table, style, progress), output, network, format == "text")
     if count:
-        emit([f"{found}\n"], output, network)
+        emit([f"{len(table or ())}\n"], output, network)
     elif format == "latex" and foreign_names(model):
         note(FOREIGN_NAMES)
 
@@ -90,11 +88,11 @@ def orders(
     format: opt.TextOrJson = "text",
 ) -> None:
     """List the admissible orders of the stations (3.11), each with its set of frontiers (3.12)."""
-    from symedf.algebra.phrase import as_text
+    from symedf.documents.columns import wrap
+    from symedf.documents.description import Description
     from symedf.model import station_orders
     from symedf.model.loader import load
-    from symedf.output.columns import wrap
-    from symedf.output.description import Description
+    from symedf.printing.text import Text
 
     model = load(network)
     choose(format, ("text", "json"), "format")
@@ -108,7 +106,5 @@ def orders(
     if format == "json":
         emit(_json_list(chosen))
         return
-    about = Description(model, "queue")
-    emit_lines(
-        wrap(f"({', '.join(o)}): " + ", ".join(map(as_text, about.domain(o)))) for o in chosen
-    )
+    about, text = Description(model, "queue"), Text()
+    emit_lines(wrap(f"({', '.join(o)}): " + ", ".join(map(text, about.domain(o)))) for o in chosen)

@@ -7,11 +7,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from symedf.bits import mask_of, members, upper_sets
 from symedf.codegen.program import Candidate, Group, Least, Part, Raise, Sort, Step, Value
+from symedf.tables.bits import mask_of, members, upper_sets
 
 
-class Stream(NamedTuple):
+class WeightedFlow(NamedTuple):
     """A flow as a program sees it, with a weight for each stop."""
 
     route: tuple[int, ...]
@@ -35,8 +35,8 @@ class _Anchor(NamedTuple):
 class Builder:
     """Collects steps, and reuses those already written."""
 
-    def __init__(self, streams: Sequence[Stream]) -> None:
-        self.streams = streams
+    def __init__(self, weighted: Sequence[WeightedFlow]) -> None:
+        self.weighted = weighted
         self.steps: list[Step] = []
         self.bounds: dict[str, Fraction] = {}  # known upper bounds on estimates
         self._counts: Counter[str] = Counter()
@@ -56,7 +56,7 @@ class Builder:
         return f"{stem}_{self._counts[stem]}"
 
     def _anchor(self, flow: int, upstream: Iterable[str]) -> _Anchor:
-        value = self.streams[flow].deadline
+        value = self.weighted[flow].deadline
         bound = value if isinstance(value, Fraction) else None
         sources = {value} if isinstance(value, str) else set()
         for estimate in upstream:
@@ -111,8 +111,8 @@ class Builder:
         return name
 
     def _part(self, station: int, anchor: Value, flows: list[int]) -> Part:
-        streams = (self.streams[flow] for flow in flows)
-        weights = tuple(stream.weights[stream.route.index(station)] for stream in streams)
+        weighted = (self.weighted[flow] for flow in flows)
+        weights = tuple(each.weights[each.route.index(station)] for each in weighted)
         return Part(anchor, weights, tuple(flows))
 
     def _raise(self, name: str, station: int, parts: tuple[Part, ...], masks: list[int]) -> Raise:

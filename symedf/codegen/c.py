@@ -1,62 +1,76 @@
 """Print a program as C99 with no branches."""
 
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Iterator
 
-from symedf.codegen import infix
-from symedf.codegen.infix import WIDTH, literal
-from symedf.codegen.model import Derived, Model
-from symedf.codegen.program import Least, Raise, Repeat, Sort, Step
+from sympy import Expr
+from sympy.printing.c import C99CodePrinter
 
+from symedf.codegen.blueprint import Blueprint
+from symedf.codegen.printer import WIDTH, Code, filled
+from symedf.codegen.program import Program, Sort, cost, flattened
+from symedf.codegen.statements import Assign, Loop, lowered, solve
+from symedf.errors import InputError, quote
 
-def statement(code: str, indent: int, comment: str = "") -> str:
-    """A statement, wrapped, with its comment beside it if there is room."""
-    lines = infix.wrapped(code, indent, 4)
-    if comment and len(lines) == 1 and len(lines[0]) + len(comment) + 7 <= WIDTH:
-        return f"{lines[0]} /* {comment} */"
-    return "\n".join([f"{' ' * indent}/* {comment} */"] * bool(comment) + lines)
-
-
-def derived_code(variable: Derived) -> str:
-    """A derived variable's value."""
-    return " + ".join(name if c == 1 else f"{literal(c)} * {name}" for c, name in variable.terms)
+# Past either of these, unrolling the sorts takes too long to compile.
+_UNROLLED_COST, _UNROLLED_CLASSES = 3000, 16
 
 
-def statements(
-    model: Model, prefix: str, steps: Sequence[Step], indent: int, declared: Sequence[str] = ()
-) -> Iterator[str]:
-    """The lines of a program. Guards are ignored: a branch would stop the loop vectorising."""
-    pad = " " * indent
-    for step in steps:
-        if isinstance(step, Repeat):
-            yield statement(
-                "double " + ", ".join(f"{f} = -HUGE_VAL" for f in step.estimates) + ";", indent
-            )
-            yield f"{pad}/* Each pass settles one more frontier. */"
-            yield f"{pad}for (int pass = 0; pass < {len(step.estimates)}; pass++) {{"
-            yield from statements(model, prefix, step.steps, indent + 4, step.estimates)
-            yield f"{pad}}}"
-        elif isinstance(step, Least):
-            least = f"{prefix}_lesser({literal(step.first)}, {step.second})"
-            yield f"{pad}const double {step.target} = {least};"
-        else:
-            yield f"{pad}/* {model.station_comment(step.station)} */"
-            target = step.target if step.target in declared else f"double {step.target}"
-            if isinstance(step, Sort):
-                anchors = ", ".join(literal(part.anchor) for part in step.parts)
-                weights = ", ".join(infix.weight([part]) for part in step.parts)
-                yield statement(f"const double {step.target}_u[] = {{{anchors}}};", indent)
-                yield statement(f"const double {step.target}_a[] = {{{weights}}};", indent)
-                arguments = f"{len(step.parts)}, {step.target}_u, {step.target}_a"
-                yield f"{pad}{target} = {prefix}_solve({model.queues[step.station]}, {arguments});"
-            else:
-                yield from _raise(model, prefix, step, target, indent)
+class C(Code, C99CodePrinter):  # type: ignore[misc]
+    """Every function's name starts with the plan's prefix."""
 
+    def __init__(self, plan: Blueprint) -> None:
+        if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,39}", plan.prefix):
+            cause = f"{quote(plan.prefix)} must be a short C identifier, such as edf"
+            raise InputError(cause, "prefix")
+        super().__init__(plan)
+        self._declared: set[str] = set()
+        self.calls: set[str] = set()  # the helpers that what has been printed needs
+        programs = [program.steps for program in (plan.baked, plan.general) if program]
+        sorts = [step for steps in programs for step in flattened(steps) if isinstance(step, Sort)]
+        self.unrolls = all(sum(map(cost, steps)) <= _UNROLLED_COST for steps in programs) and all(
+            len(step.parts) <= _UNROLLED_CLASSES for step in sorts
+        )
 
-def _raise(model: Model, prefix: str, step: Raise, target: str, indent: int) -> Iterator[str]:
-    best = step.start
-    for group in step.groups:
-        for candidate in group.candidates:
-            code = infix.expression(candidate, model.queues[step.station])
-            code = f"{prefix}_greater({best}, {code})" if best else code
-            yield statement(f"{target} = {code};", indent, model.candidate_comment(candidate))
-            best = target = step.target
+    def include(self, name: str) -> str:
+        """The line that includes a header."""
+        if not name.isprintable() or re.search(r"""["'\\/]|\?\?""", name):
+            raise InputError(f"C cannot include a header named {quote(name)}", "output")
+        return f'#include "{name}"'
+
+    def statement(self, code: str, indent: int, comment: str = "") -> str:
+        """A statement, with its comment beside it if there is room."""
+        lines = filled(code, indent, 4)
+        if comment and len(lines) == 1 and len(lines[0]) + len(comment) + 7 <= WIDTH:
+            return f"{lines[0]} /* {comment} */"
+        return "\n".join([f"{' ' * indent}/* {comment} */"] * bool(comment) + lines)
+
+    def body(self, program: Program, indent: int) -> str:
+        """The lines of a program."""
+        self._declared = set()
+        return "\n".join(self._dispatch(lowered(self.plan, program.steps, False), indent))
+
+    def _write_str(self, comment: str, indent: int) -> Iterator[str]:
+        yield f"{' ' * indent}/* {comment} */"
+
+    def _write_Assign(self, assign: Assign, indent: int) -> Iterator[str]:
+        target, value, comment = assign
+        code = self(value)
+        if value.func == solve:
+            queue, *pairs = value.args
+            for end, column in zip("ua", zip(*pairs)):
+                array = f"const double {target}_{end}[] = {{{self.arguments(column)}}};"
+                yield self.statement(array, indent)
+            code = f"{self.plan.prefix}_solve({queue}, {len(pairs)}, {target}_u, {target}_a)"
+        kind = "" if target in self._declared else "double "
+        self._declared.add(target)
+        yield self.statement(f"{kind}{target} = {code};", indent, comment)
+
+    def _write_Loop(self, loop: Loop, indent: int) -> Iterator[str]:
+        yield f"{' ' * indent}for (int pass = 0; pass < {loop.passes}; pass++) {{"
+        yield from self._dispatch(loop.body, indent + 4)
+        yield " " * indent + "}"
+
+    def _print_AppliedUndef(self, call: Expr) -> str:
+        self.calls.add(call.name)
+        return f"{self.plan.prefix}_{call.name}({self.arguments(call.args)})"

@@ -6,8 +6,9 @@ from functools import lru_cache
 from typing import Any
 
 from symedf import limits
-from symedf.codegen.targets import TARGETS, generate
+from symedf.codegen.generating import generate
 from symedf.errors import choose, require_extra
+from symedf.model.loader import NetworkLike, as_network
 from symedf.model.network import Network
 
 
@@ -43,7 +44,7 @@ def _reloaded(*request: Any) -> Evaluator:
 
 
 def evaluator(
-    network: Network,
+    network: NetworkLike,
     target: str = "python",
     *,
     regions: bool = True,
@@ -55,13 +56,12 @@ def evaluator(
 
     The module and its functions can be pickled, and so sent to a process pool.
 
-    >>> from symedf import load
-    >>> evaluator(load("kruk2004")).frontiers({2: 58, 1: 50})
+    >>> evaluator("kruk2004").frontiers({2: 58, 1: 50})
     (243.75, 181.25)
     """
-    if choose(target, TARGETS[:2], "target") == "numpy":
+    if choose(target, ("python", "numpy"), "target") == "numpy":
         require_extra("numpy", "the NumPy evaluator", "numpy")
     options = {
         "regions": regions, "basis": basis, "normalize": normalize, "max_regions": max_regions
     }  # fmt: skip
-    return _load(network, target, tuple(options.items()))
+    return _load(as_network(network), target, tuple(options.items()))

@@ -12,7 +12,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple
+
+from sympy import Add, Expr, Rational, Symbol
 
 Value = Fraction | str
 """A number that is baked in, or the name of a variable."""
@@ -27,6 +30,25 @@ class Part(NamedTuple):
 
 
 Candidate = tuple[Part, ...]
+
+
+def as_sympy(value: Value) -> Expr:
+    """A variable or a number."""
+    return Symbol(value) if isinstance(value, str) else Rational(value)
+
+
+@lru_cache(maxsize=2**14)
+def weight_of(parts: Candidate) -> Expr:
+    """The total weight of some parts."""
+    return Add(*(as_sympy(weight) for part in parts for weight in part.weights))
+
+
+def formula_of(candidate: Candidate, queue: Symbol) -> Expr:
+    """The frontier if just these classes are queued. SymPy folds baked numbers, exactly."""
+    if len(candidate) == 1:
+        return as_sympy(candidate[0].anchor) - queue / weight_of(candidate)
+    work = Add(*(weight_of((part,)) * as_sympy(part.anchor) for part in candidate), -queue)
+    return work / weight_of(candidate)
 
 
 class Least(NamedTuple):

@@ -1,21 +1,22 @@
-"""Print a program, and a table's closed forms, as scalar Python."""
+"""Print a program, and a table's closed forms, as Python: scalar, or for NumPy."""
 
-import json
-import re
-from collections.abc import Callable, Container, Iterable, Iterator, Sequence
-from fractions import Fraction
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Sequence
 
-from symedf.algebra.expression import Inequality
-from symedf.codegen import infix
-from symedf.codegen.infix import WIDTH, literal
-from symedf.codegen.model import Derived, Model
-from symedf.codegen.program import Candidate, Least, Raise, Repeat, Sort, Step, Value
-from symedf.exact import show
-from symedf.tables.forms import Forms
+from sympy import Expr
+from sympy.printing.pycode import PythonCodePrinter
+
+from symedf.codegen import literals
+from symedf.codegen.blueprint import Blueprint
+from symedf.codegen.literals import bracketed, unpack
+from symedf.codegen.printer import BREAK, WIDTH, Code, filled, unbroken
+from symedf.codegen.program import Program, Sort
+from symedf.codegen.statements import Assign, Loop, When, greater, lesser, lowered, solve
+from symedf.codegen.vector import Kernel, copy, kernel
+from symedf.errors import LimitError
+from symedf.tables.region import Region
 
 
-def commented(line: str, long_form: Sequence[str], indent: int, comment: str) -> str:
+def _commented(line: str, long_form: Sequence[str], indent: int, comment: str) -> str:
     """One line if it fits, else the long form; the comment beside it if that fits, else above."""
     if comment and len(line) + len(comment) + 4 <= WIDTH:
         return f"{line}  # {comment}"
@@ -23,200 +24,111 @@ def commented(line: str, long_form: Sequence[str], indent: int, comment: str) ->
     return "\n".join([*[f"{' ' * indent}# {comment}"] * bool(comment), *lines])
 
 
-def assign(target: str, code: str, indent: int = 4, comment: str = "") -> str:
-    """``target = code``, in brackets over several lines if it is long."""
-    pad = " " * indent
-    long_form = [f"{pad}{target} = (", *infix.wrapped(code, indent + 4), f"{pad})"]
-    return commented(f"{pad}{target} = {code}", long_form, indent, comment)
+class Python(Code, PythonCodePrinter):  # type: ignore[misc]
+    """Comparisons beat calls of ``min`` and ``max`` several times over."""
 
+    literals = literals
 
-def _assign_if_larger(target: str, code: str, indent: int, comment: str) -> str:
-    pad = " " * indent
-    long_form = [f"{pad}if {target} < (", *infix.wrapped(f"t := {code}", indent + 4), f"{pad}):"]
-    test = commented(f"{pad}if {target} < (t := {code}):", long_form, indent, comment)
-    return f"{test}\n{pad}    {target} = t"
+    def __init__(self, plan: Blueprint) -> None:
+        super().__init__(plan)
+        self.exact = Code(plan, exact=True)  # no float in it, so that Fractions stay exact
+        self.sorts = plan.has(Sort)
 
+    def assign(self, target: str, code: str, indent: int = 4, comment: str = "") -> str:
+        """``target = code``, in brackets over several lines if it is long."""
+        pad = " " * indent
+        long_form = [f"{pad}{target} = (", *filled(code, indent + 4), f"{pad})"]
+        return _commented(f"{pad}{target} = {unbroken(code)}", long_form, indent, comment)
 
-def bracketed(opening: str, items: Sequence[str], closing: str = ")", indent: int = 4) -> str:
-    """A tuple or call, filled over several lines if it is long."""
-    pad = " " * indent
-    line = f"{pad}{opening}{', '.join(items)}{',' * (len(items) == 1)}{closing}"
-    if len(line) <= WIDTH:
-        return line
-    lines = [pad + opening, pad + "   "]
-    for item in items:
-        if len(lines[-1]) + len(item) + 2 > WIDTH and lines[-1].strip():
-            lines.append(pad + "   ")
-        if len(item) + indent + 5 > WIDTH and not set(item) & set("\"'"):
-            lines[-1:] = infix.wrapped(item + ",", indent + 4)
+    def body(self, program: Program) -> str:
+        """The lines of a program."""
+        return "\n".join(self._dispatch(lowered(self.plan, program.steps, True), 4))
+
+    def only(self, names: Iterable[str], readers: Iterable[Expr]) -> list[str]:
+        """The names, with ``_`` for each that none of the formulas reads."""
+        used = {symbol.name for formula in readers for symbol in formula.free_symbols}
+        return [name if name in used else "_" for name in names]
+
+    def parameters(self) -> list[str]:
+        """The targets into which the general program unpacks its parameters."""
+        plan = self.plan
+        split = self.only(plan.rates, plan.subclass_rates.values())
+        rates = [rate if mark == "_" else "_" for rate, mark in zip(plan.rates, split)]
+        return [*rates, *plan.subclass_rates, *plan.deadlines]
+
+    def regions(self) -> Iterator[tuple[str, str, str]]:
+        """Each region's name, the head of its function, and the rest."""
+        assert self.plan.table is not None
+        try:
+            self.plan.table._form(self.plan.form)
+            yield from ((r.name, self._head(r), self._formulas(r)) for r in self.plan.table)
+        except LimitError as error:
+            error.cause += ", or --no-regions"
+            raise
+
+    def _head(self, region: Region) -> str:
+        where = f'"""The frontiers where {self.arguments(region.inequalities)}'
+        if region.conditions:
+            where += f";{BREAK}it exists if {self.arguments(region.conditions)}"
+        feeds = enumerate(region._occupancy.feeds)
+        comments = [self.plan.queued_comment(j, [flow for flow, _ in feed]) for j, feed in feeds]
+        return "\n".join([*filled(where + '."""', 4), *(f"    # {text}" for text in comments)])
+
+    def _formulas(self, region: Region) -> str:
+        plan, formulas = self.plan, region._formulas(self.plan.form)
+        order = region._occupancy.top_down() if plan.form == "nested" else range(len(formulas))
+        lines = [unpack(plan.queues, "q"), unpack(self.only(self.parameters(), formulas), "p")]
+        lines += [self.assign(f"f{j + 1}", self.exact(formulas[j])) for j in order]
+        return "\n".join([*lines, bracketed("return (", (f"f{j + 1}" for j in sorted(order)))])
+
+    def _write_str(self, comment: str, indent: int) -> Iterator[str]:
+        yield f"{' ' * indent}# {comment}"
+
+    def _write_Assign(self, assign: Assign, indent: int) -> Iterator[str]:
+        (target, value, comment), pad = assign, " " * indent
+        if value.func == lesser:
+            first, second = map(self, value.args)
+            yield f"{pad}{target} = {first}\n{pad}if {second} < {first}:"
+            yield f"{pad}    {target} = {second}"
+        elif value.func == greater:
+            code = f"t := {self(value.args[1])}"
+            long_form = [f"{pad}if {target} < (", *filled(code, indent + 4), f"{pad}):"]
+            yield _commented(f"{pad}if {target} < ({unbroken(code)}):", long_form, indent, comment)
+            yield f"{pad}    {target} = t"
+        elif value.func == solve:
+            queue, *pairs = map(self, value.args)
+            yield bracketed(f"{target} = _solve({queue}, [", pairs, "])", indent)
         else:
-            lines[-1] += f" {item},"
-    return "\n".join([*lines, pad + closing])
+            yield self.assign(target, self(value), indent, comment)
+
+    def _write_When(self, when: When, indent: int) -> Iterator[str]:
+        yield f"{' ' * indent}if {' or '.join(map(self, when.conditions))}:"
+        yield from self._dispatch(when.body, indent + 4)
+
+    def _write_Loop(self, loop: Loop, indent: int) -> Iterator[str]:
+        yield f"{' ' * indent}for _ in range({loop.passes}):  # each pass settles one more"
+        yield from self._dispatch(loop.body, indent + 4)
+
+    def _print_NegativeInfinity(self, value: Expr) -> str:
+        return "-inf"
 
 
-def unpack(names: Sequence[str], source: str, indent: int = 4) -> str:
-    """``a, b = source``."""
-    line = f"{' ' * indent}{', '.join(names)} = {source}"
-    return (
-        line
-        if len(names) > 1 and len(line) <= WIDTH
-        else bracketed("(", names, f") = {source}", indent)
-    )
+class NumPy(Python):
+    """Each statement is one operation, into a row of scratch memory."""
 
+    def kernel(self, program: Program) -> tuple[Kernel, str]:
+        """A program's rows, and its lines."""
+        result = kernel(self.plan, program)
+        return result, "\n".join(self._dispatch(result.statements, 4))
 
-def strings(values: Sequence[str]) -> list[str]:
-    """String literals, in ASCII so that no two names look alike."""
-    return [json.dumps(v) if v.isascii() else ascii(v) for v in values]
-
-
-def string_tuples(rows: Iterable[Sequence[str]]) -> list[str]:
-    """Literals of tuples of strings."""
-    return [f"({', '.join(strings(row))}{',' * (len(row) == 1)})" for row in rows]
-
-
-def exact_numbers(values: Sequence[Fraction]) -> list[str]:
-    """``Fraction`` literals."""
-    return [f"Fraction({v})" if v.denominator == 1 else f'Fraction("{show(v)}")' for v in values]
-
-
-def pairs(first: Iterable[int], second: Iterable[int]) -> list[str]:
-    """Literals of pairs."""
-    return [str(pair) for pair in zip(first, second)]
-
-
-def masks(values: Iterable[int], bits: int) -> list[str]:
-    """Literals of bit masks, in binary while that can be read."""
-    return [f"0b{value:0{bits}b}" if bits <= 16 else f"0x{value:X}" for value in values]
-
-
-def only(names: Iterable[str], readers: Iterable[Derived]) -> list[str]:
-    """The names, with ``_`` for each that none of the variables reads."""
-    used = {name for variable in readers for _, name in variable.terms}
-    return [name if name in used else "_" for name in names]
-
-
-def _parameters(model: Model, used: Container[str]) -> list[str]:
-    names = [*model.rates, *(v.name for v in model.subclass_rates), *model.deadlines]
-    return [name if name in used else "_" for name in names]
-
-
-def general_parameters(model: Model) -> list[str]:
-    """The targets into which the general program unpacks its parameters."""
-    split = {name for variable in model.subclass_rates for _, name in variable.terms}
-    return _parameters(
-        model, {*model.rates, *(v.name for v in model.subclass_rates), *model.deadlines} - split
-    )
-
-
-def derived_code(variable: Derived) -> str:
-    """A derived variable's value, with no float in it so that it stays exact."""
-    return " + ".join(
-        name
-        + f" * {c.numerator}" * (c.numerator != 1)
-        + f" / {c.denominator}" * (c.denominator != 1)
-        for c, name in variable.terms
-    )
-
-
-def statements(model: Model, steps: Sequence[Step], indent: int = 4) -> Iterator[str]:
-    """The lines of a program. Comparisons beat calls of ``min`` and ``max`` several times over."""
-    pad = " " * indent
-    for step in steps:
-        if isinstance(step, Least):
-            first, second = literal(step.first), literal(step.second)
-            yield f"{pad}{step.target} = {first}"
-            yield f"{pad}if {second} < {first}:\n{pad}    {step.target} = {second}"
-        elif isinstance(step, Repeat):
-            yield from (f"{pad}{name} = -inf" for name in step.estimates)
-            yield f"{pad}for _ in range({len(step.estimates)}):  # each pass settles one more"
-            yield from statements(model, step.steps, indent + 4)
+    def _write_Assign(self, assign: Assign, indent: int) -> Iterator[str]:
+        target, value, comment = assign
+        if value.func == solve:
+            yield from super()._write_Assign(assign._replace(target=f"{target}[:]"), indent)
+        elif value.func == copy:
+            yield self.assign(f"{target}[:]", self(value.args[0]), indent, comment)
         else:
-            yield f"{pad}# {model.station_comment(step.station)}"
-            if isinstance(step, Sort):
-                yield sort_call(model, step, indent)
-            else:
-                yield from _raise(model, step, indent)
-
-
-def sort_call(model: Model, step: Sort, indent: int) -> str:
-    """A call of the helper that orders many classes at run time."""
-    pairs = [f"({literal(part.anchor)}, {infix.weight([part])})" for part in step.parts]
-    return bracketed(f"{step.target} = _solve({model.queues[step.station]}, [", pairs, "])", indent)
-
-
-def _raise(model: Model, step: Raise, indent: int) -> Iterator[str]:
-    target = step.target
-
-    def write(how: Callable[[str, str, int, str], str], candidate: Candidate, depth: int) -> str:
-        code = infix.expression(candidate, model.queues[step.station])
-        return how(target, code, depth, model.candidate_comment(candidate))
-
-    if step.start is not None:
-        yield f"{' ' * indent}{target} = {step.start}"
-    for guard, candidates in step.groups:
-        depth = indent
-        if guard is not None:
-            yield f"{' ' * indent}if {target} < {literal(guard)}:"
-            depth += 4
-        elif step.start is not None:
-            yield from (write(_assign_if_larger, candidate, depth) for candidate in candidates)
-            continue
-        *others, fullest = candidates
-        yield write(assign, fullest, depth)
-        if doubts := _doubts(fullest, others):
-            yield f"{' ' * depth}if {' or '.join(f'{target} >= {literal(x)}' for x in doubts)}:"
-            depth += 4
-        how = assign if len(doubts) == len(others) == 1 else _assign_if_larger
-        yield from (write(how, candidate, depth) for candidate in others)
-
-
-def _doubts(fullest: Candidate, others: Sequence[Candidate]) -> list[Value]:
-    """A candidate beats all those within it, unless it reaches an anchor that one leaves out.
-
-    Equality counts: an anchor not yet known is minus infinity, and so then is the candidate.
-    """
-    if not all(part in fullest for other in others for part in other):
-        return []
-    left_out = [p.anchor for p in fullest if not all(p in other for other in others)]
-    constants = sorted(x for x in left_out if isinstance(x, Fraction))
-    doubts: list[Value] = [*constants[:1], *(x for x in left_out if isinstance(x, str))]
-    return doubts if len(doubts) <= 2 else []
-
-
-class RegionCode(NamedTuple):
-    """The body of one region's function."""
-
-    name: str
-    docstring: list[str]
-    comments: list[str]
-    lines: list[str]
-
-
-def region_code(model: Model, forms: Forms, form: str) -> RegionCode:
-    """A region's formulas, with only the parameters that they read unpacked."""
-    formulas = [
-        re.sub(r"\b[QW]_", "q", str(value))
-        .replace("F_", "f")
-        .replace("*", " * ")
-        .replace("/", " / ")
-        for value in forms.frontiers(form)
-    ]
-    used = set(re.findall(r"\w+", " ".join(formulas)))
-    lines = [unpack(model.queues, "q"), unpack(_parameters(model, used), "p")]
-    order = forms.cell.top_down() if form == "nested" else range(len(formulas))
-    lines += [assign(f"f{j + 1}", formulas[j]) for j in order]
-    lines.append(bracketed("return (", [f"f{j + 1}" for j in range(len(formulas))]))
-
-    def sides(sign: str, relations: Sequence[Inequality]) -> str:
-        return ", ".join(f"{left}\0{sign}\0{right}" for left, _, right in relations).replace(
-            "F_", "f"
-        )
-
-    where = f'"""The frontiers where {sides(">=", forms.inequalities())}'
-    if conditions := forms.conditions():
-        where += f"; it exists if {sides('>', conditions)}"
-    comments = [
-        model.queued_comment(j, [flow for flow, _ in feed])
-        for j, feed in enumerate(forms.cell.feeds)
-    ]
-    return RegionCode(forms.name, infix.wrapped(where + '."""', 4), comments, lines)
+            code = bracketed(
+                f"np.{value.name}(", [*map(self, value.args), f"out={target}"], ")", indent
+            )
+            yield _commented(code, [code], indent, comment)

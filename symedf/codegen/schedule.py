@@ -12,9 +12,9 @@ from itertools import pairwise
 
 import networkx as nx
 
-from symedf.bits import mask_of, members
-from symedf.codegen.builder import Builder, Stream
+from symedf.codegen.builder import Builder, WeightedFlow
 from symedf.codegen.program import Program, Repeat, cost, flattened, pruned
+from symedf.tables.bits import mask_of, members
 
 _SEARCH_BUDGET = 2_000_000  # visits inspected
 _SOLVE_COST = 1500  # of one estimate, in the same unit
@@ -29,25 +29,25 @@ class _TooLarge(Exception):
     """The unrolled program would be worse than the loop."""
 
 
-def schedule(streams: Sequence[Stream], stations: int) -> Program:
+def schedule(weighted: Sequence[WeightedFlow], stations: int) -> Program:
     """The cheapest of a few programs that are all exact."""
     visits: _Visits = [[] for _ in range(stations)]
     graph: nx.DiGraph[int] = nx.DiGraph()
     graph.add_nodes_from(range(stations))
-    for flow, stream in enumerate(streams):
-        graph.add_edges_from(pairwise(stream.route))
-        for step, j in enumerate(stream.route):
-            visits[j].append((flow, stream.route[:step], mask_of(stream.route[:step])))
+    for flow, each in enumerate(weighted):
+        graph.add_edges_from(pairwise(each.route))
+        for step, j in enumerate(each.route):
+            visits[j].append((flow, each.route[:step], mask_of(each.route[:step])))
     dag = nx.condensation(graph)
     components = {n: sorted(dag.nodes[n]["members"]) for n in dag}
     ordered = [
         components[n] for n in nx.lexicographical_topological_sort(dag, lambda n: components[n][0])
     ]
 
-    best = _with_loops(streams, visits, ordered)
+    best = _with_loops(weighted, visits, ordered)
     size_limit = max(3000, 4 * sum(map(cost, flattened(best.steps))))
     for direction in (-1, 1) if len(ordered) < stations else ():
-        unroller = _Unroller(streams, visits, min(size_limit, sum(map(cost, best.steps)) - 1))
+        unroller = _Unroller(weighted, visits, min(size_limit, sum(map(cost, best.steps)) - 1))
         try:
             best = unroller.run([j for component in ordered for j in component[::direction]])
         except _TooLarge:
@@ -56,8 +56,10 @@ def schedule(streams: Sequence[Stream], stations: int) -> Program:
     return pruned(best)
 
 
-def _with_loops(streams: Sequence[Stream], visits: _Visits, components: list[list[int]]) -> Program:
-    builder = Builder(streams)
+def _with_loops(
+    weighted: Sequence[WeightedFlow], visits: _Visits, components: list[list[int]]
+) -> Program:
+    builder = Builder(weighted)
     names: dict[int, str] = {}
 
     def solve(j: int) -> str:
@@ -70,7 +72,7 @@ def _with_loops(streams: Sequence[Stream], visits: _Visits, components: list[lis
             continue
         for j in component:
             names[j] = f"f{j + 1}"
-            deadlines = [streams[flow].deadline for flow, _, _ in visits[j]]
+            deadlines = [weighted[flow].deadline for flow, _, _ in visits[j]]
             if numbers := [y for y in deadlines if isinstance(y, Fraction)]:
                 builder.bounds[names[j]] = max(numbers)
         outside, builder.steps = builder.steps, []
@@ -81,8 +83,8 @@ def _with_loops(streams: Sequence[Stream], visits: _Visits, components: list[lis
 
 
 class _Unroller:
-    def __init__(self, streams: Sequence[Stream], visits: _Visits, size_limit: int) -> None:
-        self._builder = Builder(streams)
+    def __init__(self, weighted: Sequence[WeightedFlow], visits: _Visits, size_limit: int) -> None:
+        self._builder = Builder(weighted)
         self._visits = visits
         self._final: dict[int, str] = {}
         self._final_mask = 0

@@ -4,20 +4,17 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from itertools import pairwise
 
+from symedf.answers.evaluation import Evaluation, evaluate
+from symedf.drawing.axes import PANEL, PANEL_PITCH, Axes, add_legend, add_note, padded
+from symedf.drawing.labelling import label_inside
+from symedf.drawing.polygons import area, clip, rectangle
+from symedf.drawing.scene import BLACK, FILLS, STROKES, Area, Dot, Line, Scene, stroke
 from symedf.errors import InputError
-from symedf.evaluation import Evaluation, evaluate
-from symedf.figures.axes import Axes, add_legend, add_note, padded
-from symedf.figures.labelling import label_inside
 from symedf.figures.maps import LATE_LINE, axis_label
-from symedf.figures.polygons import area, clip, rectangle
-from symedf.figures.scene import BLACK, FILLS, STROKES, Area, Dot, Line, Scene, stroke
+from symedf.model.flows import is_piecewise_linear
 from symedf.model.network import Network
 from symedf.model.weights import deadlines_of, state_letter
-from symedf.tables.skeleton import is_piecewise_linear
 from symedf.theory.inverse import System
-
-PANEL = (150.0, 100.0)
-PANEL_PITCH = (205.0, 150.0)
 
 
 def _knots(network: Network) -> set[Fraction]:

@@ -3,16 +3,16 @@
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
+from symedf.drawing.axes import Axes, Range, add_legend, add_note
+from symedf.drawing.labelling import label_beside, label_inside
+from symedf.drawing.polygons import area, clip, rectangle
+from symedf.drawing.scene import FILLS, Area, Dot, Line, Scene
 from symedf.exact import rounded
-from symedf.figures.axes import Axes, Range, add_legend, add_note
-from symedf.figures.labelling import label_beside, label_inside
-from symedf.figures.polygons import area, clip, rectangle
-from symedf.figures.scene import FILLS, Area, Dot, Line, Scene
 from symedf.figures.slices import Exact, Slice, lateness_boundary
 from symedf.model.network import Network
 from symedf.model.weights import state_letter
-from symedf.tables.partition import Partition
-from symedf.tables.table import distinct_vertices, vertex_names
+from symedf.tables.corners import vertex_names
+from symedf.tables.table import Table
 
 LATE_LINE = Line([], "B2182B", 1.3, (3.5, 2))
 _NAMED_IN_NOTE = 16
@@ -24,23 +24,21 @@ def axis_label(network: Network, letter: str, station: int) -> tuple[str, str]:
     return f"{letter}_{station + 1}", "" if name == str(station + 1) else f"({name})"
 
 
-def _vertex_labels(partition: Partition, geometry: Slice) -> dict[Exact, str]:
+def _vertex_labels(table: Table, geometry: Slice) -> dict[Exact, str]:
     """Names by state. With two stations they are those of the table's list of vertices."""
-    if partition.skeleton.stations > 2 or len(partition) > 200:
+    if len(table.network.stations) > 2 or len(table) > 200:
         return dict(zip(geometry.vertices, vertex_names(len(geometry.vertices))))
-    values = {f"y_{flow.subscript}": flow.deadline for flow in partition.skeleton.flows}
-    corners = distinct_vertices(partition.each())
+    values = table.network.substitutions("deadlines")
     names: dict[tuple[Fraction, ...], str] = {}
-    for corner, name in zip(corners, vertex_names(len(corners))):
-        if all(condition.slack().evaluate(values, {}) >= 0 for condition in corner.conditions):
-            names.setdefault(
-                tuple(corner.frontiers[j].evaluate(values, {}) for j in geometry.pair), name
-            )
+    for vertex, name in zip(table.vertices, vertex_names(len(table.vertices))):
+        if all(condition.xreplace(values) for condition in vertex.conditions):
+            image = (vertex.frontiers[j].xreplace(values) for j in geometry.pair)
+            names.setdefault(tuple(map(Fraction, image)), name)
     return {point: names[image] for point, image in geometry.vertices.items()}
 
 
 def map_scene(
-    partition: Partition,
+    table: Table,
     geometry: Slice,
     fixed: Mapping[int, Fraction],
     window: tuple[Range, Range],
@@ -54,10 +52,8 @@ def map_scene(
     scene = Scene()
     axes = Axes(scene, *window, size=(200.0, 200.0 if frontiers else 180.0))
     (left, right), (bottom, top) = window
-    state = state_letter(partition.basis)
-    across, up = (
-        axis_label(partition.network, "F" if frontiers else state, j) for j in geometry.pair
-    )
+    state = state_letter(table.basis)
+    across, up = (axis_label(table.network, "F" if frontiers else state, j) for j in geometry.pair)
     axes.frame(across, up)
     prime = "\N{PRIME}" * frontiers
 
@@ -85,7 +81,7 @@ def map_scene(
     ]
 
     marks = []
-    for point, name in _vertex_labels(partition, geometry).items():
+    for point, name in _vertex_labels(table, geometry).items():
         x, y = geometry.vertices[point] if frontiers else point
         if left <= x <= right and bottom <= y <= top:
             marks.append((name + prime, axes.at(x, y)))
@@ -99,7 +95,7 @@ def map_scene(
     if has_boundary:
         add_legend(scene, [(f"beyond this line, {late} is late", LATE_LINE)], 200)
     if fixed:
-        held = [f"{rounded(q)} at {partition.network.stations[j]}" for j, q in fixed.items()]
+        held = [f"{rounded(q)} at {table.network.stations[j]}" for j, q in fixed.items()]
         add_note(scene, f"Held fixed: {_listed(held)}.")
     if unlabelled:
         add_note(scene, f"No room to label: {_listed(unlabelled)}.")

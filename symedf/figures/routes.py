@@ -3,8 +3,8 @@
 import textwrap
 from itertools import pairwise
 
-from symedf.figures.polygons import rectangle
-from symedf.figures.scene import PALE, WHITE, Area, Dot, Label, Line, Point, Scene, stroke
+from symedf.drawing.polygons import rectangle
+from symedf.drawing.scene import PALE, WHITE, Area, Dot, Label, Line, Point, Scene, stroke
 from symedf.model.network import Network
 
 _ROW, _TURN = 17.0, 15.0

@@ -7,10 +7,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from symedf.figures.axes import Range, tick_step
-from symedf.figures.polygons import clip, rectangle, sides
-from symedf.tables.numeric import Affine, NumericFormulas
-from symedf.tables.partition import Partition
+from symedf.drawing.axes import Range, tick_step
+from symedf.drawing.polygons import clip, rectangle, sides
+from symedf.tables.numeric import Affine, NumericSolver
+from symedf.tables.table import Table
 
 Exact = tuple[Fraction, Fraction]
 Plane = tuple[Fraction, Fraction, Fraction]
@@ -57,15 +57,15 @@ class Slice:
 
     def __init__(
         self,
-        partition: Partition,
+        table: Table,
         normalize: bool,
         pair: Sequence[int],
         fixed: Mapping[int, Fraction],
         watched: Sequence[int],
     ) -> None:
         self.pair = pair
-        self.formulas = NumericFormulas(partition.skeleton, partition.basis, normalize)
-        self._weights = [sum(row.get(j, 0) for row in self.formulas.weights) for j in pair]
+        solver = NumericSolver(table._listing.graph, table.basis, normalize)
+        self._weights = [sum(row.get(j, 0) for row in solver.weights) for j in pair]
 
         def plane(value: Affine) -> Plane:
             slopes = dict(value.slopes)
@@ -73,8 +73,8 @@ class Slice:
             return slopes.get(pair[0], Fraction(0)), slopes.get(pair[1], Fraction(0)), constant
 
         # No vertex has a frontier further below the deadlines than the fixed queues can push it.
-        least = min(weight for row in self.formulas.weights for weight in row.values())
-        deadlines = self.formulas.deadlines
+        least = min(weight for row in solver.weights for weight in row.values())
+        deadlines = solver.deadlines
         depth = 2 * max(map(abs, deadlines)) + sum(fixed.values()) / least + 1
         self._far = 4 * depth * max(self._weights)
         quadrant = rectangle(Fraction(0), Fraction(0), self._far, self._far)
@@ -82,11 +82,11 @@ class Slice:
         # A slice may run inside a boundary. Regions meet face to face, so those that share it
         # then have one and the same polygon, and the first in table order takes it.
         tiles: dict[frozenset[Exact], tuple[Tile, list[Exact]]] = {}
-        for forms in partition.each():
-            values = [plane(value) for value in self.formulas.values(forms.cell)]
-            bounds = [_minus(values[a], values[b]) for a, b in forms.cell.facets()]
+        for region in table:
+            values = [plane(value) for value in solver.values(region._occupancy)]
+            bounds = [_minus(values[a], values[b]) for a, b in region._occupancy.facets()]
             if polygon := clip(quadrant, bounds):
-                tile = Tile(forms.name, bounds, values[: partition.skeleton.stations], watched)
+                tile = Tile(region.name, bounds, values[: solver.graph.stations], watched)
                 tiles.setdefault(frozenset(polygon), (tile, polygon))
         self._polygons = list(tiles.values())
         self.tiles = [tile for tile, _ in self._polygons]

@@ -3,13 +3,14 @@
 import re
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 from symedf.errors import InputError, quote
 from symedf.exact import read_non_negative, read_positive, show
 from symedf.model.deadlines import Deadline, read_deadline
-from symedf.model.fields import CLASS_KEYS, is_list, is_table, read_list, read_table
+from symedf.model.fields import CLASS_KEYS, as_key, is_list, is_table, read_list, read_table
 from symedf.model.labels import in_order, labelled_items
-from symedf.names import read_name
+from symedf.model.names import read_name
 
 _STOP_SEPARATOR = re.compile(r"-+>|=>|[→,;]")
 
@@ -26,6 +27,11 @@ class CustomerClass:
     arrival_scv: Fraction
     service_scv: tuple[Fraction, ...]
 
+    @property
+    def largest_deadline(self) -> Fraction | None:
+        """The paper's y*, if the class has a deadline."""
+        return self.deadline.largest if self.deadline else None
+
     def to_data(self) -> dict[str, object]:
         """The class as a network file gives it, with numbers as exact text."""
         data: dict[str, object] = {"route": list(self.route)}
@@ -41,15 +47,32 @@ class CustomerClass:
             data["service_scv"] = [show(scv) for scv in self.service_scv]
         return data
 
+    def changed(self, changes: Any) -> dict[str, object]:
+        """The class's keys with some replaced. On a new route, a stop keeps its own numbers."""
+        data = self.to_data()
+        given = class_keys(self.name, changes)
+        if is_table(changes):  # a null takes the key away
+            data = {key: x for key, x in data.items() if key not in map(as_key, dict(changes))}
+        route = read_stations(given.get("route", self.route), f"classes.{self.name}.route")
+        for key in data.keys() & {"service_rate", "service_scv"}:
+            at = dict(zip(self.route, getattr(self, key)))
+            uniform = len(set(at.values())) == 1
+            data[key] = at[self.route[0]] if uniform else {j: at[j] for j in route if j in at}
+        return data | given
+
+
+def class_keys(name: str, value: object) -> dict[str, object]:
+    """A class's table of keys, from whichever way it is given."""
+    if isinstance(value, CustomerClass):
+        value = value.to_data()
+    elif "route" in map(as_key, getattr(value, "_fields", ())):
+        value = dict(labelled_items(value, CLASS_KEYS) or ())
+    return read_table(value if is_table(value) else {"route": value}, CLASS_KEYS, f"classes.{name}")
+
 
 def read_class(name: str, value: object) -> CustomerClass:
     """Read a class from its table of keys, or from a bare route."""
-    field = f"classes.{name}"
-    if isinstance(value, CustomerClass):
-        value = value.to_data()
-    elif "route" in getattr(value, "_fields", ()):
-        value = dict(labelled_items(value, CLASS_KEYS) or ())
-    table = read_table(value if is_table(value) else {"route": value}, CLASS_KEYS, field)
+    field, table = f"classes.{name}", class_keys(name, value)
     if "route" not in table:
         raise InputError("the key 'route' is missing", field)
     route = read_stations(table["route"], f"{field}.route")

@@ -1,16 +1,19 @@
 """The assumed order of the deadlines: chains such as ``"a >= b = c"``."""
 
+from __future__ import annotations
+
 import operator
 import re
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
+
+import networkx as nx
 
 from symedf.errors import InputError, quote, suggest
 from symedf.exact import describe, show
 from symedf.model.fields import is_list, read_list
-from symedf.names import read_text
+from symedf.model.names import read_text
 
 _FIELD = "deadline_order"
 _SPELLINGS = {
@@ -22,6 +25,7 @@ _SPELLINGS = {
 }
 _SIGN = re.compile("(" + "|".join(_SPELLINGS) + ")")
 _HOLDS = {">=": operator.ge, ">": operator.gt, "=": operator.eq}
+_SIGNS = (">", ">=", "=")  # along a path, the first of these that occurs is what follows
 
 
 class Relation(NamedTuple):
@@ -41,7 +45,7 @@ def read_order(value: object, classes: Sequence[str]) -> tuple[Relation, ...]:
         if not isinstance(chain, str):
             raise InputError(f'expected a chain like "1 >= 2", found {describe(chain)}', _FIELD)
         relations += _read_chain(read_text(chain, _FIELD), classes)
-    _refuse_cycles(relations, classes)
+    _refuse_cycles(relations)
     return tuple(dict.fromkeys(relations))
 
 
@@ -70,54 +74,47 @@ def _read_chain(chain: str, classes: Sequence[str]) -> list[Relation]:
     return relations
 
 
-def tie_leaders(relations: Sequence[Relation], classes: Sequence[str]) -> dict[str, str]:
-    """For each class, the first class that the order makes equal to it."""
-    groups = {name: [name] for name in classes}
-    for larger, sign, smaller in relations:
-        if sign == "=" and groups[larger] is not groups[smaller]:
-            groups[larger] += groups[smaller]
-            groups.update(dict.fromkeys(groups[smaller], groups[larger]))
-    leaders: dict[int, str] = {}
-    return {name: leaders.setdefault(id(groups[name]), name) for name in classes}
+def _tied(relations: Sequence[Relation]) -> nx.DiGraph[tuple[str, ...]]:
+    """The order between groups of classes with equal deadlines. Each edge has its ``sign``."""
+    ties: nx.Graph[str] = nx.empty_graph([name for a, _, b in relations for name in (a, b)])
+    ties.add_edges_from((a, b) for a, sign, b in relations if sign == "=")
+    groups = [tuple(sorted(names)) for names in nx.connected_components(ties)]
+    group = {name: names for names in groups for name in names}
+    order: nx.DiGraph[tuple[str, ...]] = nx.empty_graph(groups, nx.DiGraph)
+    for wanted in (">=", ">"):
+        edges = [(group[a], group[b]) for a, sign, b in relations if sign == wanted]
+        order.add_edges_from([(a, b) for a, b in edges if a != b or wanted == ">"], sign=wanted)
+    return order
 
 
-def _refuse_cycles(relations: Sequence[Relation], classes: Sequence[str]) -> None:
-    leader = tie_leaders(relations, classes)
-    sorter: TopologicalSorter[str] = TopologicalSorter()
-    for larger, sign, smaller in relations:
-        if sign == ">" or leader[larger] != leader[smaller]:
-            sorter.add(leader[smaller], leader[larger])
-    try:
-        sorter.prepare()
-    except CycleError as error:
-        cycle = " above ".join(map(quote, error.args[1][:8]))
+def _refuse_cycles(relations: Sequence[Relation]) -> None:
+    if not nx.is_directed_acyclic_graph(order := _tied(relations)):
+        names = [edge[0][0] for edge in nx.find_cycle(order)]
+        cycle = " above ".join(map(quote, [*names, names[0]][:8]))
         raise InputError(
             f"the order is contradictory: it puts {cycle}; join equal deadlines with = alone",
             _FIELD,
-        ) from None
+        )
 
 
 def check_numbers(relations: Sequence[Relation], deadlines: Mapping[str, Fraction]) -> None:
     """Refuse deadlines that break the order, also through classes that have no number."""
-    successors: dict[str, list[tuple[str, str]]] = {}
-    for larger, sign, smaller in relations:
-        successors.setdefault(larger, []).append((sign, smaller))
-        if sign == "=":
-            successors.setdefault(smaller, []).append((sign, larger))
-    for top, value in deadlines.items():
-        pending = list(successors.get(top, []))
-        seen = set(pending)
-        while pending:
-            sign, name = pending.pop()
-            if name not in deadlines:
-                for step, after in successors.get(name, []):
-                    item = (min(sign, step, key=[">", ">=", "="].index), after)
-                    if item not in seen:
-                        seen.add(item)
-                        pending.append(item)
-            elif not _HOLDS[sign](value, deadlines[name]):
-                raise InputError(
-                    f"it needs {top} {sign} {name}, which contradicts their deadlines "
-                    f"{show(value)} and {show(deadlines[name])}",
-                    _FIELD,
-                )
+    order = _tied(relations)
+    tightest: dict[tuple[str, ...], tuple[str, str]] = {}  # a class at or above each group
+    for group in nx.topological_sort(order):
+        bounds = [
+            (tightest[above][0], min(tightest[above][1], edge["sign"], key=_SIGNS.index))
+            for above, edge in order.pred[group].items()
+            if above in tightest
+        ]
+        for name in filter(deadlines.__contains__, group):
+            for top, sign in bounds:
+                if not _HOLDS[sign](deadlines[top], deadlines[name]):
+                    raise InputError(
+                        f"it needs {top} {sign} {name}, which contradicts their deadlines "
+                        f"{show(deadlines[top])} and {show(deadlines[name])}",
+                        _FIELD,
+                    )
+            bounds = [(name, "=")]
+        if bounds:
+            tightest[group] = min(bounds, key=lambda b: (deadlines[b[0]], _SIGNS.index(b[1])))

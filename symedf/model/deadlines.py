@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from symedf.errors import InputError
 from symedf.exact import read_non_negative, read_number, show
-from symedf.model.fields import read_list, read_table
+from symedf.model.fields import is_pandas, read_list, read_table
 
 _BOUNDED = "the theory needs a largest deadline (2.8)"
 
@@ -152,7 +152,13 @@ def _time(value: object, field: str) -> Fraction:
         raise
 
 
-def _discrete(values: object, probabilities: object, field: str) -> list[Piece]:
+def _discrete(values: Any, probabilities: Any, field: str) -> list[Piece]:
+    if (
+        is_pandas(values)
+        and is_pandas(probabilities)
+        and not values.index.equals(probabilities.index)
+    ):
+        raise InputError("values and probabilities must have the same index", field)
     times = [_time(value, f"{field}.values") for value in read_list(values, f"{field}.values")]
     field += ".probabilities"
     shares = [read_non_negative(p, field) for p in read_list(probabilities, field)]

@@ -1,5 +1,6 @@
 """Read the tables and lists of a network description."""
 
+import difflib
 import re
 from collections.abc import Iterable, Mapping, Sequence, Set
 from typing import Any
@@ -61,9 +62,13 @@ def _hint(given: str, item: object, keys: Sequence[str], field: str | None) -> s
                 return f'a name with a dot needs quotes, as in [classes."{quote(name)[1:-1]}"]'
             part, inner = next(iter(inner.items()))
             name += f".{part}"
-        if key in TOP_KEYS:
-            instead = "; a class's stations are its route" * (key == "stations")
-            return f"it belongs at the top of the file, before any class{instead}"
+        if is_list(item) and not difflib.get_close_matches(key, [*keys, *TOP_KEYS], cutoff=0.7):
+            return (
+                f'{suggest(key, keys)}; a name with a dot needs quotes, as in "{quote(name)[1:-1]}"'
+            )
+    if keys is not TOP_KEYS and key in TOP_KEYS:
+        instead = "; a class's stations are its route" * (key == "stations")
+        return f"it belongs at the top of the file, before any class{instead}"
     if keys is TOP_KEYS and key in CLASS_KEYS:
         return "it belongs to a class, under [classes.NAME]"
     if keys is TOP_KEYS or keys is CLASS_KEYS:

@@ -4,8 +4,8 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from symedf.errors import InputError, quote, suggest
-from symedf.model.fields import is_pandas, read_list
-from symedf.names import read_name
+from symedf.model.fields import as_key, is_pandas, read_list
+from symedf.model.names import read_name
 
 
 def labelled_items(values: Any, names: Collection[str] = ()) -> list[tuple[Any, Any]] | None:
@@ -24,9 +24,13 @@ def labelled_items(values: Any, names: Collection[str] = ()) -> list[tuple[Any, 
         numbered = labels == list(range(len(items))) and set(map(str, labels)) != set(names)
         return None if numbered else items
     if fields := getattr(getattr(values, "dtype", None), "names", None):
+        if values.ndim:
+            raise InputError("expected one record, found an array of them")
         return [(field, values[field]) for field in fields]
     fields = getattr(values, "_fields", ())
-    return list(zip(fields, values)) if set(fields) & set(names) else None
+    known = set(map(as_key, names)) if fields else ()
+    named = any(as_key(field) in known or field[0] == "_" for field in fields)  # pandas renames
+    return list(zip(fields, values)) if named else None
 
 
 def in_order(

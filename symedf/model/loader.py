@@ -4,12 +4,14 @@ import os
 from pathlib import Path
 
 from symedf.errors import InputError, in_file, suggest
-from symedf.model import documents
+from symedf.exact import describe
+from symedf.model import decoding
 from symedf.model.network import Network
 
 _EXAMPLES = Path(__file__).parent / "examples"
 
 Source = str | os.PathLike[str]
+NetworkLike = Network | Source
 
 
 def examples() -> tuple[str, ...]:
@@ -26,7 +28,7 @@ def example_text(name: str) -> str:
 
 def load_example(name: str) -> Network:
     """A bundled network, whatever files lie about."""
-    return Network.from_data(documents.parse(example_text(name)), name)
+    return Network.from_data(decoding.parse(example_text(name)), name)
 
 
 def source_name(source: Source) -> str:
@@ -47,7 +49,11 @@ def network_in_table(table: dict[str, object], source: str | None) -> Network:
     if isinstance(classes := data.get("classes"), dict) and isinstance(order, list):
         listed = {name: classes[name] for name in map(str, order) if name in classes}
         data = data | {"classes": listed | classes}
-    return Network.from_data(data, source)
+    try:
+        return Network.from_data(data, source)
+    except InputError as error:
+        error.field = f"network.{error.field}" if error.field else "network"
+        raise
 
 
 def read_data(source: Source) -> object:
@@ -55,11 +61,11 @@ def read_data(source: Source) -> object:
     name = os.fspath(source)
     with in_file(source_name(source)):
         if name in examples() and not os.path.isfile(name):
-            return documents.parse(example_text(name))
+            return decoding.parse(example_text(name))
         if name != "-" and not os.path.exists(name):
             hint = "" if "." in name or os.sep in name else f"; {suggest(name, examples())}"
             raise InputError(f"no such file or bundled example{hint}")
-        return documents.parse(documents.decode(documents.read_bytes(name)))
+        return decoding.parse(decoding.decode(decoding.read_bytes(name)))
 
 
 def load(source: Source) -> Network:
@@ -74,3 +80,11 @@ def load(source: Source) -> Network:
     if isinstance(data, dict) and is_saved_table(data):
         return network_in_table(data, source_name(source))
     return Network.from_data(data, source_name(source))
+
+
+def as_network(network: NetworkLike) -> Network:
+    """The network itself, or the one in a file or a bundled example."""
+    if not isinstance(network, Network | str | os.PathLike):
+        cause = f"expected a Network, a path or an example's name, found {describe(network)}"
+        raise InputError(cause, "network")
+    return network if isinstance(network, Network) else load(network)

@@ -5,21 +5,27 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
-from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
-from symedf import limits, notebook
-from symedf.errors import InputError, LimitError, in_file, quote, suggest
+import networkx as nx
+
+from symedf import limits
+from symedf.errors import InputError, LimitError, choose, in_file, quote, suggest
 from symedf.exact import describe, show
-from symedf.model.classes import CustomerClass, read_class, read_stations
+from symedf.model.classes import CustomerClass, class_keys, read_class, read_stations
 from symedf.model.deadline_order import Relation, check_numbers, read_order
-from symedf.model.fields import TOP_KEYS, as_key, is_list, read_list, read_table
+from symedf.model.fields import CLASS_KEYS, TOP_KEYS, as_key, is_list, read_list, read_table
 from symedf.model.labels import labelled_items
-from symedf.names import Name, position, read_name, read_text
+from symedf.model.names import Name, position, read_name, read_text
+from symedf.model.visits import Visit, classes_in, paths, visit_graph
+from symedf.printing import notebook
 
 if TYPE_CHECKING:
-    import networkx as nx
+    from sympy import Rational, Symbol
+
+_KINDS = ("rates", "deadlines")
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -77,6 +83,19 @@ class Network:
             _refuse_stray_keys(network, classes)
             return network
 
+    @classmethod
+    def from_graph(cls, dag: nx.DiGraph[Any]) -> Network:
+        """The inverse of ``graph``. A class's own numbers may stand on just one of its nodes.
+
+        >>> Network.from_graph(nx.DiGraph([(("video", "edge"), ("video", "core"))]))
+        <Network video: edge -> core>
+        """
+        classes = classes_in(dag)
+        top = {key: dag.graph.get(key) for key in TOP_KEYS[:3]}
+        if set(map(str, top["stations"] or ())) != {str(station) for _, station in dag}:
+            top["stations"] = None  # the graph has been edited since
+        return cls(classes, **top)
+
     def to_data(self) -> dict[str, Any]:
         """The content of an equal network file, ready for ``json.dump``."""
         data: dict[str, Any] = {"title": self.title} if self.title else {}
@@ -92,23 +111,71 @@ class Network:
         return tuple(c.name for c in self.classes)
 
     @cached_property
-    def routes(self) -> tuple[tuple[int, ...], ...]:
-        """Each class's route as positions in ``stations``, counted from 0."""
-        index = {name: j for j, name in enumerate(self.stations)}
-        return tuple(tuple(index[name] for name in c.route) for c in self.classes)
+    def graph(self) -> nx.DiGraph[Visit]:
+        """The frozen DAG of visits: a node per ``(class, station)``, an edge per hop.
+
+        Each node has ``rate``, ``deadline``, ``arrival_scv``, ``service_rate`` and ``service_scv``.
+        """
+        return visit_graph(self.classes, **{key: getattr(self, key) for key in TOP_KEYS[:3]})
 
     @cached_property
-    def graph(self) -> nx.DiGraph[tuple[str, str]]:
-        """The frozen DAG of visits: a node per ``(class, station)``, an edge per hop."""
-        import networkx as nx
+    def routes(self) -> tuple[tuple[int, ...], ...]:
+        """The paths of ``graph``, as positions in ``stations`` counted from 0."""
+        index = {name: j for j, name in enumerate(self.stations)}
+        return tuple(tuple(index[name] for _, name in path) for path in paths(self.graph))
 
-        graph: nx.DiGraph[tuple[str, str]] = nx.DiGraph()
-        for c in self.classes:
-            visits = [(c.name, station) for station in c.route]
-            graph.add_nodes_from(visits)
-            graph.add_edges_from(pairwise(visits))
-        nx.freeze(graph)
-        return graph
+    def replace(self, classes: Mapping[Any, Any] | None = None, **changes: Any) -> Network:
+        """A changed copy. ``classes`` has the keys to change, a new class, or None to drop one.
+
+        The other arguments are ``title``, ``stations`` and ``deadline_order``.
+
+        >>> Network({"video": [1, 2]}).replace(classes={"video": {"rate": 0.6}}).classes[0].rate
+        Fraction(3, 5)
+        """
+        table: dict[str, Any] = {c.name: c for c in self.classes}
+        items = labelled_items({} if classes is None else classes)
+        if items is None:
+            raise InputError(f"expected changes by class, found {describe(classes)}", "classes")
+        for key, change in items:
+            name = read_name(key, "classes")
+            if name not in table and (change is None or "route" not in class_keys(name, change)):
+                position(name, self.class_names, "class")  # refuses it, with the nearest name
+            if change is None:
+                del table[name]
+            else:
+                table[name] = table[name].changed(change) if name in table else change
+        kept: dict[str, Any] = {"title": self.title, "deadline_order": self.deadline_order}
+        if "stations" not in changes:
+            visited = dict.fromkeys(j for c in _read_classes(table) for j in c.route)
+            changes["stations"] = [
+                j for j in dict.fromkeys(self.stations) | visited if j in visited
+            ]
+        return Network(table, **kept | changes)
+
+    def substitutions(self, *kinds: str) -> dict[Symbol, Rational]:
+        """The network's ``"rates"`` and ``"deadlines"``, by default both, ready for ``subs``.
+
+        A number that the network lacks is left out, so its symbol stays.
+
+        >>> Network([{"route": [1], "rate": 0.5, "deadline": 9}]).substitutions()
+        {lambda_1: 1/2, y_1: 9}
+        """
+        from sympy import Rational, Symbol
+
+        chosen = {choose(kind, _KINDS, "kinds") for kind in kinds or _KINDS}
+        values: dict[str, Fraction] = {}
+        for k, (c, route) in enumerate(zip(self.classes, self.routes), 1):
+            parts = {f"{k}": (Fraction(1), c.largest_deadline)}
+            if c.deadline and c.deadline.is_discrete and len(c.deadline.pieces) > 1:
+                parts |= {f"{k}_{n}": (p, y) for n, (y, _, p) in enumerate(c.deadline.pieces, 1)}
+            for index, (share, deadline) in parts.items():
+                if "rates" in chosen and c.rate:
+                    values[f"lambda_{index}"] = share * c.rate
+                    for j, mu in zip(route, c.service_rate or ()):
+                        values[f"rho_{index}_{j + 1}"] = share * c.rate / mu
+                if "deadlines" in chosen and deadline is not None:
+                    values[f"y_{index}"] = deadline
+        return {Symbol(name): Rational(value) for name, value in values.items()}
 
     def classes_at(self, station: Name) -> tuple[str, ...]:
         """C(j) of (2.2): the classes that visit the station."""
@@ -121,8 +188,6 @@ class Network:
 
     def upstream(self, customer_class: Name, station: Name) -> tuple[str, ...]:
         """S(k|j) of (2.4): the stations that the class visits before this one, in route order."""
-        import networkx as nx
-
         c = self.classes[position(customer_class, self.class_names, "class")]
         visit = (c.name, self._station(station))
         if visit not in self.graph:
@@ -153,6 +218,8 @@ class Network:
 
     def __repr__(self) -> str:
         routes = "; ".join(f"{c.name}: {' -> '.join(c.route)}" for c in self.classes)
+        if len(routes) > 200:
+            routes = f"of {len(self.stations):,} stations and {len(self.classes):,} classes"
         return f"<Network {routes}>"
 
     def _repr_latex_(self) -> str:
@@ -178,7 +245,8 @@ def _read_classes(value: object) -> tuple[CustomerClass, ...]:
             for k, item in enumerate(read_list(value, "classes"), 1)
         ]
     else:
-        raise InputError(f"expected a table of classes, found {describe(value)}", "classes")
+        hint = "; use Network.from_graph" * isinstance(value, nx.Graph)
+        raise InputError(f"expected a table of classes, found {describe(value)}{hint}", "classes")
     if not items:
         raise InputError("no classes; add one, such as [classes.1] with route = [1]", "classes")
     classes: dict[str, CustomerClass] = {}
@@ -198,6 +266,9 @@ def _read_classes(value: object) -> tuple[CustomerClass, ...]:
 def _refuse_stray_keys(network: Network, classes: object) -> None:
     """In TOML, a top-level key that follows ``[classes]`` reads as a class with a bare route."""
     for key, value in classes.items() if isinstance(classes, Mapping) else ():
+        if as_key(key) in (*CLASS_KEYS, "servers") and isinstance(value, int):
+            cause = "this reads as a class; a class's keys go under [classes.NAME]"
+            raise InputError(f"{cause}, and a route in brackets", f"classes.{key}")
         if as_key(key) in TOP_KEYS and not isinstance(value, Mapping):
             route = set(read_stations(value, "classes"))
             others = {j for c in network.classes if c.name != key for j in c.route}

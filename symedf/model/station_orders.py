@@ -2,67 +2,66 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
+from itertools import filterfalse
 
 from symedf import limits
-from symedf.bits import mask_of, members
 from symedf.errors import InputError, LimitError
 from symedf.model.fields import read_list
+from symedf.model.loader import NetworkLike, as_network
+from symedf.model.names import Name, position
 from symedf.model.network import Network
-from symedf.names import Name, position
 
 
-def sequences(size: int, choices: Callable[[int], int]) -> Iterator[tuple[int, ...]]:
-    """Lazily list the permutations in which each item is among ``choices(mask of earlier)``."""
-    pending: list[tuple[tuple[int, ...], int]] = [((), 0)]
+def sequences(
+    size: int, choices: Callable[[frozenset[int]], Iterable[int]]
+) -> Iterator[tuple[int, ...]]:
+    """Lazily list the permutations in which each item is among ``choices(the earlier ones)``."""
+    pending: list[tuple[int, ...]] = [()]
     while pending:
-        prefix, placed = pending.pop()
-        if len(prefix) == size:
+        if len(prefix := pending.pop()) == size:
             yield prefix
         else:
-            following = [((*prefix, j), placed | 1 << j) for j in members(choices(placed))]
-            pending += reversed(following)
+            pending += [(*prefix, j) for j in sorted(choices(frozenset(prefix)), reverse=True)]
 
 
-def _reachable(network: Network, placed: int) -> int:
-    """(3.10) as a mask: the first stop of each route that is not yet placed."""
-    mask = 0
-    for route in network.routes:
-        for j in route:
-            if not placed >> j & 1:
-                mask |= 1 << j
-                break
-    return mask
+def _reachable(network: Network, placed: frozenset[int]) -> set[int]:
+    """(3.10): on each path of the DAG, the first station that is not yet placed."""
+    return {next(filterfalse(placed.__contains__, route), -1) for route in network.routes} - {-1}
 
 
-def orders(network: Network) -> Iterator[tuple[str, ...]]:
+def orders(network: NetworkLike) -> Iterator[tuple[str, ...]]:
     """Yield the members of Pi (3.11) lazily, in lexicographic order of position.
 
     >>> from symedf import Network
     >>> ["".join(order) for order in orders(Network([(1, 2, 3), (3, 2, 1)]))]
     ['123', '132', '312', '321']
     """
-    for order in sequences(len(network.stations), lambda placed: _reachable(network, placed)):
+    network = as_network(network)
+    for order in sequences(len(network.stations), partial(_reachable, network)):
         yield tuple(network.stations[j] for j in order)
 
 
-def count_orders(network: Network) -> int:
+def count_orders(network: NetworkLike) -> int:
     """The size of Pi, counted over subsets of the stations without listing it.
+
+    >>> count_orders("job-shop")
+    6
 
     Raises ``LimitError`` if there are too many subsets to visit.
     """
-    size = len(network.stations)
-    everything = mask_of(range(size))
-    layer, total, visited = Counter({0: 1}), 0, 0
-    for remaining in range(size, -1, -1):
-        following: Counter[int] = Counter()
+    network = as_network(network)
+    layer, total, visited = Counter({frozenset[int](): 1}), 0, 0
+    for remaining in range(len(network.stations), -1, -1):
+        following: Counter[frozenset[int]] = Counter()
         for placed, ways in layer.items():
             choices = _reachable(network, placed)
-            if placed | choices == everything:
+            if len(choices) == remaining:
                 total += ways * math.factorial(remaining)
                 continue
-            for j in members(choices):
-                following[placed | 1 << j] += ways
+            for j in choices:
+                following[placed | {j}] += ways
             if visited + len(following) > limits.COUNTED_SUBSETS:
                 raise LimitError(
                     f"counting the orders is past the limit of {limits.COUNTED_SUBSETS:,} "

@@ -1,5 +1,6 @@
 """Run every check on a table, and give the verdict."""
 
+import html
 import random
 import textwrap
 from dataclasses import dataclass
@@ -25,7 +26,7 @@ _ENDINGS = {
 _WRAPPER = textwrap.TextWrapper(80, " " * 6, " " * 10, break_on_hyphens=False)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Proof:
     """Each of the findings of ``check`` has a ``name``, ``method``, ``extent`` and ``failures``."""
 
@@ -44,6 +45,12 @@ class Proof:
     def ok(self) -> bool:
         """Whether the table is proved."""
         return self.verdict == "proved"
+
+    def __repr__(self) -> str:
+        return f"<Proof of {self.regions:,} regions: {self.verdict}>"
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{html.escape(str(self))}</pre>"
 
     def __str__(self) -> str:
         lines = []

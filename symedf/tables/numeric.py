@@ -2,17 +2,20 @@
 
 from collections.abc import Iterable
 from fractions import Fraction
+from functools import cache
 from typing import NamedTuple
 
-from symedf.algebra.expression import Inequality, Sum, Term, number, positive_first
+from sympy import Add, Expr, Rational, Rel
+
 from symedf.model.weights import deadlines_of, weights_of
-from symedf.tables.cell import Cell, Feed
-from symedf.tables.formulas import Formulas, by_anchor
-from symedf.tables.skeleton import Skeleton
+from symedf.printing.nodes import relation
+from symedf.tables.occupancy import Feed, Occupancy
+from symedf.tables.order_graph import OrderGraph
+from symedf.tables.solver import Solver, by_anchor
 
 
 class Affine(NamedTuple):
-    """``constant + sum(slope * Q_station)``. Slopes are sorted by station and none is zero."""
+    """The coefficients of ``constant + sum(slope * Q_station)``. Sorted, and no slope is zero."""
 
     constant: Fraction
     slopes: tuple[tuple[int, Fraction], ...] = ()
@@ -29,33 +32,36 @@ def combine(parts: Iterable[tuple[Fraction | int, Affine]]) -> Affine:
     return Affine(constant, tuple((j, s) for j, s in sorted(slopes.items()) if s))
 
 
-class NumericFormulas(Formulas):
+class NumericSolver(Solver):
     """Exact numbers in place of rates and deadlines."""
 
-    def __init__(self, skeleton: Skeleton, basis: str, normalize: bool) -> None:
-        weights = weights_of(skeleton.network, basis, normalize)
-        deadlines = deadlines_of(skeleton.network)
+    numeric = True
+
+    def __init__(self, graph: OrderGraph, basis: str, normalize: bool) -> None:
+        weights = weights_of(graph.network, basis, normalize)
+        deadlines = deadlines_of(graph.network)
         self.weights = [
             {j: flow.probability * a for j, a in zip(flow.route, weights[flow.customer_class])}
-            for flow in skeleton.flows
+            for flow in graph.flows
         ]
         self.deadlines = [
             deadlines[flow.customer_class].pieces[flow.part or 0].low
-            for flow in (skeleton.flows[f] for f in skeleton.leaders)
+            for flow in (graph.flows[f] for f in graph.leaders)
         ]
-        super().__init__(skeleton, basis, map(number, self.deadlines))
+        super().__init__(graph, basis, map(Rational, self.deadlines))
         self._solved: dict[tuple[int, Feed, tuple[int, ...]], Affine] = {}
-        self._normalize = normalize
+        self.normalize = normalize
+        self._sum = cache(self._write_sum)
         self._levels = [Affine(deadline) for deadline in self.deadlines]
 
-    def __reduce__(self) -> tuple[type[Formulas], tuple[object, ...]]:
-        return NumericFormulas, (self.skeleton, self.basis, self._normalize)  # without the caches
+    def __reduce__(self) -> tuple[type[Solver], tuple[object, ...]]:
+        return NumericSolver, (self.graph, self.basis, self.normalize)  # without the caches
 
     def _total(self, station: int, flows: Iterable[int]) -> Fraction:
         return sum((self.weights[f][station] for f in flows), Fraction(0))
 
-    def weight(self, station: int, flows: Iterable[int]) -> Sum:
-        return number(self._total(station, flows))
+    def weight(self, station: int, flows: Iterable[int]) -> Expr:
+        return Rational(self._total(station, flows))
 
     def _shares(self, station: int, feed: Feed) -> tuple[Fraction, dict[int, Fraction]]:
         """The frontier's slope in its own queue, and each anchor's share in it."""
@@ -63,20 +69,16 @@ class NumericFormulas(Formulas):
         groups = by_anchor(feed).items()
         return -1 / total, {node: self._total(station, flows) / total for node, flows in groups}
 
-    def _nested(self, station: int, feed: Feed) -> Sum:
+    def _nested(self, station: int, feed: Feed) -> Expr:
         slope, shares = self._shares(station, feed)
-        first = self.skeleton.stations
-        constant = sum(s * self.deadlines[n - first] for n, s in shares.items() if n >= first)
-        anchors = [Term(s, (f"F_{n + 1}",)) for n, s in shares.items() if n < first]
-        return positive_first(
-            [*number(constant).terms, *anchors, Term(slope, (self.state[station],))]
-        )
+        anchors = (Rational(share) * self.nodes[n] for n, share in shares.items())
+        return Add(*anchors, Rational(slope) * self.state[station])
 
-    def values(self, cell: Cell) -> list[Affine]:
+    def values(self, occupancy: Occupancy) -> list[Affine]:
         """Every node's value in the region, as a function of the state."""
-        values = [Affine(Fraction(0))] * self.skeleton.stations + self._levels
-        for j in cell.top_down():
-            feed = cell.feeds[j]
+        values = [Affine(Fraction(0))] * self.graph.stations + self._levels
+        for j in occupancy.top_down():
+            feed = occupancy.feeds[j]
             key = (j, feed, tuple(id(values[anchor]) for _, anchor in feed))
             if key not in self._solved:
                 slope, shares = self._shares(j, feed)
@@ -85,25 +87,25 @@ class NumericFormulas(Formulas):
             values[j] = self._solved[key]
         return values
 
-    def _sum(self, value: Affine) -> Sum:
-        terms = (Term(slope, (self.state[j],)) for j, slope in value.slopes)
-        return positive_first([*number(value.constant).terms, *terms])
+    def _write_sum(self, value: Affine) -> Expr:
+        terms = (Rational(slope) * self.state[j] for j, slope in value.slopes)
+        return Add(Rational(value.constant), *terms)
 
-    def closed(self, cell: Cell) -> list[Sum]:
-        return [self._sum(value) for value in self.values(cell)[: self.skeleton.stations]]
+    def closed(self, occupancy: Occupancy) -> list[Expr]:
+        return [self._sum(value) for value in self.values(occupancy)[: self.graph.stations]]
 
-    def in_state(self, cell: Cell, edges: Iterable[tuple[int, int | None]]) -> list[Inequality]:
-        values = self.values(cell)
+    def in_state(self, occupancy: Occupancy, edges: Iterable[tuple[int, int | None]]) -> list[Rel]:
+        values = self.values(occupancy)
         result = []
         for a, b in edges:
             slack = combine([(1, values[a])] + ([] if b is None else [(-1, values[b])]))
             if not slack.slopes:
                 if slack.constant < 0:  # one that always holds is left out
-                    result.append(Inequality(number(slack.constant), True, number(0)))
+                    result.append(relation(Rational(slack.constant), ">=", 0))
                 continue
-            own = b if b is not None and b < self.skeleton.stations else a
+            own = b if b is not None and b < self.graph.stations else a
             slope = dict(slack.slopes)[own]
             scaled = combine([(1 / slope, slack)])
             left = self._sum(Affine(Fraction(0), scaled.slopes))
-            result.append(Inequality(left, slope > 0, number(-scaled.constant)))
+            result.append(relation(left, ">=" if slope > 0 else "<=", Rational(-scaled.constant)))
         return result

@@ -1,17 +1,17 @@
 """A region's lead-time profiles, (3.23), (3.24) and (7.9), as SymPy expressions."""
 
-from __future__ import annotations
-
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+
+from sympy import Add, And, Expr, Max, Piecewise, symbols
 
 from symedf import limits
-from symedf.bits import mask_of, members, upper_sets
-from symedf.errors import InputError, LimitError
-from symedf.tables.forms import Forms
-
-if TYPE_CHECKING:
-    import sympy
+from symedf.errors import LimitError
+from symedf.printing import notebook
+from symedf.printing.latex import Latex
+from symedf.printing.nodes import largest
+from symedf.printing.text import Text
+from symedf.tables.bits import mask_of, members, upper_sets
 
 
 @dataclass(frozen=True)
@@ -21,30 +21,25 @@ class SymbolicProfile:
     ``total`` is the whole count or work, and ``above`` the part with lead time above ``y``.
     """
 
-    total: sympy.Expr
-    above: sympy.Expr
-    cdf: sympy.Expr
-    density: sympy.Expr
-    quantile: sympy.Expr
+    total: Expr
+    above: Expr
+    cdf: Expr
+    density: Expr
+    quantile: Expr
+
+    def __repr__(self) -> str:
+        return f"<Profile of {Text()(self.total)}, with quantile {Text()(self.quantile)}>"
+
+    def _repr_latex_(self) -> str:
+        parts = ("total", "above", "quantile")
+        return notebook.array([], [[notebook.label(x), Latex()(getattr(self, x))] for x in parts])
 
 
-def symbolic_profile(forms: Forms, station: int, customer_class: int | None) -> SymbolicProfile:
-    """The profile of a station, or of one class at it."""
-    from sympy import Add, And, Max, Piecewise, Symbol, symbols
-
-    weights: dict[int, sympy.Expr] = {}
-    for flow, weight, anchor in forms.bands(station):
-        if customer_class in (None, forms.skeleton.flows[flow].customer_class):
-            weights[anchor] = weights.get(anchor, 0) + weight.to_sympy()
-    if not weights:
-        raise InputError(f"the class is not queued at this station in region {forms.name}")
-
+def symbolic_profile(
+    weights: dict[int, Expr], top: Sequence[Expr], below: Sequence[int], front: Expr, total: Expr
+) -> SymbolicProfile:
+    """The profile of the ``weights`` at each anchor. ``top`` and ``below`` go by node."""
     y, p = symbols("y p")
-    front = forms.values[station].to_sympy()
-    top = {anchor: forms.values[anchor].to_sympy() for anchor in weights}
-    total = Symbol(forms.formulas.state[station])
-    if customer_class is not None:
-        total = Add(*(a * (top[n] - front) for n, a in weights.items()))
     start = Max(y, front, evaluate=False)
     above = Add(*(a * Max(top[n] - start, 0, evaluate=False) for n, a in weights.items()))
     height = Add(
@@ -54,15 +49,13 @@ def symbolic_profile(forms: Forms, station: int, customer_class: int | None) -> 
     candidates = [
         (Add(*(weights[n] * top[n] for n in group)) - (1 - p) * total)
         / Add(*(weights[n] for n in group))
-        for group in _upper_sets(forms, list(weights))
+        for group in _upper_sets(below, list(weights))
     ]
-    quantile = Max(*candidates, evaluate=False) if len(candidates) > 1 else candidates[0]
-    return SymbolicProfile(total, above, 1 - above / total, height / total, quantile)
+    return SymbolicProfile(total, above, 1 - above / total, height / total, largest(candidates))
 
 
-def _upper_sets(forms: Forms, anchors: list[int]) -> list[list[int]]:
+def _upper_sets(below: Sequence[int], anchors: list[int]) -> list[list[int]]:
     """The non-empty sets of anchors that can be the highest few."""
-    below = forms.cell.below
     ranked = sorted(anchors, key=lambda n: -below[n].bit_count())
     higher = (mask_of(n for n in anchors if below[n] >> node & 1) for node in ranked)
     masks = upper_sets(zip(ranked, higher), limits.CLOSED_FORM_TERMS - 1)

@@ -1,46 +1,26 @@
-"""A region as the Python API shows it: SymPy expressions under the network's own names."""
+"""A region: one occupancy pattern and all its formulas, each worked out when first asked for."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
 
-from symedf import notebook
-from symedf.algebra.expression import Inequality, Sum
-from symedf.algebra.phrase import as_latex
-from symedf.algebra.typeset import Typesetter
-from symedf.names import ByName, Name, position
-from symedf.tables.forms import Corner, Forms
-from symedf.tables.partition import Partition
+from sympy import Add, Expr, ImmutableMatrix, Rel, linear_eq_to_matrix
+
+from symedf.errors import InputError
+from symedf.model.names import ByName, Name, position
+from symedf.printing import notebook
+from symedf.printing.latex import Latex
+from symedf.printing.nodes import least, relation
+from symedf.tables import corners
+from symedf.tables.corners import Ray, Vertex
+from symedf.tables.occupancy import Occupancy
 from symedf.tables.profiles import SymbolicProfile, symbolic_profile
-
-if TYPE_CHECKING:
-    import sympy
+from symedf.tables.solver import Solver
 
 
-@dataclass(frozen=True)
-class Vertex:
-    """A corner of a region in both planes, in station order.
-
-    Without a total deadline order, it is a corner only where its ``conditions`` hold.
-    """
-
-    frontiers: tuple[sympy.Expr, ...]
-    state: tuple[sympy.Expr, ...]
-    conditions: tuple[sympy.Rel, ...]
-
-
-@dataclass(frozen=True)
-class Ray:
-    """A direction in which a region is unbounded, in both planes, in station order."""
-
-    frontiers: tuple[sympy.Expr, ...]
-    state: tuple[sympy.Expr, ...]
-
-
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Region:
     """A closed set of states on which every frontier is one affine formula.
 
@@ -49,80 +29,118 @@ class Region:
     """
 
     name: str
-    _partition: Partition = field(repr=False)
-    _index: int = field(repr=False)
-
-    @cached_property
-    def _forms(self) -> Forms:
-        return self._partition.forms(self._index)
+    _solver: Solver
+    _occupancy: Occupancy
 
     @property
     def occupancy(self) -> ByName[tuple[str, ...]]:
         """The classes queued at each station."""
-        return ByName(self._partition.network.stations, map(tuple, self._forms.occupancy()))
+        graph = self._solver.graph
+        names, flows = graph.network.class_names, graph.flows
+        queued = (
+            tuple({names[flows[flow].customer_class]: None for flow, _ in feed})
+            for feed in self._occupancy.feeds
+        )
+        return ByName(self._stations, queued)
 
     @cached_property
-    def frontiers(self) -> ByName[sympy.Expr]:
+    def frontiers(self) -> ByName[Expr]:
         """Each station's frontier in closed form, as in (7.15)-(7.26)."""
-        return ByName(self._partition.network.stations, _sums(self._forms.frontiers("closed")))
+        return ByName(self._stations, self._solver.closed(self._occupancy))
 
     @cached_property
-    def nested(self) -> ByName[sympy.Expr]:
+    def nested(self) -> ByName[Expr]:
         """Each station's frontier in terms of the frontiers above it."""
-        return ByName(self._partition.network.stations, _sums(self._forms.frontiers("nested")))
+        feeds = self._occupancy.feeds
+        return ByName(self._stations, map(self._solver.nested, range(len(feeds)), feeds))
 
     @cached_property
-    def inequalities(self) -> tuple[sympy.Rel, ...]:
+    def inequalities(self) -> tuple[Rel, ...]:
         """The minimal inequalities that bound the region, in the frontiers."""
-        return _relations(self._forms.inequalities())
+        return tuple(map(self._solver.inequality, self._occupancy.facets()))
 
     @cached_property
-    def state_inequalities(self) -> tuple[sympy.Rel, ...]:
+    def state_inequalities(self) -> tuple[Rel, ...]:
         """The same inequalities, in the queue lengths or workloads."""
-        return _relations(self._forms.state_inequalities())
+        return tuple(self._solver.in_state(self._occupancy, self._occupancy.facets()))
 
     @cached_property
-    def conditions(self) -> tuple[sympy.Rel, ...]:
+    def conditions(self) -> tuple[Rel, ...]:
         """What the deadlines must satisfy, beyond the assumed order, for the region to exist."""
-        import sympy
+        return tuple(self._solver.inequality(edge, ">") for edge in self._occupancy.conditions())
 
-        return tuple(sympy.Gt(*r.args) for r in _relations(self._forms.conditions()))
+    @cached_property
+    def halfspaces(self) -> tuple[ImmutableMatrix, ImmutableMatrix]:
+        """``(A, b)``, such that the region is where ``A Q <= b``."""
+        slopes, constants = self._linear([r.lts - r.gts for r in self.state_inequalities])
+        return slopes, -constants
+
+    @cached_property
+    def affine(self) -> tuple[ImmutableMatrix, ImmutableMatrix]:
+        """``(M, c)``, such that ``F = M Q + c`` in the region."""
+        return self._linear(list(self.frontiers.values()))
 
     @cached_property
     def vertices(self) -> tuple[Vertex, ...]:
         """The corners. Their number grows exponentially with the stations."""
-        return tuple(map(as_vertex, self._forms.vertices()))
+        return tuple(corners.vertices(self._solver, self._occupancy))
 
     @cached_property
     def rays(self) -> tuple[Ray, ...]:
         """The extreme rays. With the vertices they span the region."""
-        return tuple(Ray(_sums(ray.frontiers), _sums(ray.state)) for ray in self._forms.rays())
+        return tuple(corners.rays(self._solver, self._occupancy))
 
     def orders(self) -> Iterator[tuple[str, ...]]:
         """Yield the members of Pi (3.11) whose D^pi meets the region's interior."""
-        stations = self._partition.network.stations
-        return (tuple(stations[j] for j in order) for order in self._forms.cell.orders())
+        return (tuple(self._stations[j] for j in order) for order in self._occupancy.orders())
 
-    def exit_lead_time(self, customer_class: Name) -> sympy.Expr:
+    def exit_lead_time(self, customer_class: Name) -> Expr:
         """The lead time with which a class leaves; for a discrete deadline, the least one."""
-        import sympy
+        return least([self._values[node] for node in self._exits(customer_class)])
 
-        nodes = self._forms.exits(self._class(customer_class))
-        values = _sums(self._forms.values[node] for node in nodes)
-        return sympy.Min(*values, evaluate=False) if len(values) > 1 else values[0]
-
-    def on_time(self, customer_class: Name | None = None) -> tuple[sympy.Rel, ...]:
+    def on_time(self, customer_class: Name | None = None) -> tuple[Rel, ...]:
         """The inequalities in the state under which a class, or everyone, is on time."""
-        return _relations(self._forms.on_time(self._class(customer_class)))
+        edges = [(node, None) for node in self._exits(customer_class)]
+        return tuple(self._solver.in_state(self._occupancy, edges))
 
     def profile(self, station: Name, customer_class: Name | None = None) -> SymbolicProfile:
         """The lead-time profile (7.9) of a station, or of one class that is queued there."""
-        j = position(station, self._partition.network.stations, "station")
-        return symbolic_profile(self._forms, j, self._class(customer_class))
+        j, flows = position(station, self._stations, "station"), self._flows(customer_class)
+        weights: dict[int, Expr] = {}
+        for flow, anchor in self._occupancy.feeds[j]:
+            if flow in flows:
+                weights[anchor] = weights.get(anchor, 0) + self._solver.weight(j, [flow])
+        if not weights:
+            raise InputError(f"the class is not queued at this station in region {self.name}")
+        values, total = self._values, self._solver.state[j]
+        if customer_class is not None:
+            total = Add(*(a * (values[n] - values[j]) for n, a in weights.items()))
+        return symbolic_profile(weights, values, self._occupancy.below, values[j], total)
 
-    def _class(self, name: Name | None) -> int | None:
-        names = self._partition.network.class_names
-        return None if name is None else position(name, names, "class")
+    @property
+    def _stations(self) -> tuple[str, ...]:
+        return self._solver.graph.network.stations
+
+    @property
+    def _values(self) -> list[Expr]:
+        """The closed form of every node."""
+        return [*self.frontiers.values(), *self._solver.nodes[len(self._stations) :]]
+
+    def _formulas(self, form: str) -> list[Expr]:
+        return list((self.frontiers if form == "closed" else self.nested).values())
+
+    def _flows(self, name: Name | None) -> list[int]:
+        graph = self._solver.graph
+        k = None if name is None else position(name, graph.network.class_names, "class")
+        return [f for f, flow in enumerate(graph.flows) if k in (None, flow.customer_class)]
+
+    def _exits(self, name: Name | None) -> list[int]:
+        """A class, or anyone, leaves with no less lead time than the least of these nodes."""
+        return self._occupancy.lowest(self._occupancy.exits[f] for f in self._flows(name))
+
+    def _linear(self, rows: Sequence[Expr]) -> tuple[ImmutableMatrix, ImmutableMatrix]:
+        slopes, right = linear_eq_to_matrix(rows, self._solver.state)
+        return ImmutableMatrix(slopes), ImmutableMatrix(-right)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Region) and all(
@@ -133,33 +151,18 @@ class Region:
     def __hash__(self) -> int:
         return hash(self.name)
 
+    def __repr__(self) -> str:
+        queued = [f"at {j}: {', '.join(names)}" for j, names in self.occupancy.items()]
+        return f"<Region {self.name}, queued {'; '.join(queued[:6])}{'; ...' * (len(queued) > 6)}>"
+
     def _repr_latex_(self) -> str:
-        tex, forms, label = Typesetter(), self._forms, notebook.label
+        tex, label = Latex(), notebook.label
         rows = [
-            [label(f"{station}: {', '.join(queued)}"), f"F_{{{j + 1}}} = {tex.box(formula).latex}"]
-            for j, (station, queued, formula) in enumerate(
-                zip(forms.skeleton.network.stations, forms.occupancy(), forms.frontiers("closed"))
+            [label(f"{station}: {', '.join(queued)}"), tex(relation(frontier, "==", formula))]
+            for (station, queued), frontier, formula in zip(
+                self.occupancy.items(), self._solver.nodes, self.frontiers.values()
             )
         ]
-        rows += [
-            [as_latex(bound, tex), as_latex(in_state, tex)]
-            for bound, in_state in zip(forms.inequalities(), forms.state_inequalities())
-        ]
-        rows += [
-            [label("exists if"), rf"{tex.box(c.left).latex} > {tex.box(c.right).latex}"]
-            for c in forms.conditions()
-        ]
+        rows += [[tex(a), tex(b)] for a, b in zip(self.inequalities, self.state_inequalities)]
+        rows += [[label("exists if"), tex(condition)] for condition in self.conditions]
         return notebook.array([label(f"Region {self.name}"), ""], rows)
-
-
-def as_vertex(corner: Corner) -> Vertex:
-    """A corner in SymPy."""
-    return Vertex(_sums(corner.frontiers), _sums(corner.state), _relations(corner.conditions))
-
-
-def _sums(values: Iterable[Sum]) -> tuple[sympy.Expr, ...]:
-    return tuple([value.to_sympy() for value in values])
-
-
-def _relations(values: Iterable[Inequality]) -> tuple[sympy.Rel, ...]:
-    return tuple([value.to_sympy() for value in values])

@@ -11,9 +11,9 @@ from functools import reduce
 from itertools import islice
 from operator import or_
 
-from symedf.bits import members
 from symedf.errors import InputError, LimitError
-from symedf.tables.skeleton import Skeleton
+from symedf.tables.bits import members
+from symedf.tables.order_graph import OrderGraph
 
 Progress = Callable[[int, int | None], None]
 """Told how much is done, and of how much if that is known."""
@@ -25,10 +25,10 @@ _PROBE_MARGIN = 2**24
 _Branch = tuple[int, int, int, int, int]
 
 
-def patterns(skeleton: Skeleton) -> Iterator[int]:
+def patterns(graph: OrderGraph) -> Iterator[int]:
     """Every region's pattern, in no useful order, with polynomial delay."""
-    split, end = _splitter(skeleton), len(skeleton.visits)
-    pending: list[_Branch] = [(0, skeleton.base, 0, 0, 0)]
+    split, end = _splitter(graph), len(graph.visits)
+    pending: list[_Branch] = [(0, graph.base, 0, 0, 0)]
     dead_ends = 0
     while pending:
         branch = pending.pop()
@@ -37,7 +37,7 @@ def patterns(skeleton: Skeleton) -> Iterator[int]:
             yield branch[4]
             continue
         if dead_ends > _PATIENCE:
-            if not _can_finish(skeleton, branch):
+            if not _can_finish(graph, branch):
                 continue
             dead_ends = 0
         children = split(branch)
@@ -45,13 +45,13 @@ def patterns(skeleton: Skeleton) -> Iterator[int]:
         pending += children
 
 
-def _splitter(skeleton: Skeleton) -> Callable[[_Branch], list[_Branch]]:
+def _splitter(graph: OrderGraph) -> Callable[[_Branch], list[_Branch]]:
     """A function that decides a branch's next visit in each way that makes no cycle."""
-    size, row, column = skeleton.size, skeleton.row, skeleton.column
-    last = {visit.station: visit for visit in skeleton.visits}
+    size, row, column = graph.size, graph.row, graph.column
+    last = {visit.station: visit for visit in graph.visits}
     plan = [
-        (v.station, v.bit, 0 if v.step else skeleton.level[v.flow], last[v.station] == v)
-        for v in skeleton.visits
+        (v.station, v.bit, 0 if v.step else graph.level[v.flow], last[v.station] == v)
+        for v in graph.visits
     ]
 
     def split(branch: _Branch) -> list[_Branch]:
@@ -74,7 +74,7 @@ def _splitter(skeleton: Skeleton) -> Callable[[_Branch], list[_Branch]]:
     return split
 
 
-def _can_finish(skeleton: Skeleton, branch: _Branch) -> bool:
+def _can_finish(graph: OrderGraph, branch: _Branch) -> bool:
     """Whether a branch holds a region: can the nodes be placed from the top down?
 
     A station without a queue must wait until an undecided flow reaches it. Placing a node never
@@ -82,14 +82,14 @@ def _can_finish(skeleton: Skeleton, branch: _Branch) -> bool:
     """
     n, closure, anchor, ready, _ = branch
     waiting: dict[int, list[Iterator[int]]] = defaultdict(list)  # the rest of each route
-    if n < len(skeleton.visits):
-        current, step = skeleton.visits[n][:2]
-        start = anchor if step else skeleton.level[current]
-        waiting[start].append(iter(skeleton.flows[current].route[step:]))
-        for f in range(current + 1, len(skeleton.flows)):
-            waiting[skeleton.level[f]].append(iter(skeleton.flows[f].route))
-    ready |= skeleton.row >> skeleton.stations << skeleton.stations
-    left = dict(enumerate(skeleton.rows(closure)))
+    if n < len(graph.visits):
+        current, step = graph.visits[n][:2]
+        start = anchor if step else graph.level[current]
+        waiting[start].append(iter(graph.flows[current].route[step:]))
+        for f in range(current + 1, len(graph.flows)):
+            waiting[graph.level[f]].append(iter(graph.flows[f].route))
+    ready |= graph.row >> graph.stations << graph.stations
+    left = dict(enumerate(graph.rows(closure)))
     while left:
         placeable = ready & ~reduce(or_, left.values())
         if not placeable:
@@ -105,30 +105,30 @@ def _can_finish(skeleton: Skeleton, branch: _Branch) -> bool:
     return True
 
 
-def _plainly_exceeds(skeleton: Skeleton, limit: int) -> bool:
+def _plainly_exceeds(graph: OrderGraph, limit: int) -> bool:
     """Knuth's estimate from one random descent, to spare a huge network the count.
 
     By Markov's inequality a table within the limit fails this with probability under 2**-24.
     """
     forks_needed = (limit * _PROBE_MARGIN).bit_length()
-    split, rng = _splitter(skeleton), random.Random(0)
-    branch: _Branch = (0, skeleton.base, 0, 0, 0)
-    while 0 < forks_needed <= len(skeleton.visits) - branch[0]:
+    split, rng = _splitter(graph), random.Random(0)
+    branch: _Branch = (0, graph.base, 0, 0, 0)
+    while 0 < forks_needed <= len(graph.visits) - branch[0]:
         children = split(branch)
         if len(children) == 2:
-            children = [child for child in children if _can_finish(skeleton, child)]
+            children = [child for child in children if _can_finish(graph, child)]
         forks_needed -= len(children) - 1
         branch = rng.choice(children)
     return forks_needed == 0
 
 
-def list_patterns(skeleton: Skeleton, limit: int, progress: Progress | None = None) -> list[int]:
+def list_patterns(graph: OrderGraph, limit: int, progress: Progress | None = None) -> list[int]:
     """Every region's pattern, unsorted. Raises ``LimitError`` past ``limit``."""
     if limit < 1:
         raise InputError("must be at least 1", "max_regions")
     found: list[int] = []
-    if not _plainly_exceeds(skeleton, limit):
-        search = patterns(skeleton)
+    if not _plainly_exceeds(graph, limit):
+        search = patterns(graph)
         while len(found) <= limit:
             batch = list(islice(search, 4096))
             if not batch:
@@ -139,13 +139,13 @@ def list_patterns(skeleton: Skeleton, limit: int, progress: Progress | None = No
     raise LimitError(
         f"the table is past the limit of {limit:,} regions; raise --max-regions, or use eval or "
         "codegen --no-regions, which need no table",
-        file=skeleton.network.source,
+        file=graph.network.source,
     )
 
 
-def in_table_order(skeleton: Skeleton, found: list[int]) -> list[int]:
+def in_table_order(graph: OrderGraph, found: list[int]) -> list[int]:
     """Sort by the number of queued visits, then by which flows queue at all, then by visit."""
-    masks = [0] * len(skeleton.flows)
-    for visit in skeleton.visits:
+    masks = [0] * len(graph.flows)
+    for visit in graph.visits:
         masks[visit.flow] |= visit.bit
     return sorted(found, key=lambda p: (p.bit_count(), bytes([p & m != 0 for m in masks]), p))

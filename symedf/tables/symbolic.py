@@ -15,27 +15,19 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
 
+from sympy import Add, Expr, Integer, Rel, S, Symbol
+
 from symedf import limits
-from symedf.algebra.expression import (
-    Factor,
-    Inequality,
-    Sum,
-    Term,
-    as_factor,
-    difference,
-    number,
-    positive_first,
-    quotient,
-    symbol,
-)
-from symedf.bits import mask_of, members
 from symedf.errors import LimitError
 from symedf.model.weights import weight_name
-from symedf.tables.cell import Cell, Feed
-from symedf.tables.formulas import Formulas, by_anchor
-from symedf.tables.skeleton import Skeleton
+from symedf.printing.nodes import relation
+from symedf.tables.bits import mask_of, members
+from symedf.tables.occupancy import Feed, Occupancy
+from symedf.tables.order_graph import OrderGraph
+from symedf.tables.solver import Solver, by_anchor, product
 
 _Ratio = tuple[tuple[int, ...], tuple[int, ...]]  # masks of weights, above and below the bar
+_Part = tuple[Expr, Expr]  # an anchor, and the weight that arrives with it
 _ONE: _Ratio = ((), ())
 
 
@@ -47,59 +39,58 @@ class _Frontier:
     total: int
     direct: dict[int, int]  # level -> weights anchored there
     hits: dict[tuple[_Frontier, _Ratio], int]  # h, as the number of times each ratio occurs
-    formula: Sum | None = None
+    formula: Expr | None = None
 
 
-class SymbolicFormulas(Formulas):
+class SymbolicSolver(Solver):
     """Rates and deadlines stay symbols. Equal deadlines take the first one's symbol."""
 
-    def __init__(self, skeleton: Skeleton, basis: str) -> None:
-        levels = [symbol(f"y_{skeleton.flows[f].subscript}") for f in skeleton.leaders]
-        super().__init__(skeleton, basis, levels)
+    def __init__(self, graph: OrderGraph, basis: str) -> None:
+        levels = [Symbol(f"y_{graph.flows[f].subscript}") for f in graph.leaders]
+        super().__init__(graph, basis, levels)
         names: dict[str, int] = {}
         self._bit = {
             (v.flow, v.station): names.setdefault(
-                weight_symbol(skeleton, basis, v.flow, v.station), len(names)
+                weight_name(basis, graph.flows[v.flow].subscript, v.station), len(names)
             )
-            for v in skeleton.visits
+            for v in graph.visits
         }
-        self._names = list(names)
+        self._symbols = list(map(Symbol, names))
+        self._minus_state = [-queue for queue in self.state]
         self._frontiers: dict[tuple[int, Feed, tuple[_Frontier | None, ...]], _Frontier] = {}
-        self._factor = cache(self._write_factor)
+        self._weights = cache(self._write_weights)
+        self._inverse = cache(lambda mask: 1 / self._weights(mask))
+        self._allowance = cache(self._write_allowance)
+        self._sum = cache(Add)
+        self._between = cache(self._write_between)
         self._scale = cache(_scale)
         self._term = cache(self._write_term)
         self._against_constant = cache(self._write_against_constant)
 
-    def __reduce__(self) -> tuple[type[Formulas], tuple[object, ...]]:
-        return SymbolicFormulas, (self.skeleton, self.basis)  # the caches stay behind
+    def __reduce__(self) -> tuple[type[Solver], tuple[object, ...]]:
+        return SymbolicSolver, (self.graph, self.basis)  # the caches stay behind
 
     def _mask(self, station: int, flows: Iterable[int]) -> int:
         return mask_of(self._bit[flow, station] for flow in flows)
 
-    def _weights(self, mask: int) -> Sum:
-        return Sum(Term(1, (self._names[n],)) for n in members(mask))
+    def _write_weights(self, mask: int) -> Expr:
+        return Add(*(self._symbols[n] for n in members(mask)))
 
-    def _write_factor(self, mask: int) -> Factor:
-        return as_factor(self._weights(mask))
-
-    def weight(self, station: int, flows: Iterable[int]) -> Sum:
+    def weight(self, station: int, flows: Iterable[int]) -> Expr:
         return self._weights(self._mask(station, flows))
 
-    def _nested(self, station: int, feed: Feed) -> Sum:
-        groups = by_anchor(feed)
-        total = (as_factor(self.weight(station, (flow for flow, _ in feed))),)
-        queue = (self.state[station],)
+    def _nested(self, station: int, feed: Feed) -> Expr:
+        groups, queue = by_anchor(feed), self.state[station]
+        total = self.weight(station, (flow for flow, _ in feed))
         if len(groups) == 1:
-            return Sum([*self.nodes[feed[0][1]].terms, Term(-1, queue, total)])
-        terms = [
-            t for n, flows in groups.items() for t in self.weighted(station, flows, self.nodes[n])
-        ]
-        return Sum([Term(1, (Sum([*terms, Term(-1, queue)]),), total)])
+            return self.nodes[feed[0][1]] - queue / total
+        terms = (self.weight(station, flows) * self.nodes[n] for n, flows in groups.items())
+        return Add(*terms, -queue) / total
 
-    def _solve(self, cell: Cell) -> dict[int, _Frontier]:
+    def _solve(self, occupancy: Occupancy) -> dict[int, _Frontier]:
         solved: dict[int, _Frontier] = {}
-        for j in cell.top_down():
-            feed = cell.feeds[j]
+        for j in occupancy.top_down():
+            feed = occupancy.feeds[j]
             key = (j, feed, tuple([solved.get(anchor) for _, anchor in feed]))
             if key not in self._frontiers:
                 self._frontiers[key] = self._substitute(j, feed, solved)
@@ -124,7 +115,7 @@ class SymbolicFormulas(Formulas):
             raise LimitError(
                 f"a closed form is past the limit of {limits.CLOSED_FORM_TERMS:,} terms; "
                 "use --form nested",
-                file=self.skeleton.network.source,
+                file=self.graph.network.source,
             )
         return frontier
 
@@ -135,77 +126,72 @@ class SymbolicFormulas(Formulas):
             groups.setdefault((self._scale(ratio, times, source.total), count), []).append(source)
         return groups
 
-    def _numerator(self, sources: Iterable[_Frontier], origin: int | None) -> list[Term]:
+    def _numerator(self, sources: Iterable[_Frontier], origin: int | None) -> list[Expr]:
         """The deadline terms of the sources' N_s, measured from the level ``origin``."""
         levels: dict[int, int] = {}
         for source in sources:
             for level, mask in source.direct.items():
                 levels[level] = levels.get(level, 0) | mask
-        zero = number(0) if origin is None else self.nodes[origin]
-        return [
-            term
-            for level, mask in sorted(levels.items())
-            for term in quotient([self._factor(mask)], difference(self.nodes[level], zero))
-        ]
+        return [self._allowance(mask, level, origin) for level, mask in levels.items()]
 
-    def _queues(self, sources: Iterable[_Frontier], sign: int) -> list[Term]:
-        return [Term(sign, (self.state[j],)) for j in sorted(s.station for s in sources)]
+    def _write_allowance(self, mask: int, level: int, origin: int | None) -> Expr:
+        zero = S.Zero if origin is None else self.nodes[origin]
+        return self._weights(mask) * (self.nodes[level] - zero)
 
     def _write_term(
         self, ratio: _Ratio, count: int, sources: tuple[_Frontier, ...], origin: int | None
-    ) -> list[Term]:
-        inner = Sum(self._numerator(sources, origin) + self._queues(sources, -1))
-        terms = quotient(map(self._factor, ratio[0]), inner, map(self._factor, ratio[1]))
-        return [Term(count * c, top, bottom) for c, top, bottom in terms]
+    ) -> Expr:
+        queues = (self._minus_state[source.station] for source in sources)
+        inner = self._sum(*self._numerator(sources, origin), *queues)
+        bottom = map(self._inverse, ratio[1])
+        return product(
+            inner, *[Integer(count)] * (count > 1), *map(self._weights, ratio[0]), *bottom
+        )
 
-    def _formula(self, frontier: _Frontier) -> Sum:
+    def _formula(self, frontier: _Frontier) -> Expr:
         if frontier.formula is None:
             levels = {level for source, _ in frontier.hits for level in source.direct}
             origin = levels.pop() if len(levels) == 1 else None  # one deadline factors out whole
-            terms = [] if origin is None else list(self.nodes[origin].terms)
+            terms = [] if origin is None else [self.nodes[origin]]
             for coefficient, sources in self._groups(frontier, 0).items():
-                terms += self._term(*coefficient, tuple(sources), origin)
-            frontier.formula = positive_first(terms)
+                terms.append(self._term(*coefficient, tuple(sources), origin))
+            frontier.formula = Add(*terms)
         return frontier.formula
 
-    def closed(self, cell: Cell) -> list[Sum]:
-        solved = self._solve(cell)
+    def closed(self, occupancy: Occupancy) -> list[Expr]:
+        solved = self._solve(occupancy)
         return [self._formula(solved[j]) for j in range(len(solved))]
 
-    def _write_against_constant(
-        self, frontier: _Frontier, level: int | None, greater: bool
-    ) -> Inequality:
+    def _write_against_constant(self, frontier: _Frontier, level: int | None, sign: str) -> Rel:
         """``A_j (F_j - y)`` against zero, with the queues of coefficient one on the left."""
         groups = self._groups(frontier, frontier.total)
         own = groups.pop((_ONE, 1))
         right = self._numerator(own, level)
-        for coefficient, sources in groups.items():
-            right += self._term(*coefficient, tuple(sources), level)
-        return Inequality(Sum(self._queues(own, 1)), greater, positive_first(right))
+        right += [self._term(*key, tuple(sources), level) for key, sources in groups.items()]
+        return relation(Add(*(self.state[source.station] for source in own)), sign, Add(*right))
 
-    def in_state(self, cell: Cell, edges: Iterable[tuple[int, int | None]]) -> list[Inequality]:
-        solved = self._solve(cell)
+    def _write_between(self, upper: _Frontier, station: int, parts: tuple[_Part, ...]) -> Rel:
+        """F_a >= F_b: queue b holds at least what arrives there with more than F_a."""
+        terms = (product(anchor - self._formula(upper), weight) for anchor, weight in parts)
+        return relation(self.state[station], ">=", Add(*terms))
+
+    def in_state(self, occupancy: Occupancy, edges: Iterable[tuple[int, int | None]]) -> list[Rel]:
+        solved = self._solve(occupancy)
         result = []
         for a, b in edges:
             if a in solved and b in solved:
-                # F_a >= F_b: queue b holds at least what arrives there with more than F_a.
-                terms = []
-                for node, flows in by_anchor(cell.feeds[b]).items():
-                    anchor = self._formula(solved[node]) if node in solved else self.nodes[node]
-                    terms += self.weighted(b, flows, difference(anchor, self._formula(solved[a])))
-                result.append(Inequality(symbol(self.state[b]), True, positive_first(terms)))
+                parts = (
+                    (self._formula(solved[n]) if n in solved else self.nodes[n], self.weight(b, fs))
+                    for n, fs in by_anchor(occupancy.feeds[b]).items()
+                )
+                result.append(self._between(solved[a], b, tuple(parts)))
             elif a in solved:
-                result.append(self._against_constant(solved[a], b, False))
+                result.append(self._against_constant(solved[a], b, "<="))
             elif b in solved:
-                result.append(self._against_constant(solved[b], a, True))
+                result.append(self._against_constant(solved[b], a, ">="))
             else:
-                result.append(Inequality(self.nodes[a], True, number(0)))
+                result.append(relation(self.nodes[a], ">=", 0))
         return result
-
-
-def weight_symbol(skeleton: Skeleton, basis: str, flow: int, station: int) -> str:
-    """The name of a_kj."""
-    return weight_name(basis, skeleton.flows[flow].subscript, station)
 
 
 def _scale(ratio: _Ratio, times: int, over: int) -> _Ratio:
@@ -216,8 +202,4 @@ def _scale(ratio: _Ratio, times: int, over: int) -> _Ratio:
             opposite.remove(mask)
         elif mask:
             same.append(mask)
-    return tuple(sorted(top, key=_shortest_first)), tuple(sorted(bottom, key=_shortest_first))
-
-
-def _shortest_first(mask: int) -> tuple[int, int]:
-    return mask.bit_count(), mask
+    return tuple(sorted(top)), tuple(sorted(bottom))

@@ -1,57 +1,156 @@
-"""The region table as the Python API shows it."""
+"""The region table."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
+from typing import Any
 
-from symedf import limits, notebook
-from symedf.algebra.typeset import Typesetter
-from symedf.errors import LimitError
+from sympy import And, Expr, Or, Piecewise
+
+from symedf import limits
+from symedf.errors import LimitError, choose
+from symedf.model.loader import NetworkLike, as_network
+from symedf.model.names import Name, position
 from symedf.model.network import Network
-from symedf.names import Name, position
-from symedf.tables.forms import Corner, Forms
-from symedf.tables.partition import Partition
-from symedf.tables.region import Region, Vertex, as_vertex
-from symedf.tables.search import list_patterns
-from symedf.tables.skeleton import Skeleton
+from symedf.model.weights import BASES, deadlines_of, weights_of
+from symedf.printing import notebook
+from symedf.printing.latex import Latex
+from symedf.tables import corners
+from symedf.tables.corners import Vertex
+from symedf.tables.listing import Listing, list_regions
+from symedf.tables.numeric import NumericSolver
+from symedf.tables.occupancy import Occupancy
+from symedf.tables.order_graph import OrderGraph
+from symedf.tables.region import Region
+from symedf.tables.search import Progress, list_patterns
+from symedf.tables.solver import Solver
+from symedf.tables.symbolic import SymbolicSolver
+
+FORMS = ("closed", "nested")
 
 _DISPLAYED_REGIONS = 40
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Table:
-    """A network's regions, in table order. Get one from ``derive`` or ``load_table``."""
+    """A network's regions, in table order. Get one from ``derive`` or ``load_table``.
 
-    _partition: Partition
+    Text indexes it by name, and an integer by position from 0.
+    """
+
+    _listing: Listing
+    _solver: Solver
+    _saved: Any = None  # a loaded table's file, whose formulas stand in for derived ones
 
     @property
     def network(self) -> Network:
         """The network that the table is of."""
-        return self._partition.network
+        return self._listing.graph.network
 
     @property
     def basis(self) -> str:
         """``"queue"`` or ``"workload"``."""
-        return self._partition.basis
+        return self._solver.basis
 
     @cached_property
     def regions(self) -> tuple[Region, ...]:
         """The regions. Each works out its formulas when they are first read."""
-        return tuple(
-            Region(name, self._partition, n) for n, name in enumerate(self._partition.names)
-        )
+        return tuple(self)
 
     def region(self, name: Name) -> Region:
         """The region of this name."""
-        return self.regions[position(name, self._partition.names, "region")]
+        return self._region(position(name, self._listing.names, "region"))
 
     @cached_property
     def vertices(self) -> tuple[Vertex, ...]:
         """The distinct vertices of all regions. Raises ``LimitError`` if they are too many."""
-        return tuple(map(as_vertex, distinct_vertices(self._partition.each())))
+        return self._vertices(limits.VERTICES)
+
+    def piecewise(self, station: Name) -> Piecewise:
+        """A station's frontier as one expression in the state. It is ``nan`` at a negative one.
+
+        >>> derive(Network([[1], [1]], deadline_order="1 > 2")).piecewise(1).args[0].expr
+        -Q_1/lambda_1 + y_1
+        """
+        j = position(station, self.network.stations, "station")
+        self._form("closed")
+        cases: dict[Expr, list[And]] = {}
+        for region in self:
+            where = And(*region.state_inequalities, *region.conditions)
+            cases.setdefault(region._formulas("closed")[j], []).append(where)
+        return Piecewise(*((f, Or(*where)) for f, where in cases.items()), evaluate=False)
+
+    def records(self) -> list[dict[str, Any]]:
+        """A row for each region, ready for ``pandas.DataFrame``.
+
+        >>> list(derive(Network([["edge"]])).records()[0])
+        ['region', 'queued_edge', 'frontier_edge', 'inequalities', 'conditions']
+        """
+        self._form("closed")
+        return [
+            {"region": region.name}
+            | {f"queued_{j}": classes for j, classes in region.occupancy.items()}
+            | {f"frontier_{j}": formula for j, formula in region.frontiers.items()}
+            | {"inequalities": region.inequalities, "conditions": region.conditions}
+            for region in self
+        ]
+
+    def __len__(self) -> int:
+        return len(self._listing.names)
+
+    def __iter__(self) -> Iterator[Region]:
+        return self._stream(None)
+
+    def __getitem__(self, key: str | int | slice) -> Any:
+        if isinstance(key, slice):
+            return tuple(map(self._region, range(len(self))[key]))
+        return self.region(key) if isinstance(key, str) else self._region(key)
+
+    def __contains__(self, item: object) -> bool:
+        if isinstance(item, Region):
+            return item.name in self and self[item.name] == item
+        return str(item) in self._listing.names
+
+    def _region(self, index: int) -> Region:
+        graph, names, patterns = self._listing
+        region = Region(names[index], self._solver, Occupancy(graph, patterns[index]))
+        if self._saved:
+            self._saved.restore(region, index)
+        return region
+
+    def _stream(self, progress: Progress | None) -> Iterator[Region]:
+        """The regions one by one, none of them kept."""
+        for index in range(len(self)):
+            if progress and not index % 256:
+                progress(index, len(self))
+            yield self._region(index)
+
+    def _form(self, form: str | None) -> str:
+        """The form to write the whole table in. Refuses closed forms that would be too large."""
+        form = choose(form or (self._saved.form if self._saved else "closed"), FORMS, "form")
+        stations = len(self.network.stations)
+        if form == "closed" and len(self) * stations > limits.CLOSED_FORM_CELLS:
+            raise LimitError(
+                f"{len(self):,} regions of {stations} stations are past the limit "
+                f"of {limits.CLOSED_FORM_CELLS:,} closed forms; use --form nested",
+                file=self.network.source,
+            )
+        return form
+
+    def _vertices(self, limit: int) -> tuple[Vertex, ...]:
+        found: dict[Vertex, None] = {}
+        for region in self:
+            for vertex in corners.vertices(self._solver, region._occupancy):
+                found[vertex] = None
+                if len(found) > limit:
+                    cause = f"the table is past the limit of {limit:,} vertices"
+                    raise LimitError(
+                        f"{cause}; ask one region for its own", file=self.network.source
+                    )
+        return tuple(found)
 
     def __eq__(self, other: object) -> bool:
         return (
@@ -64,72 +163,58 @@ class Table:
         return hash(self.network)
 
     def __repr__(self) -> str:
-        return f"<Table of {len(self._partition)} regions>"
+        return f"<Table of {len(self)} regions>"
 
     def _repr_latex_(self) -> str:
-        tex, partition, label = Typesetter(), self._partition, notebook.label
-        header = [label("Region"), *(f"F_{{{j + 1}}}" for j in range(partition.skeleton.stations))]
-        form = "closed" if partition.skeleton.stations <= 3 else "nested"
-        rows = []
-        for forms in islice(partition.each(), _DISPLAYED_REGIONS):
-            rows.append([label(forms.name), *(tex.box(f).latex for f in forms.frontiers(form))])
-            if not partition.skeleton.is_total:
-                pairs = [(tex.box(c.left), tex.box(c.right)) for c in forms.conditions()]
-                rows[-1].append(r",\;".join(rf"{a.latex} > {b.latex}" for a, b in pairs))
-        if not partition.skeleton.is_total:
-            header.append(label("Exists if"))
-        if len(partition) > len(rows):
-            rows.append([label(f"and {len(partition) - len(rows):,} more")])
-        return notebook.array(header, rows)
+        tex, graph, label = Latex(), self._listing.graph, notebook.label
+        header = [label("Region"), *map(tex, self._solver.nodes[: graph.stations])]
+        header += [label("Exists if")] * (not graph.is_total)
+        form = "closed" if graph.stations <= 3 else "nested"
+        rows = [
+            [label(r.name), *map(tex, r._formulas(form)), r",\;".join(map(tex, r.conditions))]
+            for r in islice(self, _DISPLAYED_REGIONS)
+        ]
+        if len(self) > len(rows):
+            rows.append([label(f"and {len(self) - len(rows):,} more")])
+        return notebook.array(header, [row[: len(header)] for row in rows])
 
 
-def partition_of(table: Table) -> Partition:
-    """The inside of a table, for the code that writes it out."""
-    return table._partition
-
-
-def distinct_vertices(regions: Iterable[Forms], limit: int = limits.VERTICES) -> list[Corner]:
-    """The regions' vertices, each once, by first appearance."""
-    found: dict[Corner, None] = {}
-    for forms in regions:
-        for corner in forms.vertices():
-            found[corner] = None
-            if len(found) > limit:
-                raise LimitError(
-                    f"the table is past the limit of {limit:,} vertices; "
-                    "ask one region for its own",
-                    file=forms.skeleton.network.source,
-                )
-    return list(found)
-
-
-def vertex_names(count: int) -> list[str]:
-    """The paper's letters for up to eight vertices; past H they would clash with region I."""
-    return list("ABCDEFGH"[:count]) if count <= 8 else [f"P{n}" for n in range(1, count + 1)]
+def solver_for(graph: OrderGraph, basis: str, numeric: bool, normalize: bool) -> Solver:
+    """The writer of a table's formulas."""
+    return NumericSolver(graph, basis, normalize) if numeric else SymbolicSolver(graph, basis)
 
 
 def derive(
-    network: Network,
+    network: NetworkLike,
     *,
     basis: str = "queue",
     numeric: bool = False,
     normalize: bool = False,
     max_regions: int = limits.REGIONS,
+    progress: Progress | None = None,
 ) -> Table:
     """Invert (7.10) region by region, as section 7.2 of the paper does for two stations.
 
     ``numeric`` puts the network's numbers in. ``normalize`` does too, after dividing the rates at
-    each station by its traffic intensity.
+    each station by its traffic intensity. ``progress`` is told how many regions have been found.
 
-    >>> from symedf import load
-    >>> derive(load("kruk2004")).region("III").frontiers[2]
+    >>> derive("kruk2004")["III"].frontiers[2]
     (-Q_1 - Q_2 + lambda_1*y_1 + lambda_2*y_2)/(lambda_1 + lambda_2)
 
     Raises ``InputError`` for a continuous deadline, and ``LimitError`` past ``max_regions``.
     """
-    return Table(Partition.of(network, basis, numeric, normalize, max_regions))
+    network, basis = as_network(network), choose(basis, BASES, "basis")
+    if numeric := numeric or normalize:  # say what is missing before regions are listed
+        weights_of(network, basis, normalize)
+        deadlines_of(network)
+    listing = list_regions(network, numeric, max_regions, progress)
+    return Table(listing, solver_for(listing.graph, basis, numeric, normalize))
 
 
-def count_regions(network: Network, *, max_regions: int = limits.REGIONS) -> int:
-    """The number of regions. No formula is built."""
-    return len(list_patterns(Skeleton(network), max_regions))
+def count_regions(network: NetworkLike, *, max_regions: int = limits.REGIONS) -> int:
+    """The number of regions. No formula is built.
+
+    >>> count_regions("kruk2004")
+    8
+    """
+    return len(list_patterns(OrderGraph(as_network(network)), max_regions))

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from symedf.exact import Number, to_float
 from symedf.model.deadlines import Deadline
+from symedf.model.loader import NetworkLike, as_network
 from symedf.model.network import Network
 from symedf.model.weights import deadlines_of, read_state, weights_of
 from symedf.theory.station import Arrival, lower, solve_station
@@ -118,29 +119,33 @@ class System:
 
 
 def forward(
-    network: Network, frontiers: Iterable[object], *, basis: str = "queue", normalize: bool = False
+    network: NetworkLike,
+    frontiers: Iterable[object],
+    *,
+    basis: str = "queue",
+    normalize: bool = False,
 ) -> tuple[Fraction, ...]:
     """Phi of (3.20) and (7.10): the state that these frontiers imply, in station order.
 
-    >>> from symedf import load
-    >>> forward(load("kruk2004"), [243.75, 181.25])
+    >>> forward("kruk2004", [243.75, 181.25])
     (Fraction(50, 1), Fraction(58, 1))
     """
+    network = as_network(network)
     values = read_state(network, frontiers, "frontiers", signed=True)
     return System.of(network, basis, normalize).forward(values)
 
 
 def invert(
-    network: Network, state: Iterable[object], *, basis: str = "queue", normalize: bool = False
+    network: NetworkLike, state: Iterable[object], *, basis: str = "queue", normalize: bool = False
 ) -> tuple[Number, ...]:
     """The frontiers at a state, by Lemma 5.1: ``Fraction``s, or floats where irrational.
 
-    >>> from symedf import load
-    >>> invert(load("kruk2004"), [50, 58])
+    >>> invert("kruk2004", [50, 58])
     (Fraction(975, 4), Fraction(725, 4))
 
     Raises ``InputError`` for a bad state, or a network that lacks a number.
     """
+    network = as_network(network)
     values = read_state(network, state)
     solution = System.of(network, basis, normalize).invert(values)
     return tuple(solution.value(j) for j in range(len(values)))

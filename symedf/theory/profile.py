@@ -1,21 +1,44 @@
 """Lead-time profiles at a state: (3.23), (3.24) and (7.9)."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, wraps
+from typing import Any
 
 from symedf import limits
 from symedf.errors import InputError
-from symedf.exact import Number, read_number, to_float
+from symedf.exact import Number, read_number, rounded, to_float
+from symedf.model.fields import is_list
+from symedf.printing.notebook import html_table
 from symedf.theory.station import Arrival, solve_station
 
 
-@dataclass(frozen=True)
+def _elementwise(method: Callable[[Any, object], Number]) -> Callable[..., Any]:
+    """Let a method of one number take a list, or an array."""
+
+    @wraps(method)
+    def apply(self: Any, *args: Any, **named: Any) -> Any:
+        if len(given := [*args, *named.values()]) == 1 and is_list(values := given[0]):
+            if not hasattr(values, "shape"):
+                return tuple(apply(self, value) for value in values)
+            import numpy as np
+
+            array = np.asanyarray(values)
+            results = [to_float(method(self, value)) for value in array.flat]
+            return np.array(results, dtype=float).reshape(array.shape)
+        return method(self, *args, **named)
+
+    return apply
+
+
+@dataclass(frozen=True, repr=False)
 class Profile:
     """The lead times of those waiting at a station. Get one from ``Evaluation.profile``.
 
     Results are ``Fraction``s, or floats where a frontier is irrational. ``cdf``, ``density`` and
-    ``quantile`` raise ``InputError`` for an empty queue, which has no distribution.
+    ``quantile`` raise ``InputError`` for an empty queue, which has no distribution. Given a list, a
+    method returns a tuple; given an array, an array of floats.
     """
 
     _frontier: Fraction
@@ -33,20 +56,24 @@ class Profile:
         top = max([self._frontier, *(arrival.top for arrival in self._arrivals)])
         return self._result(self._frontier), self._result(top)
 
+    @_elementwise
     def above(self, lead_time: object) -> Number:
         """The count, or work, with more lead time than this."""
         return self._result(self._above(_read(lead_time)))
 
+    @_elementwise
     def cdf(self, lead_time: object) -> Number:
         """The share with this lead time or less."""
         return self._result(1 - self._above(_read(lead_time)) / self._mass())
 
+    @_elementwise
     def density(self, lead_time: object) -> Number:
         """The derivative of ``cdf``, from the right."""
         y = _read(lead_time)
         present = [a for a in self._arrivals if self._frontier <= y < a.top]
         return self._result(sum(a.weight * a.deadline.survival(y) for a in present) / self._mass())
 
+    @_elementwise
     def quantile(self, probability: object) -> Number:
         """The lead time at which ``cdf`` reaches this probability."""
         share = read_number(probability, "probability")
@@ -54,6 +81,17 @@ class Profile:
             raise InputError("must be between 0 and 1", "probability")
         value, exact = solve_station(self._arrivals, (1 - share) * self._mass())
         return self._result(value) if exact else to_float(value)
+
+    def __repr__(self) -> str:
+        span = " to ".join(map(rounded, self.support))
+        return f"<Profile of {rounded(self.total)}, with lead times from {span}>"
+
+    def _repr_html_(self) -> str | None:
+        if not self._total:
+            return None
+        row = map(rounded, [self.total, *self.quantile([0, 0.25, 0.5, 0.75, 1])])
+        header = ["Total", "Least", "25%", "Median", "75%", "Largest"]
+        return html_table("Lead times of those waiting", header, [list(row)])
 
     def _above(self, y: Fraction) -> Fraction:
         return sum((a.above(max(y, self._frontier)) for a in self._arrivals), Fraction(0))

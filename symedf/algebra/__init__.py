@@ -1,1 +1,0 @@
-"""Formulas as a person writes them. SymPy reorders terms, so their layout is held here."""

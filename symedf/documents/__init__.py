@@ -1,0 +1,1 @@
+"""Tables and answers as text, Markdown, LaTeX and JSON."""

@@ -1,0 +1,35 @@
+"""The formats of a table. This module is light, so that the command line's help can read it."""
+
+from typing import NamedTuple
+
+from symedf import limits
+
+NETWORK_PARTS = ("network", "orders", "equations")  # these need no regions
+PARTS = (
+    *NETWORK_PARTS, "formulas", "table", "inequalities", "vertices", "lateness", "profiles",
+    "figures",
+)  # fmt: skip
+
+
+class Format(NamedTuple):
+    """``writer`` names a function of a ``Report`` and a ``Style`` that yields the text."""
+
+    writer: str
+    extensions: tuple[str, ...]
+    parts: tuple[str, ...] = ("network", "formulas", "table", "inequalities")  # by default
+    max_regions: int = limits.REGIONS
+    built: str | None = None  # the file that ``build`` writes
+
+
+FORMATS = {
+    "text": Format("symedf.documents.plain:write_text", (".txt",)),
+    "markdown": Format("symedf.documents.plain:write_markdown", (".md", ".markdown")),
+    "latex": Format(
+        "symedf.documents.latex:write_latex",
+        (".tex",),
+        PARTS[:7],
+        limits.CODE_REGIONS,
+        "regions.tex",
+    ),
+    "json": Format("symedf.documents.plain:write_data", (".json",), built="regions.json"),
+}

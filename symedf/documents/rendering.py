@@ -1,0 +1,64 @@
+"""Choose a writer for a table."""
+
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from pkgutil import resolve_name
+
+from symedf.documents.report import Report
+from symedf.documents.style import Style
+from symedf.errors import choose
+from symedf.model.loader import NetworkLike, as_network, is_saved_table, read_data, source_name
+from symedf.model.network import Network
+from symedf.model.weights import BASES
+from symedf.printing.templating import Folder
+from symedf.tables.loading import read_table
+from symedf.tables.search import Progress
+from symedf.tables.table import Table, derive
+
+
+def write(
+    network: Network,
+    basis: str,
+    table: Table | None,
+    style: Style,
+    progress: Progress | None = None,
+) -> Iterator[str]:
+    """The output piece by piece. ``table`` may be None unless ``style.needs_regions()``."""
+    report = Report(network, choose(basis, BASES, "basis"), table, style.form, progress)
+    pieces: Iterator[str] = resolve_name(style.entry.writer)(report, style)
+    return pieces
+
+
+def render(
+    table: Table | NetworkLike,
+    format: str = "text",
+    *,
+    form: str | None = None,
+    parts: Iterable[str] | None = None,
+    standalone: bool = False,
+    label_prefix: str = "edf",
+    notation: Mapping[str, str] | None = None,
+    width: float | None = None,
+    templates: Folder = None,
+) -> str:
+    """Write a table as ``"text"``, ``"markdown"``, ``"latex"`` or ``"json"``.
+
+    A network stands for its symbolic table, which is derived only if one of the ``parts`` needs
+    it. ``form`` is ``"closed"`` or ``"nested"``. ``notation`` maps ``lambda``, ``rho``, ``y``,
+    ``Q``, ``W`` or ``F`` to LaTeX. ``templates`` is a folder of overriding templates. For LaTeX,
+    ``standalone`` makes a whole document and ``width`` is the line's width in points.
+
+    >>> print(render(Network([[1]]), parts=["formulas"]).strip())
+    (1) F_1 = y_1 - Q_1/lambda_1
+    """
+    style = Style(format, form, parts, standalone, label_prefix, notation, width, templates)
+    if isinstance(table, str | os.PathLike):
+        data, source = read_data(table), source_name(table)
+        table = (read_table if is_saved_table(data) else Network.from_data)(data, source)
+    if isinstance(table, Table):
+        return "".join(write(table.network, table.basis, table, style))
+    network = as_network(table)
+    derived = (
+        derive(network, max_regions=style.entry.max_regions) if style.needs_regions() else None
+    )
+    return "".join(write(network, "queue", derived, style))

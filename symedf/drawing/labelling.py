@@ -1,0 +1,63 @@
+"""Place labels inside their polygons and clear of one another."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import product
+
+from symedf.drawing.polygons import area, clip, inner_planes, sides
+from symedf.drawing.scene import Label, Point, Scene
+
+
+def label_inside(text: str, polygon: Sequence[Point]) -> Label | None:
+    """The largest label that fits well inside a convex polygon, turned if it must be."""
+    if area(polygon) < 1:
+        return None
+    (x, y), (u, v) = max(sides(polygon), key=lambda side: math.dist(*side))
+    along = 90 - (90 - math.degrees(math.atan2(v - y, u - x))) % 180
+    for size, angle in ((9, 0), (8, 0), (7, 0), (8, along), (6, 0), (6, along), (5, along)):
+        label = Label(text, size=size, angle=angle)
+        for margin in (24, 16, 10, 6, 4, 2.5, 1.2):
+            box = label.corners(margin)
+            planes = [
+                (a, b, c + min(a * dx + b * dy for dx, dy in box))
+                for a, b, c in inner_planes(polygon)
+            ]
+            if centres := clip(polygon, planes):
+                xs, ys = zip(*centres)
+                return replace(label, centre=(sum(xs) / len(xs), sum(ys) / len(ys)))
+    return None
+
+
+def label_beside(text: str, point: Point, scene: Scene) -> Label | None:
+    """A label nearer to its point than to any other dot, and clear of all labels and lines."""
+    label = Label(text, size=7)
+    strokes = [side for shape in scene.areas for side in sides(shape.points)]
+    strokes += [side for line in scene.lines for side in sides(line.points)[:-1]]
+    taken = [inner_planes(other.corners(0.6)) for other in scene.labels]
+    for gap, step in product((2.0, 3.5, 5.5), range(2, 18)):
+        dx, dy = math.cos(step * math.pi / 8), math.sin(step * math.pi / 8)
+        reach = 1 / max(abs(dx) / (label.width / 2 + gap), abs(dy) / (3.2 + gap))
+        option = replace(label, centre=(point[0] + reach * dx, point[1] + reach * dy))
+        box = option.corners()
+        if not (
+            any(math.dist(dot.centre, option.centre) < reach - 0.5 for dot in scene.dots)
+            or any(clip(box, planes) for planes in taken)
+            or any(_meets(box, *side) for side in strokes)
+        ):
+            return option
+    return None
+
+
+def _meets(box: Sequence[Point], start: Point, end: Point) -> bool:
+    """Whether a segment meets a convex polygon."""
+    low, high = 0.0, 1.0
+    for a, b, c in inner_planes(box):
+        first, last = (a * x + b * y + c for x, y in (start, end))
+        if first < 0 and last < 0:
+            return False
+        if first < 0:
+            low = max(low, first / (first - last))
+        elif last < 0:
+            high = min(high, first / (first - last))
+    return low <= high

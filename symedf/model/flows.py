@@ -1,0 +1,84 @@
+"""Flows: what is left of the classes once each deadline is a constant."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from itertools import pairwise
+from typing import TYPE_CHECKING, NamedTuple
+
+import networkx as nx
+
+from symedf.errors import InputError
+
+if TYPE_CHECKING:
+    from symedf.model.network import Network
+
+
+class Flow(NamedTuple):
+    """A class with a constant deadline, or one value of a class's discrete deadline."""
+
+    customer_class: int
+    part: int | None
+    route: tuple[int, ...]
+    probability: Fraction
+    deadline: Fraction | None
+
+    @property
+    def subscript(self) -> str:
+        """The subscript of its symbols."""
+        k = self.customer_class + 1
+        return f"{k}" if self.part is None else f"{k}_{self.part + 1}"
+
+
+def is_piecewise_linear(network: Network) -> bool:
+    """Whether the network has a region table."""
+    return all(c.deadline is None or c.deadline.is_discrete for c in network.classes)
+
+
+def flows_of(network: Network, largest: bool = False) -> tuple[Flow, ...]:
+    """The flows, in class order. With ``largest``, one for each class, at its largest deadline."""
+    flows = []
+    for k, (c, route) in enumerate(zip(network.classes, network.routes)):
+        if c.deadline is None or largest or c.deadline.smallest == c.deadline.largest:
+            flows.append(Flow(k, None, route, Fraction(1), c.largest_deadline))
+        elif c.deadline.is_discrete:
+            pieces = enumerate(c.deadline.pieces)
+            flows += [Flow(k, n, route, piece.probability, piece.low) for n, piece in pieces]
+        else:
+            raise InputError(
+                "a uniform or c.d.f. deadline makes the frontiers roots of quadratics, so there is "
+                "no piecewise-linear table; use eval or plot --kind profile at a state, derive "
+                "--parts equations for H and Phi, or a discrete deadline (values, probabilities)",
+                f"classes.{c.name}.deadline",
+                network.source,
+            )
+    return tuple(flows)
+
+
+def deadline_levels(
+    network: Network, flows: tuple[Flow, ...], by_numbers: bool = False
+) -> nx.DiGraph[int]:
+    """The assumed order of the flows' deadlines, as a DAG of *levels*: sets of equal deadlines.
+
+    A level is named by its first flow and has the attribute ``flows``. Edges run downward.
+    ``by_numbers`` orders the deadlines by their values even where the network states an order.
+    """
+    order: nx.DiGraph[int] = nx.empty_graph(len(flows), nx.DiGraph)
+    falling = sorted(order, key=lambda f: -(flows[f].deadline or 0))
+    if by_numbers or network.deadline_order is None:
+        pairs = list(pairwise(f for f in falling if flows[f].deadline is not None))
+        pairs += [(b, a) for a, b in pairs if flows[a].deadline == flows[b].deadline]
+    else:  # it ranks each class's largest value; the other values follow by their numbers
+        own: dict[str, list[int]] = {name: [] for name in network.class_names}
+        for f in falling:
+            own[network.class_names[flows[f].customer_class]].append(f)
+        pairs = [(own[a][0], own[b][0]) for a, _, b in network.deadline_order]
+        pairs += [(own[b][0], own[a][0]) for a, sign, b in network.deadline_order if sign == "="]
+        pairs += [pair for values in own.values() for pair in pairwise(values)]
+    order.add_edges_from(pairs)
+    levels: nx.DiGraph[int] = nx.DiGraph()
+    groups = sorted(map(sorted, nx.strongly_connected_components(order)))
+    levels.add_nodes_from((group[0], {"flows": group}) for group in groups)
+    first = {f: group[0] for group in groups for f in group}
+    levels.add_edges_from((first[a], first[b]) for a, b in pairs if first[a] != first[b])
+    return levels

@@ -1,1 +1,0 @@
-"""Tables and results as text, Markdown, LaTeX and JSON."""

@@ -1,0 +1,65 @@
+"""A network's regions, in table order and named."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from symedf import limits
+from symedf.model.network import Network
+from symedf.tables.order_graph import OrderGraph
+from symedf.tables.search import Progress, in_table_order, list_patterns
+
+_ROMAN_UP_TO = 40
+_UNITS = ["", "I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX"]
+_TENS = ["", "X", "XX", "XXX", "XL"]
+
+
+def region_names(count: int) -> list[str]:
+    """Roman numerals in a short table, decimal ones in a long one."""
+    if count > _ROMAN_UP_TO:
+        return [str(n) for n in range(1, count + 1)]
+    return [_TENS[n // 10] + _UNITS[n % 10] for n in range(1, count + 1)]
+
+
+class Listing(NamedTuple):
+    """The patterns that are regions, and their names. No formula is needed for these."""
+
+    graph: OrderGraph
+    names: Sequence[str]
+    patterns: Sequence[int]
+
+    def locate(self, frontiers: Sequence[Fraction]) -> int:
+        """The first region that holds the point with these frontiers."""
+        queued = passing = 0
+        anchors = [flow.deadline or Fraction(0) for flow in self.graph.flows]
+        for flow, _, j, bit in self.graph.visits:
+            if frontiers[j] < anchors[flow]:
+                queued |= bit
+                anchors[flow] = frontiers[j]
+            elif frontiers[j] > anchors[flow]:
+                passing |= bit
+        return next(
+            index
+            for index, pattern in enumerate(self.patterns)
+            if pattern & queued == queued and not pattern & passing
+        )
+
+
+def list_regions(
+    network: Network,
+    by_numbers: bool = False,
+    max_regions: int = limits.REGIONS,
+    progress: Progress | None = None,
+) -> Listing:
+    """The regions under the assumed order of the deadlines, or under that of their numbers."""
+    graph = OrderGraph(network, by_numbers)
+    patterns = in_table_order(graph, list_patterns(graph, max_regions, progress))
+    names = region_names(len(patterns))
+    if by_numbers and network.deadline_order is not None:
+        # The numbers may empty some regions of the stated order. The rest keep their names.
+        stated = OrderGraph(network)
+        if (stated.level, stated.base) != (graph.level, graph.base):
+            every = list_regions(network, False, max_regions, progress)
+            name_of = dict(zip(every.patterns, every.names))
+            names = [name_of[pattern] for pattern in patterns]
+    return Listing(graph, names, patterns)

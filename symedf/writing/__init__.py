@@ -1,0 +1,1 @@
+"""The main job, and how files get to the disk."""
