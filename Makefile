@@ -11,8 +11,8 @@ test: .venv/dev.stamp
 	$(BIN)/python -m compileall -q symedf
 	$(BIN)/python -m pytest -q -n auto --maxprocesses 4
 
-soak: .venv/dev.stamp  # the differential tests of generated code, on SEEDS networks
-	$(BIN)/python -m tests.differential $(or $(SEEDS),1000)
+soak: .venv/dev.stamp  # the differential tests of generated code, on SEEDS networks a method
+	$(BIN)/python -m tests.differential $(or $(SEEDS),300)
 
 floors:  # a smoke test on the lowest versions that pyproject.toml allows
 	PYTHON=$(PYTHON) bash .ci/floors

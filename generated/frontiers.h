@@ -22,18 +22,24 @@
  * The functions allocate nothing, keep no state and are re-entrant. They are right
  * for any order of the deadlines. Do not compile them with -ffast-math.
  */
-#if defined(EDF_STATIONS) && EDF_FINGERPRINT + 0 != 0x6A821211
+#if defined(EDF_STATIONS) && EDF_FINGERPRINT + 0 != 0x0703A66D
 #error "another network has the prefix edf; give each its own with --prefix"
 #endif
 #ifndef edf_FRONTIERS_H
 #define edf_FRONTIERS_H
-#define EDF_FINGERPRINT 0x6A821211 /* of the network and the options */
+#define EDF_FINGERPRINT 0x0703A66D /* of the network and the options */
 
 #include <stddef.h>
 
 #define EDF_STATIONS 2
 #define EDF_RATES 4
 #define EDF_DEADLINES 4
+#define EDF_REGIONS 8
+
+/* The most stack that a call takes, in bytes. Where the compiler vectorises, as at
+ * -O3, it may spill more: measure that with -fstack-usage. */
+#define EDF_STACK_BYTES 1424
+#define EDF_STACK_BYTES_WITH 1920 /* by the _with functions */
 
 /* Return values besides 0, for success. After either, f holds nothing of use. */
 #define EDF_BAD_STATE 1      /* a state is negative, infinite or NaN */
@@ -54,6 +60,16 @@ int edf_frontiers_with(const double *q, const double *rates,
     const double *deadlines, double *f);
 int edf_frontiers_batch_with(size_t n, const double *q, const double *rates,
     const double *deadlines, double *f);
+
+/* 1 if nobody is late, 0 if someone is, and minus the code of an error. So admit
+ * only on == 1. A frontier within rounding of zero counts as on time. */
+int edf_on_time(const double *q);
+int edf_on_time_with(const double *q, const double *rates, const double *deadlines);
+
+/* The region's place in the table, from 0; on a boundary, the first. Or minus the
+ * code of an error: deadlines that break the order of the table are one. */
+long edf_region(const double *q);
+long edf_region_with(const double *q, const double *rates, const double *deadlines);
 
 #ifdef __cplusplus
 }

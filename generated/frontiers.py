@@ -45,8 +45,8 @@ def frontiers(q, rates=None, deadlines=None):
     """The frontier at each station, as a tuple, for any order of the deadlines.
 
     q, rates and deadlines go by position, or by label as in a dict or a pandas row.
-    The result is exact if Fractions are passed and no floats. A negative, infinite or
-    NaN state raises ValueError.
+    The result is exact if Fractions are passed and no floats.
+    A negative, infinite or NaN state raises ValueError.
     """
     if rates is not None or deadlines is not None:
         return _general(*_checked(q, rates, deadlines))
@@ -95,21 +95,48 @@ def frontiers(q, rates=None, deadlines=None):
     return (f1_1, f2_2)
 
 
+def on_time(q, rates=None, deadlines=None):
+    """Whether nobody is late: no deadline is negative, and no frontier beyond rounding."""
+    if rates is None and deadlines is None:
+        if type(q) is not list and type(q) is not tuple:
+            q = tuple(_in_order(q, STATIONS, "q"))
+        if len(q) != 2 or not (
+            (type(t := sum(q)) is float or type(t) is int) and t < 1e308 and min(q) >= 0.0
+        ):
+            if _is_exact(q):
+                return on_time(q, RATES)
+            q = _state(q, float)
+        return min(frontiers(q)) >= _OWN_FLOOR
+    q, p = _checked(q, rates, deadlines)
+    deadlines = p[-4:]
+    floor = -_TOLERANCE * max(deadlines) if isinstance(q[0], float) else 0
+    return min(deadlines) >= 0 and min(_general(q, p)) >= floor
+
+
 def region(q, rates=None, deadlines=None):
     """The name of the region that holds q; on a boundary, the first in REGIONS.
 
     Raises ValueError for deadlines that break the order that the regions assume.
     """
+    if rates is None and deadlines is None:
+        f = frontiers(q)
+        return _locate(f, list(DEADLINES if type(f[0]) is Fraction else _OWN_DEADLINES))
     q, p = _checked(q, rates, deadlines, ordered=True)
-    f, anchors = _general(q, p), list(p[-4:])
-    tolerance = _TOLERANCE if isinstance(q[0], float) else 0
+    return _locate(_general(q, p), list(p[-4:]))
+
+
+def _locate(f, anchors):
+    """Walk the routes, and see which visits plainly queue or pass."""
+    tolerance = 0 if type(f[0]) is Fraction else _TOLERANCE
     scale = max(map(abs, anchors))
     queued = passing = 0
     for k, j in _VISITS:
-        gap, margin = anchors[k] - f[j], tolerance * (scale + abs(f[j]))
-        queued = 2 * queued + (gap > margin or f[j] == -inf)
+        frontier = f[j]
+        gap, margin = anchors[k] - frontier, tolerance * (scale + abs(frontier))
+        queued = 2 * queued + (gap > margin or frontier == -inf)
         passing = 2 * passing + (gap < -margin)
-        anchors[k] = min(anchors[k], f[j])
+        if gap > 0:
+            anchors[k] = frontier
     return REGIONS[_first_region(queued, passing)]
 
 
@@ -356,7 +383,7 @@ def _unlabelled(rates, deadlines):
 
 
 def _parameters(rates, deadlines, number):
-    """Rates and deadlines, with defaults filled in, converted and checked."""
+    """The rates, what follows from them, and the deadlines: all converted and checked."""
     rates = RATES if rates is None else rates
     deadlines = DEADLINES if deadlines is None else deadlines
     if rates is None or deadlines is None:
@@ -367,7 +394,7 @@ def _parameters(rates, deadlines, number):
         raise ValueError("rates must be 4 positive, finite numbers")
     if len(deadlines) != 4 or not all(-inf < y < inf for y in deadlines):
         raise ValueError("deadlines must be 4 finite numbers")
-    return rates, deadlines
+    return rates + deadlines
 
 
 def _check_order(deadlines):
@@ -389,8 +416,12 @@ def _checked(q, rates, deadlines, ordered=False):
     given = (_in_order(q, STATIONS, "q"), *_unlabelled(rates, deadlines))
     q, rates, deadlines = (x if x is None else tuple(x) for x in given)
     number = Fraction if _is_exact(q + (rates or ()) + (deadlines or ())) else float
-    q = _state(q, number)
-    rates, deadlines = _parameters(rates, deadlines, number)
+    q, p = _state(q, number), _parameters(rates, deadlines, number)
     if ordered:
-        _check_order(deadlines)
-    return q, rates + deadlines
+        _check_order(p[-4:])
+    return q, p
+
+
+_OWN = _parameters(None, None, float)
+_OWN_DEADLINES = _OWN[-4:]
+_OWN_FLOOR = -_TOLERANCE * max(_OWN_DEADLINES)

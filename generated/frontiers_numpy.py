@@ -54,11 +54,23 @@ def frontiers(q, rates=None, deadlines=None):
     q = _states(q)
     result = np.empty(q.shape)
     flat = result.reshape(-1, 2)
-    with np.errstate(over="ignore", under="ignore"):
+    with np.errstate(all="ignore"):
         for block, columns in _blocks(q, rates, deadlines):
             for j, column in enumerate(columns):
                 flat[block, j] = column
     return result
+
+
+def on_time(q, rates=None, deadlines=None):
+    """Whether nobody is late: no deadline is negative, and no frontier beyond rounding."""
+    q, p = _states(q), _parameters(rates, deadlines, float)
+    ys = p[-4:]
+    floor = -_TOLERANCE * max(ys) if min(ys) >= 0 else inf
+    result = np.empty(q.shape[:-1], dtype=bool)
+    with np.errstate(all="ignore"):
+        for block, f in _blocks(q, rates, deadlines):
+            result.reshape(-1)[block] = np.min(f, axis=0) >= floor
+    return result[()]
 
 
 def region(q, rates=None, deadlines=None):
@@ -67,7 +79,8 @@ def region(q, rates=None, deadlines=None):
     Raises ValueError for deadlines that break the order that the regions assume.
     """
     q = _states(q)
-    ys = _parameters(rates, deadlines, float)[1]
+    p = _parameters(rates, deadlines, float)
+    ys = p[-4:]
     _check_order(ys)
     result = np.empty(q.shape[:-1], dtype=np.intp)
     known = {}
@@ -130,10 +143,9 @@ def _baked(rows):
     return (r5, r1)
 
 
-def _general(rows, rates, deadlines):
+def _general(rows, p):
     """The frontiers for any parameters."""
-    lambda_1, lambda_2, lambda_3, lambda_4 = rates
-    y_1, y_2, y_3, y_4 = deadlines
+    lambda_1, lambda_2, lambda_3, lambda_4, y_1, y_2, y_3, y_4 = p
     q1, q2, r1, r2, r3, r4 = rows
     # Station 1.
     np.multiply(q1, 1.0 / lambda_1, out=r1)  # queued: 1
@@ -226,7 +238,7 @@ def _pieces(q):
 def _blocks(q, rates, deadlines):
     """Yield each block's place among the states, and its frontiers by station."""
     baked = rates is None and deadlines is None
-    parameters = () if baked else _parameters(rates, deadlines, float)
+    parameters = () if baked else (_parameters(rates, deadlines, float),)
     kernel, height = (_baked, 7) if baked else (_general, 6)
     scratch = _aligned(height, min(_BLOCK, q.size // 2))
     start = 0
@@ -300,7 +312,7 @@ def _unlabelled(rates, deadlines):
 
 
 def _parameters(rates, deadlines, number):
-    """Rates and deadlines, with defaults filled in, converted and checked."""
+    """The rates, what follows from them, and the deadlines: all converted and checked."""
     rates = RATES if rates is None else rates
     deadlines = DEADLINES if deadlines is None else deadlines
     if rates is None or deadlines is None:
@@ -311,7 +323,7 @@ def _parameters(rates, deadlines, number):
         raise ValueError("rates must be 4 positive, finite numbers")
     if len(deadlines) != 4 or not all(-inf < y < inf for y in deadlines):
         raise ValueError("deadlines must be 4 finite numbers")
-    return rates, deadlines
+    return rates + deadlines
 
 
 def _check_order(deadlines):

@@ -26,28 +26,31 @@ def write(folder, network, target, **options):
     return folder / next(iter(files))
 
 
-def pointer(array):
+def pointer(array, real=float):
     return (
-        None
-        if array is None
-        else np.ascontiguousarray(array, float).ctypes.data_as(ctypes.c_void_p)
+        None if array is None else np.ascontiguousarray(array, real).ctypes.data_as(ctypes.c_void_p)
     )
 
 
 class Compiled:
-    def __init__(self, source, folder, compiler="gcc"):
+    def __init__(self, source, folder, compiler="gcc", real=float):
         need(compiler)
         library = folder / f"{compiler}.so"
         flags = [*STRICT_C[1:], "-O1", "-shared", "-fPIC"]
-        subprocess.run([compiler, *flags, source, "-o", library], check=True)
-        self.library = ctypes.CDLL(str(library))
+        subprocess.run([compiler, *flags, source, "-o", library, "-lm"], check=True)
+        self.library, self.real = ctypes.CDLL(str(library)), real
+
+    def call(self, name, q, *parameters):
+        function = self.library[f"edf_{name}" + "_with" * bool(parameters)]
+        return function(*(pointer(array, self.real) for array in (q, *parameters)))
 
     def status(self, q, f, *parameters):
         function = self.library["edf_frontiers_batch" + "_with" * bool(parameters)]
-        return function(ctypes.c_size_t(len(q)), pointer(q), *map(pointer, parameters), pointer(f))
+        pointers = [pointer(array, self.real) for array in (q, *parameters, f)]
+        return function(ctypes.c_size_t(len(q)), *pointers)
 
     def frontiers(self, q, *parameters):
-        f = np.empty(np.shape(q))
+        f = np.empty(np.shape(q), self.real)
         assert self.status(q, f, *parameters) == 0
         return f
 
@@ -58,9 +61,9 @@ def all_targets(folder, network, compiler="gcc", **options):
     return python, numpy, Compiled(write(folder, network, "c", **options), folder, compiler)
 
 
-def assert_close(actual, exact, network):
-    """Within 1e-9 of the largest deadline or frontier, state by state."""
+def assert_close(actual, exact, network, tolerance=1e-9):
+    """Within that share of the largest deadline or frontier, state by state."""
     exact = np.array(exact, dtype=float)
     deadline = max(max(abs(c.deadline.smallest), abs(c.deadline.largest)) for c in network.classes)
     scale = np.maximum(np.abs(exact).max(axis=-1, keepdims=True), float(deadline))
-    assert np.all(np.abs(np.array(actual, dtype=float) - exact) <= 1e-9 * scale)
+    assert np.all(np.abs(np.array(actual, dtype=float) - exact) <= tolerance * scale)

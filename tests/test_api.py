@@ -196,7 +196,7 @@ def test_the_notebook_runs_in_a_kernel():
 
 
 def test_code_never_breaks_inside_a_short_sum_of_rates():
-    networks = (paper(), two_way(3), with_numbers([[1]] * 4))
+    networks = (paper(), two_way(4), with_numbers([[1]] * 4))
     texts = [
         text for n in networks for t in targets.TARGETS for text in symedf.generate(n, t).values()
     ]

@@ -149,7 +149,6 @@ def test_pdf(tmp_path):
         ("[classes.a]\nroute = [1]\nrate = 0", "positive"),
         ("[classes.a]\nroute = [1]\nspeed = 1", "unknown key"),
         ('deadline_order = "a > b > a"\n[classes]\na = [1]\nb = [1]', "contradictory"),
-        ("[classes.a]\nroute = [1]\ndeadline = {uniform = [1, 2]}", "use eval"),
     ],
 )
 def test_a_bad_network_gets_one_line_and_changes_nothing(tmp_path, text, word):
@@ -179,6 +178,11 @@ def test_a_bad_network_gets_one_line_and_changes_nothing(tmp_path, text, word):
 )
 def test_bad_arguments(arguments, word):
     assert_refused(cli(*arguments.split()), word)
+
+
+def test_a_continuous_deadline_has_no_table():
+    text = "[classes.a]\nroute = [1]\ndeadline = {uniform = [1, 2]}"
+    assert_refused(cli("derive", "-", input=text), "standard input", "use eval")
 
 
 def test_the_input_is_never_overwritten(tmp_path):

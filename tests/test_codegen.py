@@ -1,5 +1,6 @@
 """Generated code is compiled and called, and compared with exact values."""
 
+import platform
 import random
 import re
 import subprocess
@@ -11,7 +12,7 @@ import numpy as np
 import pytest
 
 import symedf
-from benchmarks.families import ring, scattered, two_way, with_numbers
+from benchmarks.families import mesh, ring, scattered, two_way, with_numbers
 from symedf import InputError, Network
 from tests.evaluators import STRICT_C, Compiled, all_targets, assert_close, pointer, write
 from tests.support import (
@@ -198,11 +199,15 @@ def test_c_works_in_place_and_on_one_state(tmp_path, network):
     assert_close([one, *q], exact[:1] + exact, network)
 
 
-@pytest.mark.parametrize("network", [paper(), two_way(3), two_way(6), with_numbers([[1]] * 6)])
-def test_c_batch_loops_vectorise(tmp_path, network):
+@pytest.mark.parametrize("network", [paper(), two_way(3), two_way(6), with_numbers([[1]] * 3)])
+@pytest.mark.parametrize("processor", [None, "x86-64-v3", "icelake-server"])
+def test_c_batch_loops_vectorise(tmp_path, network, processor):
     need("gcc")
+    if processor and platform.machine() != "x86_64":
+        pytest.skip("this gcc compiles for other processors")
     source = write(tmp_path, network, "c")
     command = [*STRICT_C, "-O3", "-fopt-info-vec-optimized", "-c", source, "-o", tmp_path / "a.o"]
+    command += [f"-march={processor}"] * bool(processor)
     notes = subprocess.run(command, capture_output=True, text=True).stderr
     if "clang" in subprocess.run(["gcc", "--version"], capture_output=True, text=True).stdout:
         pytest.skip("this gcc is clang, which reports vectorisation differently")
@@ -246,6 +251,8 @@ def test_python_is_clean_under_ruff(tmp_path, config):
         (symedf.load("web-service"), {}),
         (named([*HOSTILE_NAMES, "# noqa: x", "coding: x", "é" * 150]), {}),
         (scattered(12, 16, 5), {"regions": False}),
+        (mesh(9, 20), {"regions": False, "normalize": True}),
+        (numbered([[1, 2], [2]], [{"uniform": [1, 2]}, 3]), {}),
     ]
     for n, (network, options) in enumerate(cases):
         (tmp_path / str(n)).mkdir()

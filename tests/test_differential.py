@@ -3,12 +3,14 @@
 import pytest
 
 import symedf
-from tests.differential import WANTED, soak
+from tests.differential import METHODS, WANTED, soak
 from tests.support import numbered
 
 
-def test_every_kind_of_step_runs_in_every_target():
-    assert soak(range(8)).keys() >= WANTED
+@pytest.mark.parametrize("method", METHODS)
+def test_every_method_and_step_runs_in_every_target(method):
+    steps = {what for what in WANTED if "step" in what and method == "unrolled"}
+    assert soak(range(8), [method]).keys() == steps | {what for what in WANTED if method in what}
 
 
 def test_a_frontier_whose_anchors_are_not_yet_known():

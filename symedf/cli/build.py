@@ -35,6 +35,7 @@ def build(
     from symedf.documents.latex import foreign_names
     from symedf.documents.rendering import write
     from symedf.documents.style import Style
+    from symedf.model.flows import is_piecewise_linear
     from symedf.model.loader import load
     from symedf.tables.table import derive
     from symedf.writing import job
@@ -42,10 +43,14 @@ def build(
     source, limit = load(network), max_regions or limits.CODE_REGIONS
     numbers = {"numeric": numeric, "normalize": normalize}
     with progress_bar("regions") as progress:
-        table = derive(source, basis=basis, max_regions=limit, progress=progress, **numbers)
+        table = None
+        if is_piecewise_linear(source):
+            table = derive(source, basis=basis, max_regions=limit, progress=progress, **numbers)
         paths = job.build(
-            table,
+            source if table is None else table,
             output,
+            basis=basis,
+            normalize=normalize,
             pdf=pdf,
             form=form,
             parts=parts,
@@ -56,10 +61,15 @@ def build(
             max_regions=limit,
             progress=progress,
         )
-    small = len(table) <= job.SMALL_TABLE
+    small = table is not None and len(table) <= job.SMALL_TABLE
     shown = ["network", "table", "formulas"] if small else ["network"]
     emit(write(source, basis, table, Style("text", form, shown, templates=templates)), plain=True)
-    if not small:
+    if table is None:
+        note(
+            "a uniform or c.d.f. deadline has no table, so regions.json is left out, "
+            "and the document and the code have no regions"
+        )
+    elif not small:
         print(f"\n{len(table):,} regions: too many to print here. `symedf derive` prints them.")
     note(f"wrote {', '.join(path.name for path in paths)} in {output}")
     if foreign_names(source):
@@ -74,6 +84,7 @@ def codegen(
     output: opt.Output = None,
     no_regions: opt.NoRegions = False,
     prefix: opt.Prefix = "edf",
+    float32: Annotated[bool, typer.Option("--float", help="C in single precision.")] = False,
     basis: opt.Basis = "queue",
     normalize: opt.Normalize = False,
     form: opt.Form = "closed",
@@ -104,6 +115,8 @@ def codegen(
         form=form,
         max_regions=max_regions or limits.CODE_REGIONS,
         templates=templates,
+        float32=float32,
+        note=note,
     )
     if len(files) > 1 and output:
         write_files({output.parent / name: text for name, text in files.items()}, network)

@@ -7,8 +7,14 @@ from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from symedf.codegen.program import Candidate, Group, Least, Part, Raise, Sort, Step, Value
+from symedf.codegen.program import Candidate, Group, Least, Part, Raise, Step, Value
 from symedf.tables.bits import mask_of, members, upper_sets
+
+_CANDIDATES = 64  # at one station
+
+
+class TooLarge(Exception):
+    """An unrolled program would be worse than a loop over tables."""
 
 
 class WeightedFlow(NamedTuple):
@@ -46,11 +52,6 @@ class Builder:
         self._ids: dict[tuple[int, Value, tuple[int, ...]], int] = {}  # a number for each part
         self._only_anchor: dict[str, Value] = {}
 
-    def forget(self) -> None:
-        """Reuse nothing written so far: its inputs have changed."""
-        for known in (self._least, self._solved, self._estimates, self._only_anchor):
-            known.clear()
-
     def _fresh(self, stem: str) -> str:
         self._counts[stem] += 1
         return f"{stem}_{self._counts[stem]}"
@@ -74,13 +75,8 @@ class Builder:
                 bound = min(bound, top)
         return _Anchor(value, frozenset(sources), bound)
 
-    def solve(
-        self, station: int, upstream: Mapping[int, Sequence[str]], target: str | None = None
-    ) -> str:
-        """Estimate a frontier from the flows in ``upstream``, given the estimates on their way.
-
-        ``target`` names a variable that a loop assigns again and again.
-        """
+    def solve(self, station: int, upstream: Mapping[int, Sequence[str]]) -> str:
+        """Estimate a frontier from the flows in ``upstream``, given the estimates on their way."""
         groups: dict[Value, tuple[_Anchor, list[int]]] = {}
         for flow, estimates in upstream.items():
             anchor = self._anchor(flow, estimates)
@@ -88,26 +84,20 @@ class Builder:
         ranked = sorted(groups.values(), key=lambda g: (-(g[0].bound or 0), len(g[0].sources)))
         anchors = [anchor for anchor, _ in ranked]
         parts = tuple(self._part(station, anchor.value, flows) for anchor, flows in ranked)
-        if target is None and (station, parts) in self._solved:
+        if (station, parts) in self._solved:
             return self._solved[station, parts]
 
-        name, start = target or self._fresh(f"f{station + 1}"), None
-        masks = _upper_sets(anchors, limit=max(16, 4 * len(parts)))
-        if masks is None:
-            self.steps.append(Sort(name, station, parts))
-        else:
-            step = self._raise(name, station, parts, masks)
-            start = step.start
-            if start is not None and not step.groups:
-                return start
-            self.steps.append(step)
-        if target is None:
-            self._solved[station, parts] = name
-            # An estimate is at most its largest anchor, or the estimate that it started from.
-            if bounds := [anchor.bound for anchor in anchors if anchor.bound is not None]:
-                self.bounds[name] = max(bounds + ([self.bounds[start]] if start else []))
-            if len(parts) == 1 and start is None:
-                self._only_anchor[name] = parts[0].anchor
+        name = self._fresh(f"f{station + 1}")
+        step = self._raise(name, station, parts, _upper_sets(anchors))
+        if step.start is not None and not step.groups:
+            return step.start
+        self.steps.append(step)
+        self._solved[station, parts] = name
+        # An estimate is at most its largest anchor, or the estimate that it started from.
+        if bounds := [anchor.bound for anchor in anchors if anchor.bound is not None]:
+            self.bounds[name] = max(bounds + ([self.bounds[step.start]] if step.start else []))
+        if len(parts) == 1 and step.start is None:
+            self._only_anchor[name] = parts[0].anchor
         return name
 
     def _part(self, station: int, anchor: Value, flows: list[int]) -> Part:
@@ -135,10 +125,12 @@ class Builder:
         return Raise(name, station, start, tuple(Group(g, tuple(c)) for g, c in guarded.items()))
 
 
-def _upper_sets(anchors: Sequence[_Anchor], limit: int) -> list[int] | None:
-    """The sets of anchors that can be the highest few, or None if they are too many."""
+def _upper_sets(anchors: Sequence[_Anchor]) -> list[int]:
+    """The sets of anchors that can be the highest few."""
     higher = (
         mask_of(m for m in range(n) if anchors[m].at_least(anchor))
         for n, anchor in enumerate(anchors)
     )
-    return upper_sets(enumerate(higher), limit)
+    if (masks := upper_sets(enumerate(higher), _CANDIDATES)) is None:
+        raise TooLarge
+    return masks

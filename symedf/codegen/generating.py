@@ -1,11 +1,14 @@
 """Generate an evaluator's source files."""
 
+from collections.abc import Callable
 from pkgutil import resolve_name
+from typing import Any
 
 from symedf import limits
 from symedf.codegen.blueprint import Blueprint
+from symedf.codegen.parameters import Parameters
 from symedf.codegen.registry import TARGETS, Target
-from symedf.errors import choose
+from symedf.errors import InputError, LimitError, choose
 from symedf.model.loader import NetworkLike, as_network
 from symedf.printing.templating import Folder, render_template
 from symedf.tables.table import derive
@@ -13,11 +16,29 @@ from symedf.tables.table import derive
 
 def sources(blueprint: Blueprint, target: Target, name: str, templates: Folder) -> dict[str, str]:
     """A target's files, by name."""
-    context = {"plan": blueprint, "code": resolve_name(target.printer)(blueprint), "name": name}
+    code = resolve_name(target.printer)(blueprint)
+    context = {"plan": blueprint, "numbers": blueprint.numbers, "code": code, "name": name}
     return {
         name + suffix: render_template(template, context, templates)
         for suffix, template in target.files.items()
     }
+
+
+def plan_for(
+    numbers: Parameters, target: Target, regions: bool, max_regions: int, **options: Any
+) -> Blueprint:
+    """An evaluator with its regions, where it can have them."""
+    table = omitted = None
+    if regions and numbers.curved:
+        omitted = "a uniform or c.d.f. deadline has no table"
+    elif regions:
+        try:
+            table = derive(numbers.network, basis=numbers.basis, max_regions=max_regions)
+        except LimitError:
+            if target.needs_table:
+                raise
+            omitted = f"the table is past the limit of {max_regions:,} regions, or of its size"
+    return Blueprint(numbers, table, omitted=omitted, **options)
 
 
 def generate(
@@ -32,19 +53,24 @@ def generate(
     form: str = "closed",
     max_regions: int = limits.CODE_REGIONS,
     templates: Folder = None,
+    float32: bool = False,
+    note: Callable[[str], None] | None = None,
 ) -> dict[str, str]:
     """The source of an evaluator, by file name: ``name.py``, or ``name.c`` and ``name.h``.
 
-    Without ``regions`` there is only ``frontiers``, and no region is listed; C is always so.
-    ``prefix`` starts the names in C, and ``form`` is that of Python's region functions.
+    Without ``regions`` no region is listed. ``prefix`` starts the names in C, ``float32`` makes
+    it single precision, and ``form`` is that of Python's region functions. ``note`` is told what
+    had to be left out, which the file's opening comment says too.
 
     >>> list(generate("kruk2004", "c"))
     ['frontiers.c', 'frontiers.h']
     """
-    network, entry = as_network(network), TARGETS[choose(target, TARGETS, "target")]
-    table = None
-    if regions and entry.has_regions:
-        table = derive(network, basis=basis, max_regions=max_regions)
-    return sources(
-        Blueprint(network, basis, normalize, table, form, prefix), entry, name, templates
-    )
+    numbers = Parameters(as_network(network), basis, normalize)
+    entry = TARGETS[choose(target, TARGETS, "target")]
+    if float32 and target != "c":
+        raise InputError("only C has single precision; add --target c", "--float")
+    plan = plan_for(numbers, entry, regions, max_regions, form=form, prefix=prefix, float32=float32)
+    files = sources(plan, entry, name, templates)
+    if note and plan.omitted:
+        note(f"regions are left out: {plan.omitted}")
+    return files

@@ -4,13 +4,20 @@ import json
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
-from symedf.codegen.printer import BREAK, WIDTH, filled, unbroken
+from symedf.codegen.printer import BREAK, LAST_RESORT, WIDTH, filled, unbroken
 from symedf.exact import show
+
+
+def _literal(item: object) -> str:
+    """Text is code already. A tuple may break after its commas."""
+    if not isinstance(item, tuple):
+        return str(item)
+    return f"({f',{LAST_RESORT}'.join(map(_literal, item))}{',' * (len(item) == 1)})"
 
 
 def bracketed(opening: str, items: Iterable[object], closing: str = ")", indent: int = 4) -> str:
     """A tuple or call, filled over several lines if it is long."""
-    pad, parts = " " * indent, list(map(str, items))
+    pad, parts = " " * indent, list(map(_literal, items))
     inside = f",{BREAK}".join(parts)
     line = f"{pad}{opening}{unbroken(inside)}{',' * (len(parts) == 1)}{closing}"
     if len(line) <= WIDTH:

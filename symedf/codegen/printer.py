@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
+from math import inf
 
 from sympy import Basic, Expr, Rational, Symbol
 
@@ -12,8 +13,9 @@ from symedf.printing.order import is_weight
 from symedf.printing.text import Arithmetic
 
 WIDTH = 88
-# Printed code marks the spaces at which a line may end. Inside a sum of rates is a last resort.
-BREAK, LAST_RESORT = "\n", "\r"
+# Printed code marks the spaces at which a line may end: between terms, else between factors,
+# and as a last resort inside a sum of rates.
+BREAK, FACTOR, LAST_RESORT = "\n", "\v", "\r"
 
 
 def unbroken(code: str) -> str:
@@ -23,9 +25,11 @@ def unbroken(code: str) -> str:
 
 def filled(code: str, indent: int, hang: int = 0) -> list[str]:
     """Printed code in lines that fit, broken outside brackets where that wastes little."""
-    pieces = []
-    for term in code.split(BREAK):
-        pieces += term.split(LAST_RESORT) if len(term) > WIDTH - indent - hang else [unbroken(term)]
+    pieces = code.split(BREAK)
+    for mark in (FACTOR, LAST_RESORT):
+        too_long = (x.split(mark) if len(x) > WIDTH - indent - hang else [x] for x in pieces)
+        pieces = [piece for parts in too_long for piece in parts]
+    pieces = list(map(unbroken, pieces))
     first, *rest = fill(pieces, lambda piece: len(piece) + 1, WIDTH - indent + 1, hang)
     return [" " * indent + first, *(" " * (indent + hang) + line for line in rest)]
 
@@ -33,7 +37,7 @@ def filled(code: str, indent: int, hang: int = 0) -> list[str]:
 class Code(Arithmetic):
     """Numbers become doubles, unless ``exact``. The state is ``q1`` and a frontier ``f1``."""
 
-    times, over = " * ", f"{BREAK}/ "
+    times, over = f"{FACTOR}* ", f"{BREAK}/ "
 
     def __init__(self, plan: Blueprint, exact: bool = False) -> None:
         super().__init__()
@@ -57,6 +61,11 @@ class Code(Arithmetic):
     def _print_Symbol(self, symbol: Symbol) -> str:
         letter, _, index = str(symbol.name).partition("_")
         return {"Q": "q", "W": "q", "F": "f"}.get(letter, letter + "_" * bool(index)) + index
+
+    def choose(self, per_visit: float, most: float = inf) -> None:
+        """Unroll each program that costs less than the target's loop over tables would."""
+        budget = min(most, per_visit * len(self.plan.visits))
+        self.baked, self.general = self.plan.programs(budget)
 
     def arguments(self, values: Iterable[Basic]) -> str:
         """Expressions with commas between."""

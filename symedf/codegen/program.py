@@ -1,4 +1,4 @@
-"""The intermediate form of an evaluator.
+"""The intermediate form of an unrolled evaluator.
 
 Given the lead time u_k with which each class arrives, a station's frontier is
 
@@ -10,7 +10,7 @@ program only ever raises its estimates, and needs no region search.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
@@ -78,22 +78,7 @@ class Raise(NamedTuple):
     groups: tuple[Group, ...]
 
 
-class Sort(NamedTuple):
-    """``target`` is the station's frontier, found by ordering many anchors at run time."""
-
-    target: str
-    station: int
-    parts: tuple[Part, ...]
-
-
-class Repeat(NamedTuple):
-    """Set ``estimates`` to minus infinity, then run the steps once per estimate."""
-
-    estimates: tuple[str, ...]
-    steps: tuple[Step, ...]
-
-
-Step = Least | Raise | Sort | Repeat
+Step = Least | Raise
 
 
 class Program(NamedTuple):
@@ -103,32 +88,16 @@ class Program(NamedTuple):
     results: tuple[str, ...]
 
 
-def flattened(steps: Sequence[Step]) -> Iterator[Least | Raise | Sort]:
-    """The steps, with those of loops in their place."""
-    for step in steps:
-        if isinstance(step, Repeat):
-            yield from flattened(step.steps)
-        else:
-            yield step
-
-
-def cost(step: Step) -> int:
-    """Roughly how many operations a step takes."""
-    if isinstance(step, Repeat):
-        return len(step.estimates) * sum(map(cost, step.steps))
-    if isinstance(step, Raise):
-        return 3 * sum(len(group.candidates) for group in step.groups)
-    return 3 * len(step.parts) ** 2 if isinstance(step, Sort) else 1
-
-
-def _reads(step: Step) -> set[Value | None]:
-    if isinstance(step, Repeat):
-        return set().union(*map(_reads, step.steps))
-    if isinstance(step, Least):
-        return {step.first, step.second}
-    if isinstance(step, Sort):
-        return {part.anchor for part in step.parts}
-    return {step.start, *(p.anchor for group in step.groups for c in group.candidates for p in c)}
+def cost(steps: Sequence[Step]) -> int:
+    """Roughly how many operations some steps take."""
+    sizes = (
+        2 + sum(isinstance(part.anchor, str) for part in candidate)
+        for step in steps
+        if isinstance(step, Raise)
+        for group in step.groups
+        for candidate in group.candidates
+    )
+    return sum(sizes) + sum(isinstance(step, Least) for step in steps)
 
 
 def pruned(program: Program) -> Program:
@@ -136,7 +105,11 @@ def pruned(program: Program) -> Program:
     live: set[Value | None] = set(program.results)
     kept = []
     for step in reversed(program.steps):
-        if isinstance(step, Repeat) or step.target in live:
+        if step.target in live:
             kept.append(step)
-            live |= _reads(step)
+            if isinstance(step, Least):
+                live |= {step.first, step.second}
+            else:
+                candidates = (c for group in step.groups for c in group.candidates)
+                live |= {step.start, *(part.anchor for c in candidates for part in c)}
     return Program(tuple(reversed(kept)), program.results)

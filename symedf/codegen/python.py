@@ -5,12 +5,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from sympy import Expr
 from sympy.printing.pycode import PythonCodePrinter
 
-from symedf.codegen import literals
+from symedf.codegen import comments, literals
 from symedf.codegen.blueprint import Blueprint
 from symedf.codegen.literals import bracketed, unpack
 from symedf.codegen.printer import BREAK, WIDTH, Code, filled, unbroken
-from symedf.codegen.program import Program, Sort
-from symedf.codegen.statements import Assign, Loop, When, greater, lesser, lowered, solve
+from symedf.codegen.program import Program
+from symedf.codegen.statements import Assign, When, greater, lesser, lowered
 from symedf.codegen.vector import Kernel, copy, kernel
 from symedf.errors import LimitError
 from symedf.tables.region import Region
@@ -28,11 +28,12 @@ class Python(Code, PythonCodePrinter):  # type: ignore[misc]
     """Comparisons beat calls of ``min`` and ``max`` several times over."""
 
     literals = literals
+    cost_per_visit: float = 14  # of the loop over tables, in the operations of an unrolled program
 
     def __init__(self, plan: Blueprint) -> None:
         super().__init__(plan)
         self.exact = Code(plan, exact=True)  # no float in it, so that Fractions stay exact
-        self.sorts = plan.has(Sort)
+        self.choose(self.cost_per_visit)
 
     def assign(self, target: str, code: str, indent: int = 4, comment: str = "") -> str:
         """``target = code``, in brackets over several lines if it is long."""
@@ -51,10 +52,18 @@ class Python(Code, PythonCodePrinter):  # type: ignore[misc]
 
     def parameters(self) -> list[str]:
         """The targets into which the general program unpacks its parameters."""
-        plan = self.plan
-        split = self.only(plan.rates, plan.subclass_rates.values())
-        rates = [rate if mark == "_" else "_" for rate, mark in zip(plan.rates, split)]
-        return [*rates, *plan.subclass_rates, *plan.deadlines]
+        numbers = self.plan.numbers
+        read = {name for each in numbers.subclasses for name in each.weights}
+        return [n if n in read or n in numbers.deadlines else "_" for n in numbers.places]
+
+    def subclasses(self) -> list[tuple[object, ...]]:
+        """Each one's route, and the places of its weights and of its deadline's two ends."""
+        numbers = self.plan.numbers
+        first = len(numbers.places) - len(numbers.deadlines)
+        return [
+            (s.route, tuple(map(numbers.places.get, s.weights)), first + s.low, first + s.high)
+            for s in numbers.subclasses
+        ]
 
     def regions(self) -> Iterator[tuple[str, str, str]]:
         """Each region's name, the head of its function, and the rest."""
@@ -70,9 +79,11 @@ class Python(Code, PythonCodePrinter):  # type: ignore[misc]
         where = f'"""The frontiers where {self.arguments(region.inequalities)}'
         if region.conditions:
             where += f";{BREAK}it exists if {self.arguments(region.conditions)}"
-        feeds = enumerate(region._occupancy.feeds)
-        comments = [self.plan.queued_comment(j, [flow for flow, _ in feed]) for j, feed in feeds]
-        return "\n".join([*filled(where + '."""', 4), *(f"    # {text}" for text in comments)])
+        feeds = zip(self.plan.network.stations, region._occupancy.feeds)
+        notes = (
+            comments.queued(self.plan.numbers, dict(feed), f"Queued at {j}") for j, feed in feeds
+        )
+        return "\n".join([*filled(where + '."""', 4), *(f"    # {text}" for text in notes)])
 
     def _formulas(self, region: Region) -> str:
         plan, formulas = self.plan, region._formulas(self.plan.form)
@@ -95,9 +106,6 @@ class Python(Code, PythonCodePrinter):  # type: ignore[misc]
             long_form = [f"{pad}if {target} < (", *filled(code, indent + 4), f"{pad}):"]
             yield _commented(f"{pad}if {target} < ({unbroken(code)}):", long_form, indent, comment)
             yield f"{pad}    {target} = t"
-        elif value.func == solve:
-            queue, *pairs = map(self, value.args)
-            yield bracketed(f"{target} = _solve({queue}, [", pairs, "])", indent)
         else:
             yield self.assign(target, self(value), indent, comment)
 
@@ -105,16 +113,16 @@ class Python(Code, PythonCodePrinter):  # type: ignore[misc]
         yield f"{' ' * indent}if {' or '.join(map(self, when.conditions))}:"
         yield from self._dispatch(when.body, indent + 4)
 
-    def _write_Loop(self, loop: Loop, indent: int) -> Iterator[str]:
-        yield f"{' ' * indent}for _ in range({loop.passes}):  # each pass settles one more"
-        yield from self._dispatch(loop.body, indent + 4)
-
-    def _print_NegativeInfinity(self, value: Expr) -> str:
-        return "-inf"
-
 
 class NumPy(Python):
     """Each statement is one operation, into a row of scratch memory."""
+
+    cost_per_visit = 30
+    native = False
+
+    def station_order(self) -> tuple[int, ...]:
+        """A member of Pi, so that the first pass already reaches every station."""
+        return tuple(dict.fromkeys(j for route in self.plan.network.routes for j in route))
 
     def kernel(self, program: Program) -> tuple[Kernel, str]:
         """A program's rows, and its lines."""
@@ -123,12 +131,17 @@ class NumPy(Python):
 
     def _write_Assign(self, assign: Assign, indent: int) -> Iterator[str]:
         target, value, comment = assign
-        if value.func == solve:
-            yield from super()._write_Assign(assign._replace(target=f"{target}[:]"), indent)
-        elif value.func == copy:
+        if value.func == copy:
             yield self.assign(f"{target}[:]", self(value.args[0]), indent, comment)
         else:
             code = bracketed(
                 f"np.{value.name}(", [*map(self, value.args), f"out={target}"], ")", indent
             )
             yield _commented(code, [code], indent, comment)
+
+
+class Wrapper(NumPy):
+    """The NumPy module's reading of arrays, around the compiled C."""
+
+    cost_per_visit = 0
+    native = True

@@ -9,7 +9,7 @@ class Target(NamedTuple):
     printer: str
     files: dict[str, str]
     built: str  # what ``build`` calls the files
-    has_regions: bool = True
+    needs_table: bool = True  # else a table past the limit is left out, and is no error
 
 
 TARGETS = {

@@ -2,18 +2,17 @@
 
 A station's frontier depends only on stations whose frontiers are higher. So in working out what
 lies upstream of station j, j itself and every class that comes through it can be ignored. Applied
-recursively this unrolls a cycle into a few sweeps: two, for a line crossed both ways. Where the
-recursion branches too much, a cycle of n stations takes n passes in a loop instead.
+recursively this unrolls a cycle into a few rounds: two, for a line crossed both ways. Where the
+recursion branches too much, there is no unrolled program.
 """
 
 from collections.abc import Sequence
-from fractions import Fraction
 from itertools import pairwise
 
 import networkx as nx
 
-from symedf.codegen.builder import Builder, WeightedFlow
-from symedf.codegen.program import Program, Repeat, cost, flattened, pruned
+from symedf.codegen.builder import Builder, TooLarge, WeightedFlow
+from symedf.codegen.program import Program, cost, pruned
 from symedf.tables.bits import mask_of, members
 
 _SEARCH_BUDGET = 2_000_000  # visits inspected
@@ -25,12 +24,8 @@ _Visits = list[
 ]  # by station: flow, earlier stops, their mask
 
 
-class _TooLarge(Exception):
-    """The unrolled program would be worse than the loop."""
-
-
-def schedule(weighted: Sequence[WeightedFlow], stations: int) -> Program:
-    """The cheapest of a few programs that are all exact."""
+def unroll(weighted: Sequence[WeightedFlow], stations: int, budget: float) -> Program | None:
+    """The cheaper of two exact programs, or None if both cost more than ``budget``."""
     visits: _Visits = [[] for _ in range(stations)]
     graph: nx.DiGraph[int] = nx.DiGraph()
     graph.add_nodes_from(range(stations))
@@ -44,46 +39,21 @@ def schedule(weighted: Sequence[WeightedFlow], stations: int) -> Program:
         components[n] for n in nx.lexicographical_topological_sort(dag, lambda n: components[n][0])
     ]
 
-    best = _with_loops(weighted, visits, ordered)
-    size_limit = max(3000, 4 * sum(map(cost, flattened(best.steps))))
-    for direction in (-1, 1) if len(ordered) < stations else ():
-        unroller = _Unroller(weighted, visits, min(size_limit, sum(map(cost, best.steps)) - 1))
+    best = None
+    for direction in (-1, 1) if len(ordered) < stations else (1,):
+        unroller = _Unroller(weighted, visits, cost(best.steps) - 1 if best else budget)
         try:
             best = unroller.run([j for component in ordered for j in component[::direction]])
-        except _TooLarge:
+        except TooLarge:
             if unroller.search_left < 0:
                 break
-    return pruned(best)
-
-
-def _with_loops(
-    weighted: Sequence[WeightedFlow], visits: _Visits, components: list[list[int]]
-) -> Program:
-    builder = Builder(weighted)
-    names: dict[int, str] = {}
-
-    def solve(j: int) -> str:
-        upstream = {flow: [names[i] for i in before] for flow, before, _ in visits[j]}
-        return builder.solve(j, upstream, names.get(j))
-
-    for component in components:
-        if len(component) == 1:
-            names[component[0]] = solve(component[0])
-            continue
-        for j in component:
-            names[j] = f"f{j + 1}"
-            deadlines = [weighted[flow].deadline for flow, _, _ in visits[j]]
-            if numbers := [y for y in deadlines if isinstance(y, Fraction)]:
-                builder.bounds[names[j]] = max(numbers)
-        outside, builder.steps = builder.steps, []
-        loop = Repeat(tuple([solve(j) for j in component]), tuple(builder.steps))
-        builder.steps = [*outside, loop]
-        builder.forget()
-    return Program(tuple(builder.steps), tuple(names[j] for j in range(len(visits))))
+    return best and pruned(best)
 
 
 class _Unroller:
-    def __init__(self, weighted: Sequence[WeightedFlow], visits: _Visits, size_limit: int) -> None:
+    def __init__(
+        self, weighted: Sequence[WeightedFlow], visits: _Visits, size_limit: float
+    ) -> None:
         self._builder = Builder(weighted)
         self._visits = visits
         self._final: dict[int, str] = {}
@@ -108,7 +78,7 @@ class _Unroller:
         key = (station, reach, reach & self._final_mask)
         if key not in self._known:
             if depth > _DEPTH:
-                raise _TooLarge
+                raise TooLarge
             upstream = {}
             for flow, before, mask in self._visits[station]:
                 if not mask & ~reach:
@@ -120,9 +90,9 @@ class _Unroller:
             written = len(self._builder.steps)
             self._known[key] = self._builder.solve(station, upstream)
             self.search_left -= _SOLVE_COST
-            self._size_left -= sum(map(cost, self._builder.steps[written:]))
+            self._size_left -= cost(self._builder.steps[written:])
             if self._size_left < 0:
-                raise _TooLarge
+                raise TooLarge
         return self._known[key]
 
     def _reach(self, station: int, allowed: int) -> int:
@@ -136,5 +106,5 @@ class _Unroller:
                     pending += members(mask & ~reach & ~self._final_mask)
                     reach |= mask
         if self.search_left < 0:
-            raise _TooLarge
+            raise TooLarge
         return reach

@@ -6,24 +6,22 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from sympy import Basic, Expr, Function, Symbol, Tuple, oo
+from sympy import Basic, Expr, Function, Symbol
 
+from symedf.codegen import comments
 from symedf.codegen.blueprint import Blueprint
 from symedf.codegen.program import (
     Candidate,
     Least,
     Raise,
-    Repeat,
-    Sort,
     Step,
     Value,
     as_sympy,
     formula_of,
-    weight_of,
 )
 from symedf.printing.nodes import relation
 
-lesser, greater, solve = map(Function, ("lesser", "greater", "solve"))
+lesser, greater = map(Function, ("lesser", "greater"))
 
 
 class Assign(NamedTuple):
@@ -41,14 +39,7 @@ class When(NamedTuple):
     body: Sequence[Statement]
 
 
-class Loop(NamedTuple):
-    """Run the body a fixed number of times."""
-
-    passes: int
-    body: Sequence[Statement]
-
-
-Statement = Assign | When | Loop | str  # text is a comment
+Statement = Assign | When | str  # text is a comment
 
 
 def lowered(plan: Blueprint, steps: Sequence[Step], branches: bool) -> Iterator[Statement]:
@@ -56,23 +47,17 @@ def lowered(plan: Blueprint, steps: Sequence[Step], branches: bool) -> Iterator[
     for step in steps:
         if isinstance(step, Least):
             yield Assign(step.target, lesser(as_sympy(step.first), as_sympy(step.second)))
-        elif isinstance(step, Repeat):
-            yield from (Assign(name, -oo) for name in step.estimates)
-            yield Loop(len(step.estimates), list(lowered(plan, step.steps, branches)))
         else:
-            yield plan.station_comment(step.station)
-            if isinstance(step, Sort):
-                pairs = (Tuple(as_sympy(p.anchor), weight_of((p,))) for p in step.parts)
-                yield Assign(step.target, solve(Symbol(plan.queues[step.station]), *pairs))
-            else:
-                yield from (_guarded if branches else _straight)(plan, step)
+            yield comments.short(f"Station {plan.network.stations[step.station]}.")
+            yield from (_guarded if branches else _straight)(plan, step)
 
 
 def _assign(plan: Blueprint, step: Raise, candidate: Candidate, over: str | None) -> Assign:
     """Take a candidate, or the larger of it and the variable ``over``."""
     value = formula_of(candidate, Symbol(plan.queues[step.station]))
     value = greater(Symbol(over), value) if over else value
-    return Assign(step.target, value, plan.candidate_comment(candidate))
+    comment = comments.queued(plan.numbers, (f for part in candidate for f in part.flows))
+    return Assign(step.target, value, comment)
 
 
 def _straight(plan: Blueprint, step: Raise) -> Iterator[Statement]:
@@ -102,7 +87,7 @@ def _guarded(plan: Blueprint, step: Raise) -> Iterator[Statement]:
 def _doubts(fullest: Candidate, others: Sequence[Candidate]) -> list[Value]:
     """A candidate beats all those within it, unless it reaches an anchor that one leaves out.
 
-    Equality counts: an anchor not yet known is minus infinity, and so then is the candidate.
+    Equality counts: an anchor that overflows is minus infinity, and so then is the candidate.
     """
     if not all(part in fullest for other in others for part in other):
         return []

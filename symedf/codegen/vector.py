@@ -1,25 +1,22 @@
 """Turn a program into single operations on rows of scratch memory, which are reused."""
 
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from sympy import Expr, Function, Symbol, Tuple, oo
+from sympy import Expr, Function, Symbol
 
+from symedf.codegen import comments
 from symedf.codegen.blueprint import Blueprint
 from symedf.codegen.program import (
     Candidate,
     Least,
     Program,
-    Raise,
-    Repeat,
-    Sort,
     Step,
     Value,
     as_sympy,
     weight_of,
 )
-from symedf.codegen.statements import Assign, Loop, Statement, solve
+from symedf.codegen.statements import Assign, Statement
 
 _SCRATCH_BYTES = 2 * 2**20
 
@@ -48,18 +45,15 @@ class _Lowering:
     plan: Blueprint
     arrays: dict[Value, Symbol]
     code: list[Statement] = field(default_factory=list)
-    pinned: set[Symbol] = field(default_factory=set)  # arrays that a loop needs on every pass
     known: dict[object, Symbol] = field(default_factory=dict)
-    count: int = 0
     comment: str = ""
 
     def operand(self, value: Value) -> Expr:
         return self.arrays[value] if value in self.arrays else as_sympy(value)
 
-    def emit(self, operation: Expr, into: Symbol | None = None) -> Symbol:
-        if into is not None or operation not in self.known:
-            self.count += 1
-            self.known[operation] = Symbol(f"a{self.count}") if into is None else into
+    def emit(self, operation: Expr) -> Symbol:
+        if operation not in self.known:
+            self.known[operation] = Symbol(f"a{len(self.code)}")
             self.code.append(Assign(self.known[operation].name, operation, self.comment))
             self.comment = ""
         return self.known[operation]
@@ -89,55 +83,20 @@ class _Lowering:
         return result
 
     def lower(self, step: Step) -> None:
-        if isinstance(step, Repeat):
-            self._loop(step)
-            return
         if isinstance(step, Least):
             first = self.operand(step.first)
             if step.first not in self.arrays:  # np.minimum is five times slower with a scalar
                 first = self.emit(copy(first))
             self.arrays[step.target] = self.emit(minimum(first, self.operand(step.second)))
             return
-        self.code.append(self.plan.station_comment(step.station))
-        queue = Symbol(self.plan.queues[step.station])
-        if isinstance(step, Sort):
-            pairs = (Tuple(self.operand(part.anchor), weight_of((part,))) for part in step.parts)
-            result = self.emit(solve(queue, *pairs))
-        else:
-            result = self._largest(step, queue)
-        if step.target in self.arrays:  # a loop's estimate, which keeps its row
-            self.emit(copy(result), into=self.arrays[step.target])
-            self.known.clear()
-        else:
-            self.arrays[step.target] = result
-
-    def _largest(self, step: Raise, queue: Symbol) -> Symbol:
+        self.code.append(comments.short(f"Station {self.plan.network.stations[step.station]}."))
         best = None if step.start is None else self.arrays[step.start]
-        for group in step.groups:
-            for candidate in group.candidates:
-                self.comment = self.plan.candidate_comment(candidate)
-                value = self.candidate(candidate, queue)
-                best = value if best is None else self.emit(maximum(best, value))
-        return best
-
-    def _loop(self, step: Repeat) -> None:
-        for name in step.estimates:
-            self.known.clear()
-            self.arrays[name] = self.emit(copy(-oo))
-        self.known.clear()
-        self.pinned |= set(self.arrays.values())
-        outside, self.code = self.code, []
-        for inner in step.steps:
-            self.lower(inner)
-        self.code = [*outside, Loop(len(step.estimates), self.code)]
-
-
-def _assignments(statements: Sequence[Statement]) -> Iterator[Assign]:
-    for statement in statements:
-        if isinstance(statement, Loop):
-            yield from _assignments(statement.body)
-        elif isinstance(statement, Assign):
-            yield statement
+        for candidate in (c for group in step.groups for c in group.candidates):
+            flows = (f for part in candidate for f in part.flows)
+            self.comment = comments.queued(self.plan.numbers, flows)
+            value = self.candidate(candidate, Symbol(self.plan.queues[step.station]))
+            best = value if best is None else self.emit(maximum(best, value))
+        self.arrays[step.target] = best
 
 
 def kernel(plan: Blueprint, program: Program) -> Kernel:
@@ -147,22 +106,20 @@ def kernel(plan: Blueprint, program: Program) -> Kernel:
     for step in program.steps:
         lowering.lower(step)
     results = [lowering.arrays[name] for name in program.results]
-    kept = {*lowering.pinned, *results, *row}
-    last_read = {x: each for each in _assignments(lowering.code) for x in each.value.free_symbols}
+    kept = {*results, *row}
+    assigned = [each for each in lowering.code if isinstance(each, Assign)]
+    last_read = {array: each for each in assigned for array in each.value.free_symbols}
     rows, free = list(plan.queues), []
 
     def placed(statement: Statement) -> Statement:
-        if isinstance(statement, Loop):
-            return statement._replace(body=list(map(placed, statement.body)))
         if not isinstance(statement, Assign):
             return statement
         target, value, comment = statement
         for array in sorted((x for x in value.free_symbols - kept if x in row), key=str):
             free.extend([row[array]] * (last_read[array] is statement))
-        if Symbol(target) not in row:
-            if not free:
-                rows.append(f"r{len(rows) - len(plan.queues) + 1}")
-            row[Symbol(target)] = free.pop() if free else Symbol(rows[-1])
+        if not free:
+            rows.append(f"r{len(rows) - len(plan.queues) + 1}")
+        row[Symbol(target)] = free.pop() if free else Symbol(rows[-1])
         return Assign(row[Symbol(target)].name, value.xreplace(row), comment)
 
     statements = list(map(placed, lowering.code))

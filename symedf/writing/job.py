@@ -5,13 +5,14 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from symedf import limits
-from symedf.codegen.blueprint import Blueprint
-from symedf.codegen.generating import sources
+from symedf.codegen.generating import plan_for, sources
+from symedf.codegen.parameters import Parameters
 from symedf.codegen.registry import TARGETS
 from symedf.documents.registry import FORMATS, PARTS
 from symedf.documents.rendering import write
 from symedf.documents.style import Style
-from symedf.model.loader import NetworkLike
+from symedf.model.flows import is_piecewise_linear
+from symedf.model.loader import NetworkLike, as_network
 from symedf.printing.templating import Folder
 from symedf.tables.search import Progress
 from symedf.tables.table import Table, derive
@@ -41,7 +42,8 @@ def build(
     """Write a network's table as LaTeX and JSON, and its evaluators. Return the paths written.
 
     The options are those of ``derive``, ``render`` and ``generate``; a table brings its own for
-    ``derive``. ``pdf`` also compiles the document. All files are written, or none.
+    ``derive``. ``pdf`` also compiles the document. All files are written, or none. A
+    uniform or c.d.f. deadline has no table, so there is then no JSON, and no region in the rest.
 
     >>> import tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -50,26 +52,29 @@ def build(
     """
     if pdf:
         require_tex()
-    table = network
-    if not isinstance(table, Table):
-        numbers = {"numeric": numeric, "normalize": normalize}
-        table = derive(table, basis=basis, max_regions=max_regions, progress=progress, **numbers)
-    network, basis = table.network, table.basis
+    table = network if isinstance(network, Table) else None
+    network = network.network if isinstance(network, Table) else as_network(network)
+    if table is not None:
+        basis, normalize = table.basis, table._solver.normalize
+    elif is_piecewise_linear(network):
+        options = {"numeric": numeric, "normalize": normalize}
+        table = derive(network, basis=basis, max_regions=max_regions, progress=progress, **options)
     if not parts:
-        parts = PARTS if len(table) <= SMALL_TABLE else (*FORMATS["latex"].parts, "figures")
+        small = table is None or len(table) <= SMALL_TABLE
+        parts = PARTS if small else (*FORMATS["latex"].parts, "figures")
+    parts = Style(parts=parts).chosen_parts
+    if table is None:
+        parts = [part for part in parts if not Style(parts=[part]).needs_regions()]
     files: dict[str, Content] = {}
     for name, entry in FORMATS.items():
-        if entry.built:
-            style = Style(name, form, parts, True, label_prefix, notation, templates=templates)
+        style = Style(name, form, parts, True, label_prefix, notation, templates=templates)
+        if entry.built and (table is not None or not style.needs_regions()):
             files[entry.built] = "".join(write(network, basis, table, style, progress))
-            parts = style.chosen_parts  # they may have been an iterator
-    # Generated code takes its numbers at run time too, so it needs the symbolic table.
-    symbolic = table
-    if table._solver.numeric or table._saved:
-        symbolic = derive(network, basis=basis, max_regions=max_regions)
-    blueprint = Blueprint(network, basis, table._solver.normalize, symbolic, form, prefix)
+    # Generated code takes its numbers at run time too, so it derives the symbolic table.
+    numbers = Parameters(network, basis, normalize)
+    plan = plan_for(numbers, TARGETS["python"], True, max_regions, form=form, prefix=prefix)
     for target in TARGETS.values():
-        files |= sources(blueprint, target, target.built, templates)
+        files |= sources(plan, target, target.built, templates)
     if pdf:
         files["regions.pdf"] = compile_pdf(str(files["regions.tex"]))
     paths = {Path(folder, name): content for name, content in files.items()}

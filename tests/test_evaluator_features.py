@@ -1,0 +1,212 @@
+"""Lateness, regions, single precision, and the compiled evaluator."""
+
+import math
+import os
+import pickle
+import re
+import subprocess
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import symedf
+from benchmarks.families import mesh, two_way
+from symedf import InputError, SymedfError
+from tests.evaluators import STRICT_C, Compiled, all_targets, assert_close, write
+from tests.support import cli, need, numbered, paper, phi, random_network, random_states
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+UNIFORM = numbered([[1, 2], [2, 1], [1]], [{"uniform": [100, 300]}, 250, 50], 1)
+METHODS = {"unrolled": paper(), "blocks": two_way(5), "sweep": mesh(14, 30), "curved": UNIFORM}
+
+
+@pytest.fixture(autouse=True)
+def own_cache(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+
+
+def test_a_uniform_deadline_by_hand(tmp_path):
+    """(300 - F)^2 / 400 = Q down to F = 100, and 200 - F = Q below."""
+    python, numpy, c = all_targets(tmp_path, numbered([[1]], [{"uniform": [100, 300]}], 1))
+    q, expected = [[0.0], [25.0], [50.0], [150.0]], [300, 200, 300 - math.sqrt(20_000), 50]
+    for values in (list(map(python.frontiers, q)), numpy.frontiers(q), c.frontiers(np.array(q))):
+        assert np.ravel(values) == pytest.approx(expected, rel=1e-14)
+    assert repr(python.frontiers([Fraction(25)])) == "(Fraction(200, 1),)"
+    assert (
+        python.frontiers([10], deadlines=[70, 70]) == (60,) == numpy.frontiers([10], None, [70, 70])
+    )
+    assert c.frontiers(np.array([[10.0]]), None, [70, 70]) == 60
+    for module in (python, numpy):
+        with pytest.raises(ValueError, match="ascend"):
+            module.frontiers([1], deadlines=[2, 1])
+    assert c.status(np.ones((1, 1)), np.ones((1, 1)), None, [2, 1]) == 2
+    assert (
+        not hasattr(python, "region")
+        and "Regions are left out" in Path(python.__file__).read_text()
+    )
+
+
+def test_build_and_codegen_say_what_they_leave_out(tmp_path):
+    text = "[classes.a]\nroute = [1]\nrate = 1\ndeadline = {uniform = [1, 2]}"
+    result = cli("build", "-", "-o", tmp_path, input=text)
+    assert result.returncode == 0 and "regions.json is left out" in result.stderr
+    assert len(os.listdir(tmp_path)) == 5 and "H_1" in (tmp_path / "regions.tex").read_text()
+    assert "regions are left out" in cli("codegen", "-", input=text).stderr
+    result = cli("codegen", "kruk2004", "--max-regions", 7, "-o", tmp_path / "a.c")
+    assert result.returncode == 0 and "limit of 7 regions" in result.stderr
+
+
+@pytest.mark.parametrize("name", METHODS)
+def test_on_time_at_the_edge_and_on_extreme_states(tmp_path, name):
+    network = METHODS[name]
+    python, numpy, c = all_targets(tmp_path, network, regions=False)
+    size = len(network.stations)
+    edge = phi(network, [0] * size)  # every frontier is just zero
+    beyond = [edge[0] + Fraction(1, 10**6), *edge[1:]]
+    assert python.on_time(edge) and not python.on_time(beyond)
+    q = np.array([edge, beyond, [0] * size, [1.7e308] * size], dtype=float)
+    assert [python.on_time(row) for row in q.tolist()] == [True, False, True, False]
+    assert numpy.on_time(q).tolist() == [c.call("on_time", row) for row in q] == [1, 0, 1, 0]
+    negative = [-1.0, *map(float, python.DEADLINES[1:])]
+    assert not (python.on_time(q[2], None, negative) or numpy.on_time(q[2], None, negative))
+    assert c.call("on_time", q[2], None, negative) == 0 and c.call("on_time", -q[0]) == -1
+    with pytest.raises(ValueError, match="negative"):
+        python.on_time([-1] * size)
+    q = np.array([[5e-324] * size, [1e300] * size, [1e300, *[0] * (size - 1)]])
+    exact = [symedf.invert(network, row) for row in q]
+    for values in (list(map(python.frontiers, q.tolist())), numpy.frontiers(q), c.frontiers(q)):
+        assert_close(values, exact, network)
+
+
+@pytest.mark.parametrize("network", [paper(), mesh(4, 7), numbered([[1, 2]] * 20, range(20))])
+def test_c_names_the_region(tmp_path, network):
+    c, table = Compiled(write(tmp_path, network, "c"), tmp_path), symedf.derive(network)
+    states = list(random_states(network, 0, 25))
+    expected = [symedf.evaluate(network, state).region for state in states]
+    assert len(set(expected)) > 3
+    for given in ((), (None, None)):
+        assert [
+            table[c.call("region", np.array(s, float), *given)].name for s in states
+        ] == expected
+    reversed_order = [-float(k.deadline.largest) for k in network.classes]
+    assert c.call("region", np.ones(4), None, reversed_order) == -2
+    assert c.call("region", -np.ones(4)) == -1
+
+
+MAIN = """#include "edf_c.c"
+#include <stdio.h>
+int main(void) {
+    REAL q[3 * EDF_STATIONS], f[3 * EDF_STATIONS], sizes[] = {0, 1, 40, 900, LARGEST};
+    unsigned long seed = 1;
+    int bad = 0;
+    for (int round = 0; round < 300; round++) {
+        for (int j = 0; j < 3 * EDF_STATIONS; j++)
+            q[j] = sizes[(seed = seed * 48271 % 2147483647) % (unsigned)(2 + round % 4)];
+        bad |= edf_frontiers_batch(3, q, f) | edf_frontiers_batch_with(3, q, NULL, NULL, f);
+        bad |= edf_on_time(q) < 0 || edf_on_time_with(q, NULL, NULL) < 0;
+#ifdef EDF_REGIONS
+        bad |= edf_region(q) < 0 || edf_region_with(q, NULL, NULL) >= EDF_REGIONS;
+#endif
+    }
+    printf("%d %d", EDF_STACK_BYTES_WITH, bad);
+    return 0;
+}
+"""
+
+
+@pytest.mark.parametrize("compiler", ["gcc", "clang"])
+@pytest.mark.parametrize("name", METHODS)
+def test_c_is_clean_and_keeps_within_its_stack(tmp_path, name, compiler):
+    need(compiler)
+    single = (compiler == "gcc") == (name in ("unrolled", "curved"))
+    normalize = name == "sweep"
+    source = write(
+        tmp_path, METHODS[name], "c", float32=single, normalize=normalize, max_regions=500
+    )
+    real = (
+        {"REAL": "float", "LARGEST": "FLT_MAX"}
+        if single
+        else {"REAL": "double", "LARGEST": "DBL_MAX"}
+    )
+    (tmp_path / "main.c").write_text(re.sub("REAL|LARGEST", lambda m: real[m[0]], MAIN))
+    flags = [compiler, *STRICT_C[1:], "-Wconversion", "-Wshadow", "-Wdouble-promotion"]
+    sanitised = [
+        *flags,
+        "-fsanitize=address,undefined",
+        "-fno-sanitize-recover=all",
+        "main.c",
+        "-lm",
+    ]
+    subprocess.run(sanitised, cwd=tmp_path, check=True)
+    environment = os.environ | {"ASAN_OPTIONS": "detect_leaks=0"}
+    stated, bad = subprocess.check_output([tmp_path / "a.out"], env=environment).split()
+    subprocess.run([*flags, "-Os", "-fstack-usage", "-c", source], cwd=tmp_path, check=True)
+    frames = re.findall(r":edf_(\S+)\t(\d+)\t", (tmp_path / "edf_c.su").read_text())
+    off_the_path = ("frontiers", "frontiers_batch", "on_time", "on_time_with", "region")
+    deepest = sum(int(size) for name, size in frames if name not in off_the_path)
+    assert bad == b"0" and 0 < deepest <= int(stated)
+
+
+@pytest.mark.parametrize("name", [*METHODS, "wide"])
+def test_single_precision(tmp_path, name):
+    network = METHODS.get(name) or random_network(5, kinds=("cdf", "discrete"), wide_rates=True)
+    source = write(tmp_path, network, "c", float32=True, regions=name == "unrolled")
+    assert "double" not in source.read_text() + source.with_suffix(".h").read_text()
+    q = np.array(list(random_states(network, 0, 15)), dtype=np.float32)
+    exact = [symedf.invert(network, row) for row in q.astype(float)]
+    c = Compiled(source, tmp_path, real=np.float32)
+    for given in ((), (None, None)):
+        assert_close(c.frontiers(q, *given), exact, network, 2e-6)
+
+
+def test_single_precision_refuses_what_it_cannot_hold():
+    with pytest.raises(InputError, match="other units"):
+        symedf.generate(numbered([[1]], [1], "1e-40"), "c", float32=True)
+    with pytest.raises(InputError, match="only C"):
+        symedf.generate(paper(), float32=True)
+
+
+def test_the_compiled_evaluator(tmp_path):
+    need("gcc")
+    c = symedf.evaluator("kruk2004", "c")
+    q = np.broadcast_to(np.int16([50, 58]), (3, 5000, 2))
+    for states in (q, q.astype(float), pd.DataFrame({2: [58], 1: [50]}), [50, 58]):
+        assert c.frontiers(states).reshape(-1, 2)[-1].tolist() == pytest.approx([243.75, 181.25])
+    assert c.frontiers([50, 58], ["0.5"] * 4).tolist() == [300, 242] and c.frontiers([]).size == 0
+    assert c.REGIONS[c.region([50, 58])] == "III" and c.on_time([[1, 1], [999, 1]]).tolist() == [
+        1,
+        0,
+    ]
+    with pytest.raises(ValueError, match="negative"):
+        c.frontiers([[1.0, -1.0]])
+    assert type(c._library).__name__ == "CDLL"  # the kind that lets go of the lock
+    (library,) = (tmp_path / "cache" / "symedf").iterdir()
+    before = library.stat().st_ino
+    assert pickle.loads(pickle.dumps(c.frontiers))([0, 0]).tolist() == [400, 400]
+    assert library.stat().st_ino == before
+
+
+def test_without_a_compiler_or_a_cache(tmp_path, monkeypatch):
+    need("gcc")
+    (tmp_path / "cache").write_text("not a folder")
+    assert symedf.evaluator(UNIFORM, "c").frontiers([0, 0]).tolist() == [300, 300]
+    monkeypatch.setenv("CC", "false")
+    with pytest.raises(SymedfError, match=r'compiler failed.*"numpy"'):
+        symedf.evaluator(paper(), "c")
+    monkeypatch.delenv("CC")
+    monkeypatch.setenv("PATH", "")
+    with pytest.raises(SymedfError, match=r'no C compiler.*"numpy"'):
+        symedf.evaluator(paper(), "c")
+
+
+def test_code_size_is_linear_in_the_visits():
+    for target in ("python", "numpy", "c"):
+        small, large = (
+            len("".join(symedf.generate(mesh(n, 4 * n), target, regions=False).values()))
+            for n in (20, 80)
+        )
+        assert small < large < 4 * small
