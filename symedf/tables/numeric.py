@@ -13,6 +13,9 @@ from symedf.tables.occupancy import Feed, Occupancy
 from symedf.tables.order_graph import OrderGraph
 from symedf.tables.solver import Solver, by_anchor
 
+Numbers = tuple[list[dict[int, Fraction]], list[Fraction]]
+"""Each flow's weight by station, and each level's deadline."""
+
 
 class Affine(NamedTuple):
     """The coefficients of ``constant + sum(slope * Q_station)``. Sorted, and no slope is zero."""
@@ -38,21 +41,25 @@ class NumericSolver(Solver):
     numeric = True
 
     def __init__(self, graph: OrderGraph, basis: str, normalize: bool) -> None:
-        weights = weights_of(graph.network, basis, normalize)
-        deadlines = deadlines_of(graph.network)
-        self.weights = [
-            {j: flow.probability * a for j, a in zip(flow.route, weights[flow.customer_class])}
-            for flow in graph.flows
-        ]
-        self.deadlines = [
-            deadlines[flow.customer_class].pieces[flow.part or 0].low
-            for flow in (graph.flows[f] for f in graph.leaders)
-        ]
+        self.weights, self.deadlines = self._numbers(graph, basis, normalize)
         super().__init__(graph, basis, map(Rational, self.deadlines))
         self._solved: dict[tuple[int, Feed, tuple[int, ...]], Affine] = {}
         self.normalize = normalize
         self._sum = cache(self._write_sum)
+        self.shares = cache(self._shares)
         self._levels = [Affine(deadline) for deadline in self.deadlines]
+
+    @staticmethod
+    def _numbers(graph: OrderGraph, basis: str, normalize: bool) -> Numbers:
+        weights = weights_of(graph.network, basis, normalize)
+        deadlines = deadlines_of(graph.network)
+        return [
+            {j: flow.probability * a for j, a in zip(flow.route, weights[flow.customer_class])}
+            for flow in graph.flows
+        ], [
+            deadlines[flow.customer_class].pieces[flow.part or 0].low
+            for flow in (graph.flows[f] for f in graph.leaders)
+        ]
 
     def __reduce__(self) -> tuple[type[Solver], tuple[object, ...]]:
         return NumericSolver, (self.graph, self.basis, self.normalize)  # without the caches
@@ -70,7 +77,7 @@ class NumericSolver(Solver):
         return -1 / total, {node: self._total(station, flows) / total for node, flows in groups}
 
     def _nested(self, station: int, feed: Feed) -> Expr:
-        slope, shares = self._shares(station, feed)
+        slope, shares = self.shares(station, feed)
         anchors = (Rational(share) * self.nodes[n] for n, share in shares.items())
         return Add(*anchors, Rational(slope) * self.state[station])
 
@@ -81,7 +88,7 @@ class NumericSolver(Solver):
             feed = occupancy.feeds[j]
             key = (j, feed, tuple(id(values[anchor]) for _, anchor in feed))
             if key not in self._solved:
-                slope, shares = self._shares(j, feed)
+                slope, shares = self.shares(j, feed)
                 parts = [(share, values[node]) for node, share in shares.items()]
                 self._solved[key] = combine([*parts, (1, Affine(Fraction(0), ((j, slope),)))])
             values[j] = self._solved[key]
