@@ -75,10 +75,7 @@ def test_orders():
         ["2", "1"],
     ]
     assert cli("orders", "job-shop", "--count").stdout == "6\n"
-    assert (
-        cli("orders", "kruk2004", "--first", 1).stdout
-        == "(1, 2): F_1 >= F_2, F_1 <= y_1, F_2 <= y_1\n"
-    )
+    assert cli("orders", "kruk2004", "--first", 1).stdout == "(1, 2): y_1 >= F_1 >= F_2\n"
 
 
 def test_derive_options():

@@ -2,12 +2,14 @@
 
 import itertools
 import random
+import re
 from fractions import Fraction
 from xml.etree import ElementTree
 
 import pytest
-from matplotlib import style
+from matplotlib import rcParams, style
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
@@ -75,6 +77,7 @@ FIGURES = {
     "far apart": lambda: symedf.plot(paper((100000, 3, 2, 1))),
     "far apart images": lambda: symedf.plot(paper((100000, 3, 2, 1)), "frontiers"),
     "slice": lambda: symedf.plot(two_way(4), stations=[2, 3], fixed={1: 30, 4: 20}),
+    "narrow": lambda: symedf.plot(paper(), state=[50, 58], on_time=True, width=200),
     "fisfo": lambda: symedf.plot(symedf.load("fisfo"), on_time=True),
     "curve": lambda: symedf.plot(with_numbers([[1]] * 12), on_time=True),
     "curved": lambda: symedf.plot(numbered([[1]], [{"uniform": [100, 300]}], 1)),
@@ -101,7 +104,7 @@ def test_labels_are_apart_and_inside_their_regions(name):
     for region, shape in zip(figure.polygons, figure._scene.areas):
         outline = Path(axes.transData.transform([*shape.points, shape.points[0]]))
         labels = [box for text, box in boxes if text.rstrip("\N{PRIME}") == region]
-        noted = any(text.startswith("No room") for text, _ in boxes)
+        noted = "No room" in figure.caption
         assert noted or any(outline.contains_points(box.vertices).all() for box in labels)
 
 
@@ -121,7 +124,10 @@ def test_the_papers_maps_label_every_region_and_vertex():
         labels = {label.text for label in symedf.plot(paper(), kind)._scene.labels}
         assert {
             name + prime
-            for name in [*"ABCDEFGH", *["I", "II", "III", "IV", "V", "VI", "VII", "VIII"]]
+            for name in [
+                *(f"P{n}" for n in range(1, 9)),
+                *["I", "II", "III", "IV", "V", "VI", "VII", "VIII"],
+            ]
         } <= labels
 
 
@@ -136,6 +142,77 @@ def test_the_on_time_line_is_where_the_least_frontier_is_zero(name, stations, re
         assert min(frontiers[:stations]) == pytest.approx(0, abs=1e-9)
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_walking_finds_the_polygons_that_listing_does(seed):
+    rng = random.Random(seed)
+    deadlines = [rng.choice([0, 100, 200, 300]) for _ in range(5)]
+    if seed % 3 == 0:
+        deadlines[0] = {"values": [50, 250], "probabilities": [0.5, 0.5]}
+    routes = [[1, 2, 3, 4], *(rng.sample([1, 2, 3, 4], rng.randint(1, 3)) for _ in range(4))]
+    network, (*pair, other) = numbered(routes, deadlines), rng.sample([1, 2, 3, 4], 3)
+    options = {"stations": pair, "fixed": {other: rng.choice([0, 32, 40])}}
+    listed = symedf.plot(network, **options)
+    walked = symedf.plot(network, max_regions=symedf.count_regions(network) - 1, **options)
+    assert "S1" in walked.polygons and "too many regions to list" in walked.caption
+    assert len(walked.polygons) == len(listed.polygons)
+    assert set(map(frozenset, walked.polygons.values())) == set(
+        map(frozenset, listed.polygons.values())
+    )
+
+
+def test_a_slice_of_a_network_too_large_to_list():
+    figure = symedf.plot(two_way(30), stations=[10, 20], fixed={15: 40})
+    (_, right), (_, top) = figure.window
+    assert sum(map(area, figure.polygons.values())) == right * top
+    assert "at Q_15 = 40, with all other queues empty." in figure.caption
+
+
+def test_a_slice_names_only_the_tables_vertices_and_notes_go_in_the_caption():
+    network = two_way(4)
+    figure = symedf.plot(network)
+    assert "Q_3 = Q_4 = 0." in figure.caption and "$Q_3 = Q_4 = 0$" in figure.tikz()
+    vertices, numbers = symedf.derive(network).vertices, network.substitutions()
+    ax = figure.draw(Figure().add_subplot())  # which shows only what is inside the frame
+    names = [text.get_text() for text in ax.texts if text.get_text().startswith("P")]
+    dots = [dot.centre for dot in figure._scene.dots]
+    assert len(names) == len(dots) == 8
+    (_, right), (_, top) = figure.window
+    for name, (x, y) in zip(names, dots):
+        state = [q.xreplace(numbers) for q in vertices[int(name[1:]) - 1].state]
+        assert list(map(float, state)) == pytest.approx([x / 200 * right, y / 180 * top, 0, 0])
+    assert not symedf.plot(network, fixed={3: 1})._scene.dots
+
+
+def test_a_class_keeps_its_colour_and_dash():
+    route = symedf.plot(paper(), "network")._scene.lines[2]
+    profile = dict(symedf.plot(paper(), "profile", state=[130, 90])._scene.key)["class 3"]
+    ((_, late),) = symedf.plot(paper(), customer_class=3)._scene.key
+    assert len({(line.colour, line.dash) for line in (route, profile, late)}) == 1
+
+
+@pytest.mark.parametrize("width", [215, 400])
+@pytest.mark.parametrize("kind", ["network", "regions", "frontiers", "profile"])
+def test_text_stays_8_pt_at_any_width(kind, width):
+    figure = symedf.plot(paper(), kind, state=None if kind == "network" else [50, 58], width=width)
+    image, tikz = build_figure(figure._scene), figure.tikz()
+    assert figure.width == width == pytest.approx(72 * image.get_figwidth())
+    assert {text.get_fontsize() for text in image.axes[0].texts} == {8}
+    assert f"rectangle ({width}.00," in tikz and "scale=" not in tikz
+    assert set(re.findall(r"fontsize{(\d+)}", tikz)) == {"8"}
+
+
+@pytest.mark.parametrize(
+    ("kind", "point"), [("regions", (50, 58)), ("frontiers", (243.75, 181.25))]
+)
+def test_a_map_marks_figure_4s_state_on_the_callers_axes(kind, point):
+    before, ax = dict(rcParams), Figure().add_subplot(title="mine")
+    assert symedf.plot(paper(), kind, state=[50, 58]).draw(ax) is ax
+    assert dict(rcParams) == before and ax.get_title() == "mine" and ax.axison
+    arm = ax.lines[0]
+    ends = (arm.get_transform() - ax.transData).transform(arm.get_xydata())
+    assert ends.mean(axis=0) == pytest.approx(point)
+
+
 def test_every_figure_compiles_as_tikz(tmp_path):
     body = "\n\n\\noindent".join(make().tikz() for make in FIGURES.values())
     compile_latex(
@@ -144,7 +221,7 @@ def test_every_figure_compiles_as_tikz(tmp_path):
         + body
         + r"\end{document}",
     )
-    compile_latex(tmp_path, FIGURES["regions"]().tikz(standalone=True))
+    compile_latex(tmp_path, symedf.plot(paper(), state=[50, 58], width=500).tikz(standalone=True))
 
 
 def test_a_profile_narrower_than_a_float_is_refused():
@@ -169,6 +246,9 @@ def test_image_formats_are_repeatable():
         ({"fixed": {1: 5}}, "fixed"),
         ({"window": [0, 0, 0, 1]}, "window"),
         ({"kind": "profile"}, "state"),
+        ({"kind": "network", "state": [1, 1]}, "state"),
+        ({"width": 3}, "width"),
+        ({"kind": "network", "width": 100}, "8 pt text does not fit"),
         ({"kind": "profile", "state": [0, 0]}, "empty"),
     ],
 )

@@ -21,6 +21,7 @@ from tests.support import (
     numbered,
     paper,
 )
+from tests.typeset import CLINIC, rows
 
 ACCENTED = ["café", "Łódź", "Dvořák", "niño-ß", "ąę ðþ", "Şişli ț", "Tiếng Việt"]
 
@@ -35,6 +36,8 @@ def manuscript(body, options=""):
 
 CASES = {
     "paper": (paper(), {}),
+    "clinic": (CLINIC, {}),
+    "job shop": (symedf.load("job-shop"), {}),
     "no order": (Network(PAPER_ROUTES), {}),
     "two-way(4)": (two_way(4), {}),
     "ring(5)": (ring(5), {}),
@@ -53,19 +56,66 @@ CASES = {
 }
 
 
-@pytest.mark.parametrize("case", CASES)
-def test_document_and_fragment_compile(tmp_path, case):
-    network, options = CASES[case]
-    table = symedf.derive(network, **options)
-    compile_latex(tmp_path, symedf.render(table, "latex", parts=PARTS, standalone=True))
-    (tmp_path / "paper.aux").unlink()
-    compile_latex(tmp_path, manuscript(symedf.render(table, "latex")))
+@pytest.fixture(scope="module")
+def tables():
+    return {case: symedf.derive(network, **options) for case, (network, options) in CASES.items()}
 
 
-@pytest.mark.parametrize("size", ["10pt", "11pt"])
-def test_the_papers_fragment_fits_two_columns(tmp_path, size):
+def fragments(tables, cases, **options):
+    texts = (
+        symedf.render(tables[case], "latex", label_prefix=f"n{list(CASES).index(case)}", **options)
+        for case in cases
+    )
+    return "".join(text + "\\clearpage\n" for text in texts)
+
+
+def test_the_default_fits_two_columns(tmp_path, tables):
+    long = ["two-way(4)", "ring(5)"]
+    body = fragments(tables, [case for case in CASES if case not in long], parts=PARTS[:-1])
+    body += fragments(tables, long[:1]) + fragments(tables, long[1:], parts=["formulas", "table"])
+    assert "table*" in body and "minipage" in body
+    compile_latex(tmp_path, manuscript(body, "twocolumn"))
+
+
+def test_fragments_fit_one_column(tmp_path, tables):
+    body = fragments(tables, ["two-way(4)", "long numbers", "14 stations"], columns=1)
+    body += fragments(tables, ["job shop", "no order"], parts=PARTS[3:6])
+    body += fragments(tables, ["long names", "accents", "other scripts"], parts=["figures"])
+    assert r"\begin{longtable}" in body
+    compile_latex(tmp_path, manuscript(body))
+
+
+def test_a_document_of_two_columns_with_a_caption(tmp_path, tables):
+    options = {"standalone": True, "columns": 2, "caption": " ".join(HOSTILE_NAMES + ACCENTED)}
+    document = symedf.render(tables["hostile names"], "latex", parts=PARTS, **options)
+    assert "[twocolumn]" in document and r"\caption{x{*}/y" in document
+    compile_latex(tmp_path, document)
+
+
+@pytest.mark.parametrize(
+    ("name", "row", "legend"),
+    [
+        ("job-shop", ["1, 2", "2, 3", "2"], "1 is shafts, 2 is gears, 3 is repairs"),
+        ("web-service", ["1, 2 (200)", "1, 3"], "1 is pages, 2 is api, 3 is reports"),
+    ],
+)
+def test_a_narrow_table_still_says_what_a_region_is(name, row, legend):
+    text = symedf.render(name, "latex", parts=["table"])
+    assert row in [cells[: len(row)] for cells in rows(text, "table").values()] and legend in text
+
+
+def test_terms_are_defined_once_and_brackets_match():
+    text = symedf.render(CLINIC, "latex", parts=PARTS)
+    for term in (r"\emph{frontier}", r"\emph{admissible}", "positive part"):
+        assert text.count(term) == 1
+    assert r"\lambda_1^2" in text and r"\lambda_1 \lambda_1" not in text
+    assert not re.search(r"(?<!\\left)(?<!\\biggl)\([^()]*\\frac", text)
+    assert "is the largest value" in symedf.render("web-service", "latex", parts=["network"])
+
+
+def test_the_papers_fragment_fits_two_columns_of_larger_type(tmp_path):
     fragment = symedf.render(paper(), "latex", parts=PARTS)
-    compile_latex(tmp_path, manuscript(fragment, f"twocolumn,{size}"))
+    compile_latex(tmp_path, manuscript(fragment, "twocolumn,11pt"))
     formulas = symedf.render(paper(), "latex", parts=["formulas"])
     assert formulas.count(r"\frac") == 15  # none of the twelve is unstacked
     assert r"\frac{\lambda_1 y^*_1 + \lambda_3 y^*_3 - Q_1}{\lambda_1 + \lambda_3}" in formulas
@@ -108,12 +158,14 @@ def test_figures_alone_include_the_maps():
         cli("derive", "kruk2004", "--format", "latex", "--parts", "figures", *extra).stdout
         for extra in ([], ["--normalize"])
     )
-    assert raw != normalized and symedf.plot(paper(), normalize=True).tikz() in normalized
+    picture = symedf.plot(paper(), normalize=True, width=215).tikz().split(r"\sbox0")[1]
+    assert picture in normalized and picture not in raw
 
 
 def test_long_things_are_broken_or_summarised():
     text = symedf.render(two_way(4), "latex")
-    assert r"\begin{longtable}" in text and "24 members;\nthe first 4 follow" in text
+    assert r"\begin{longtable}" in symedf.render(two_way(4), "latex", parts=["table"], columns=1)
+    assert r"\begin{longtable}" not in text and "24 members;\nthe first 4 follow" in text
     assert r"\notag \\" in symedf.render(with_numbers([[1]] * 12), "latex", parts=["formulas"])
 
 
@@ -144,6 +196,10 @@ def test_templates_can_be_overridden(tmp_path):
         {"notation": {"Q": "{"}},
         {"parts": ["tabel"]},
         {"width": 3},
+        {"columns": 3},
+        {"digits": 0},
+        {"digits": 3},  # the table is symbolic
+        {"caption": "\x07"},
     ],
 )
 def test_bad_options(options):

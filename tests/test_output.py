@@ -39,6 +39,32 @@ def test_the_symbols_of_a_subclass_are_defined_in_either_basis():
         assert fact in "".join(text.split())
 
 
+def test_the_papers_boundaries_and_conditions_are_each_given_once():
+    text = symedf.render(paper(), parts=["inequalities", "lateness"])
+    assert re.findall(r"^\(\d+\) Q.*?(<?=)", text, re.MULTILINE) == ["="] * 9 + ["<="] * 6
+    assert text.count(">= 0") == text.count("non-negative") == 1
+    assert re.search(r"\nI +\(3\) +\(1, 2\) +y_1 >= F_1 >= F_2 >= y_2\n", text)
+    assert "(3) Q_1 + Q_2 = lambda_1*(y_1 - y_2)\n" in text
+    assert re.findall(r"^(\w+)(?: +always){4}$", text, re.MULTILINE) == ["I", "II", "III", "VI"]
+
+
+def test_a_negative_deadline_is_never_met():
+    text = symedf.render(paper((400, 300, 200, -100)), parts=["lateness"])
+    assert "make y_4 negative" in text
+    assert re.search(r"\nIII +\(\d\) +always +never +never\n", text)  # F_2 may now be below 0
+
+
+@pytest.mark.parametrize("format", ["text", "markdown", "latex"])
+def test_tied_deadlines_take_one_symbol(format):
+    text = symedf.render("fisfo", format, parts=PARTS[1:])
+    assert re.search(r"y(\^\*)?_1", text) and not re.search(r"y(\^\*)?_2", text)
+
+
+def test_vertices_and_rays_are_named_apart_from_the_symbols():
+    names = re.findall(r"^([A-Z]\d*) ", symedf.render(paper(), parts=["vertices"]), re.MULTILINE)
+    assert names == [f"P{n}" for n in range(1, 9)] + ["R1", "R2", "R3"]
+
+
 def test_wrapping_loses_nothing():
     text = (
         " + ".join(f"(lambda_{k}*y_{k} - Q_1)/(lambda_{k} + lambda_9)" for k in range(9)) + "x" * 99
@@ -61,7 +87,7 @@ def test_markdown_shows_names_as_typed(names):
         html.unescape(re.sub("</?span>", "", cell)) for cell in re.findall("<td>(.*)</td>", page)
     ]
     assert set(names) <= set(cells)
-    assert page.count("<table>") == 3 and "<em>" not in page and 'class="language-math"' in page
+    assert page.count("<table>") == 6 and "<em>" not in page and 'class="language-math"' in page
 
 
 def test_notebook_displays_are_valid_mathematics(tmp_path):

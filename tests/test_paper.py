@@ -98,8 +98,8 @@ def test_orders_that_meet_each_region(table):
 
 def test_domains_and_frontier_equations(table):
     text = " ".join(symedf.render(table, parts=["orders", "equations"]).split())
-    assert "(1, 2): F_1 >= F_2, F_1 <= y_1, F_2 <= y_1" in text  # (7.11)
-    assert "(2, 1): F_2 >= F_1, F_2 <= y_2, F_1 <= y_2" in text  # (7.12)
+    assert "(1, 2): y_1 >= F_1 >= F_2 (" in text  # (7.11)
+    assert "(2, 1): y_2 >= F_2 >= F_1 Q" in text  # (7.12)
     assert (
         "lambda_1*(y_1 - F_1) + lambda_2*(min(y_2, F_2) - F_1)^+ + lambda_3*(y_3 - F_1)^+" in text
     )

@@ -3,68 +3,128 @@
 import json
 import re
 from fractions import Fraction
+from itertools import pairwise
 
 import pytest
+import sympy
 
 import symedf
 from benchmarks.families import two_way
-from tests.support import numbered, phi, random_network, random_states, symbol_values
+from symedf.documents.registry import PARTS
+from symedf.printing.breaking import Breaker
+from symedf.printing.latex import Latex
+from tests.support import numbered, paper, phi, random_network, random_states, symbol_values
+from tests.typeset import CLINIC, cited, displays, rows, value
 
-TOKEN = re.compile(r"[A-Za-z]+(?:_[0-9_]+)?|[0-9.]+|\S")
-
-
-def python(latex):
-    text = re.sub(
-        r"\\notag|\\\\\*?|\\quad|\\big[lr]?|\\left|\\right|\\allowbreak|&|\^\*", " ", latex
-    )
-    text = re.sub(r"\s*_\{([0-9,]+)\}", lambda m: "_" + m[1].replace(",", "_"), text).replace(
-        " _", "_"
-    )
-    text = (
-        text.replace(r"\cdot", "*").replace("}{", ")/(").replace(r"\frac{", "((").replace("}", "))")
-    )
-    text = re.sub(r"\(((?:[^()]|\([^()]*\))*)\)\^\+", r" max(\1, 0)", text)
-    text = text.replace(r"\ge", "≥").replace(r"\le", "≤").replace("\\", "")
-    code = ""
-    for token in TOKEN.findall(text.replace("[", "(").replace("]", ")")):
-        if re.search(r"[0-9)]$", code) and re.match(r"[\w(]", token):
-            code += "*"
-        code += f"Fraction('{token}')" if token[0].isdigit() else token
-    return code.replace("^", "**").replace("≥", ">=").replace("≤", "<=")
+NAMES = ("table", "sides", "lateness")
 
 
-def value(latex, values):
-    return eval(python(latex), {"Fraction": Fraction}, values)
+def halfspace(slack, network):
+    """Where an affine function of the state is not negative: its coefficients, up to scale."""
+    size = len(network.stations)
+    states = ([Fraction(i == j) for i in range(size)] for j in range(-1, size))
+    constant, *others = (Fraction(slack(symbol_values(network, state))) for state in states)
+    slopes = [other - constant for other in others]
+    return tuple(x / max(map(abs, slopes)) for x in (constant, *slopes))
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_typeset_formulas_have_the_right_values(seed):
+def test_what_is_typeset_reads_back_to_the_table(seed):
     network, basis = random_network(seed, 4, 6), ("queue", "workload")[seed % 2]
     if seed == 2:  # long enough to hold squares
         network = numbered(two_way(4).routes, range(350, 50, -50), [1, 2, 3, 4, 5, 6])
+    network = {4: CLINIC, 8: paper()}.get(seed, network)
     table = symedf.derive(network, basis=basis, numeric=seed % 5 == 0)
     form = "nested" if seed % 3 == 0 else "closed"
-    text = symedf.render(table, "latex", form=form, width=180)
-    labelled = re.findall(r"={}& ((?:(?!={}&).)*?)[,.]\s*\\label{(.*?)}", text, re.DOTALL)
-    bodies = {label: body for body, label in labelled}
+    parts = ["equations", "formulas", "table", "inequalities", "lateness"]
+    text = symedf.render(table, "latex", form=form, parts=parts, width=180)
+    shown, formulas, sides, lateness = displays(text), *(rows(text, n) for n in NAMES)
+    assert list(formulas) == list(sides) == list(lateness) == [region.name for region in table]
+
+    def excess(label, values):
+        return value(shown[label][0], values) - value(shown[label][2], values)
+
     for state in random_states(network, seed, 4):
         result = symedf.evaluate(network, state, basis=basis)
         frontiers = list(result.frontiers.values())
         assert phi(network, frontiers, basis) == state
         values = symbol_values(network, state) | {f"F_{j}": f for j, f in enumerate(frontiers, 1)}
-        assert [value(bodies[f"edf:Q{j + 1}"], values) for j in range(len(state))] == state
-        rows = " ".join(re.findall(rf"^{result.region} &.*", text, re.MULTILINE))
-        assert [
-            value(bodies[label], values) for label in re.findall(r"eqref{(.*?)}", rows)
-        ] == frontiers
-        if form == "closed":
-            blocks = re.findall(r"emph{Region (\w+)}.*?begin{flalign\*}(.*?)\\end", text, re.DOTALL)
-            holders = [
-                name
-                for name, block in blocks
-                if all(value(row, values) for row in re.split(r"[,.] &", block)[:-1])
-            ]
-            assert holders[0] == result.region
+        labels = [f"Q{j + 1}" for j in range(len(state))] + cited(" ".join(formulas[result.region]))
+        assert [value(shown[label][2], values) for label in labels] == state + frontiers
+        holders = (name for name, cells in sides.items() if all(value(f"({cells[-1]},)", values)))
+        assert next(holders) == result.region
+        verdicts = [
+            cell != "never"
+            and all(excess(label, values) <= 0 for label in cited(cell))
+            and all(value(maths, values) for maths in re.findall(r"\$(.*?)\$", cell))
+            for cell in lateness[result.region]
+        ]
+        assert verdicts[-1] == result.on_time
+        assert set(verdicts) == {not d.late_fraction for d in result.departures.values()}
+
+    if form == "closed":
+        planes = {
+            label: halfspace(lambda values, label=label: excess(label, values), network)
+            for label in shown
+            if label[0] in "BL"
+        }
+        boundaries = [shown[label] for label in planes]
+        assert all(
+            "".join(row).count(f"{x}_{j}") <= 1 for row in boundaries for x in "QW" for j in "1234"
+        )
+        for region in table:
+            below, above = map(cited, sides[region.name][:-1] or ["", ""])
+            typeset = {planes[label] for label in above} | {flipped(planes[x]) for x in below}
+            assert typeset == halfspaces(region.state_inequalities, network)
+            if needs := cited(lateness[region.name][-1]):
+                on_time = halfspaces(region.on_time(), network, with_axes=True)
+                assert {flipped(planes[label]) for label in needs} <= on_time
+
+
+def flipped(plane):
+    return tuple(-x for x in plane)
+
+
+def halfspaces(relations, network, with_axes=False):
+    """The relations that hold the state, by default less those that say ``Q_j >= 0``."""
+    state = [sympy.Symbol(f"{x}_{j + 1}") for x in "QW" for j in range(len(network.stations))]
+    slacks = [(r.gts - r.lts).xreplace(network.substitutions()) for r in relations]
+    planes = {
+        halfspace(lambda values, x=x: x.xreplace({q: values[q.name] for q in state}), network)
+        for x in slacks
+        if x.free_symbols
+    }
+    return {p for p in planes if with_axes or p[0] or sum(map(bool, p)) > 1}
+
+
+@pytest.mark.parametrize("room", [130, 180, 300])
+def test_any_sum_or_product_is_broken_to_fit_and_keeps_its_value(room):
+    rates, (x, y) = sympy.symbols("lambda_1:13"), sympy.symbols("y_1 y_2")
+    total, spread = sum(rates), sum(a * (x - n * y) for n, a in enumerate(rates[:6]))
+    numbers = {s: sympy.Rational(n, 7) for n, s in enumerate([*rates, x, y], 1)}
+    values = {s.name: Fraction(v) for s, v in numbers.items()} | {"exp": lambda x: 2**x}
+    for formula in (
+        x - spread / total**2,
+        sympy.prod(a + b for a, b in pairwise(rates)) / sympy.prod(a + x for a in rates),
+        (2 + total * x) * sympy.exp(-7 * total) - sympy.exp(-7 * x) * (x / y + total) ** 3,
+        sympy.Rational(3**150, 7**80 + 1) * x - sympy.Rational(10**70 + 1, 1000),
+    ):
+        lines = Breaker(Latex()).lines(formula, room)
+        assert len(lines) > 1 and max(line.width for line in lines) <= room
+        assert all(re.match(r"(\\q?quad)+ (\+|-|\\times) ", line) for line in lines[1:])
+        expected = formula.replace(sympy.exp, lambda x: 2**x).xreplace(numbers)
+        assert value(" ".join(lines), values) == Fraction(expected)
+
+
+def test_numeric_reaches_every_part_and_digits_rounds_them_all():
+    table = symedf.derive(paper(), numeric=True, normalize=True)  # every rate is 1/3
+    exact = symedf.render(table, parts=PARTS[1:])
+    assert not re.search("lambda|y_", exact) and "Q_1 = (400 - F_1)/3 + " in exact
+    rounded = symedf.render(table, parts=PARTS[1:], digits=3)
+    assert "Q_1 = 0.333*(400 - F_1)" in rounded and "Q_1 = 66.7" in rounded and "/" not in rounded
+    latex = symedf.render(table, "latex", parts=PARTS[1:-1], digits=3)
+    assert not re.search(r"\\frac|\\lambda|\d{4}", latex.split("in 10pt")[1].replace("10000", ""))
+    assert all("rounded to 3 significant digits" in text for text in (rounded, latex))
 
 
 def test_text_shows_the_same_formulas_as_json():

@@ -49,6 +49,13 @@ Parts = Annotated[
     typer.Option(metavar="A,B,...", help=f"From: {', '.join(PARTS)}."),
 ]
 LabelPrefix = Annotated[str, typer.Option(help="What the LaTeX labels start with.")]
+Columns = Annotated[
+    int | None, typer.Option(metavar="1|2", help="The LaTeX page's columns. Default: fit both.")
+]
+Digits = Annotated[
+    int | None, typer.Option(metavar="N", help="Round a numeric table to N significant digits.")
+]
+Caption = Annotated[str | None, typer.Option(metavar="TEXT", help="The region table's caption.")]
 Notation = Annotated[
     list[str] | None,
     typer.Option(metavar="KEY=LATEX", help="Replace lambda, rho, y, Q, W or F. May be repeated."),

@@ -11,7 +11,7 @@ import typer
 
 from symedf import limits
 from symedf.cli import options as opt
-from symedf.cli.console import emit
+from symedf.cli.console import emit, note
 from symedf.errors import InputError, choose, require_extra
 from symedf.writing.files import write_files
 
@@ -52,6 +52,8 @@ def save_figure(
         )
     elif output:
         write_files({output: figure.image(format)}, source)
+        if figure._has_notes:  # an image has no room for them
+            note(f"caption: {figure.caption}")
 
 
 def plot(
@@ -62,7 +64,7 @@ def plot(
         typer.Option(
             metavar="network|regions|frontiers|profile",
             help="The paper's Figure 1, 2 or 3, or lead-time profiles. "
-            "Default: profile if a state is given, else regions.",
+            "Default: profile if a state is given, else regions. A map marks the state.",
         ),
     ] = None,
     output: Annotated[
@@ -93,6 +95,9 @@ def plot(
     customer_class: Annotated[
         str | None, typer.Option("--class", metavar="NAME", help="Draw that line for one class.")
     ] = None,
+    width: Annotated[
+        float | None, typer.Option(metavar="PT", help="The figure's width. Its text stays 8 pt.")
+    ] = None,
     basis: opt.Basis = "queue",
     normalize: opt.Normalize = False,
     standalone: opt.Standalone = False,
@@ -119,6 +124,7 @@ def plot(
         window=window.split(",") if window else None,
         on_time=on_time,
         customer_class=customer_class,
+        width=width,
         basis=basis,
         normalize=normalize,
         max_regions=max_regions or limits.CODE_REGIONS,

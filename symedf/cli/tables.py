@@ -39,6 +39,9 @@ def derive(
     width: Annotated[
         float | None, typer.Option(metavar="PT", help="The LaTeX line's width.")
     ] = None,
+    columns: opt.Columns = None,
+    digits: opt.Digits = None,
+    caption: opt.Caption = None,
     templates: opt.Templates = None,
     max_regions: opt.MaxRegions = None,
     output: opt.Output = None,
@@ -53,20 +56,33 @@ def derive(
     model = load(network)
     format = format or opt.format_for(output, {n: f.extensions for n, f in FORMATS.items()}, "text")
     symbols = opt.assignments(notation, "--notation")
-    style = Style(format, form, parts, standalone, label_prefix, symbols, width, templates)
-    needs_regions = style.needs_regions(numeric or normalize)  # refuses a bad format or part too
+    style = Style(
+        format,
+        form,
+        parts,
+        standalone,
+        label_prefix,
+        symbols,
+        width,
+        templates,
+        columns,
+        digits,
+        caption,
+    )
+    needs_regions = style.needs_regions()  # refuses a bad format or part too
+    options = {"numeric": numeric, "normalize": normalize}
     with progress_bar(
         "regions", wanted=bool(output) or count or not sys.stdout.isatty()
     ) as progress:
         table = None
         if count or needs_regions:
             limit = max_regions or (limits.REGIONS if count else style.entry.max_regions)
-            options = {"numeric": numeric, "normalize": normalize}
             table = tables.derive(
                 model, basis=basis, max_regions=limit, progress=progress, **options
             )
         if not count:
-            emit(write(model, basis, table, style, progress), output, network, format == "text")
+            pieces = write(model, basis, table, style, progress, **options)
+            emit(pieces, output, network, format == "text")
     if count:
         emit([f"{len(table or ())}\n"], output, network)
     elif format == "latex" and foreign_names(model):

@@ -18,6 +18,8 @@ def wrap(text: str, indent: int = 0, hang: int = 4) -> str:
     start = 0
     while True:
         margin = indent + hang * bool(lines)
+        if lines and text[start] in "*/":  # it continues a term, not the sum
+            margin += 2
         head = chop_cells(text[start : start + 2 * WIDTH], WIDTH - margin)[:1] or [""]
         end = start + len(head[0])
         if end < len(text):

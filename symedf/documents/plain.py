@@ -1,11 +1,12 @@
 """A report as text for a terminal, as Markdown for GitHub, or as JSON."""
 
-from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from collections.abc import Callable, Iterator
+from functools import cache, partial
 from typing import Any
 
-from symedf.documents import columns
-from symedf.documents.report import Report
+from symedf.documents import columns, grids
+from symedf.documents.grids import Grid, Item
+from symedf.documents.report import Numbered, Report
 from symedf.documents.style import Style
 from symedf.printing.escaping import markdown_text
 from symedf.printing.latex import Latex
@@ -13,10 +14,10 @@ from symedf.printing.templating import stream
 from symedf.printing.text import Text
 from symedf.tables.saving import write_json
 
-Grid = tuple[list[str], Iterator[list[str]]]
+Written = tuple[list[str], Iterator[list[str]]]
 
 
-def _class_grid(report: Report, maths: Callable[[Any], str], text: Callable[[str], str]) -> Grid:
+def _class_grid(report: Report, maths: Callable[[Any], str], text: Callable[[str], str]) -> Written:
     rows = []
     for k, c in enumerate(report.network.classes):
         facts = [maths(fact) for fact in report.about.numbers(k) + report.about.subclasses(k)]
@@ -27,46 +28,46 @@ def _class_grid(report: Report, maths: Callable[[Any], str], text: Callable[[str
     return ["k", "Class", "Route", "Numbers"][:keep], (row[:keep] for row in rows)
 
 
-def _region_grid(report: Report, maths: Callable[[Any], str], text: Callable[[str], str]) -> Grid:
-    stations = report.network.stations
-    header = ["Region", *(f"Queued at {text(station)}" for station in stations)]
-    header += map(maths, report.about.frontiers)
-    header += ["Exists if"] * report.has_conditions
-    rows = (
-        [
-            region.name,
-            *map(text, report.queued(region)),
-            *(f"({number})" for number in report.formula_numbers(region)),
-            ", ".join(map(maths, region.conditions)),
-        ][: len(header)]
-        for region in report.regions()
-    )
-    return header, rows
+def _written(maths: Callable[[Any], str], text: Callable[[str], str], grid: Grid) -> Written:
+    escaped = cache(text)
+
+    def write(item: Item) -> str:
+        if isinstance(item, Numbered):
+            return f"({item.number})"
+        return escaped(item) if isinstance(item, str) else maths(item)
+
+    header = [
+        f"{group} {text(title)}".lstrip() if isinstance(title, str) else maths(title)
+        for title, group in grid.heads
+    ]
+    return header, ([", ".join(map(write, cell)) for cell in row] for row in grid.rows)
 
 
-def _context(report: Report, parts: Sequence[str], maths: Any, text: Any) -> dict[str, Any]:
+def _context(report: Report, style: Style, maths: Any, text: Any) -> dict[str, Any]:
     return {
         "report": report,
-        "parts": parts,
+        "style": style,
+        "parts": style.chosen_parts,
         "maths": maths,
         "text": text,
         "listed": lambda values: ", ".join(map(maths, values)),
         "class_grid": partial(_class_grid, report, maths, text),
-        "region_grid": partial(_region_grid, report, maths, text),
+        "grids": grids,
+        "written": partial(_written, maths, text),
     }
 
 
 def write_text(report: Report, style: Style) -> Iterator[str]:
     """ASCII but for the network's own names, and no wider than 80 columns."""
-    context = _context(report, style.chosen_parts, Text(), str)
+    context = _context(report, style, Text(style.digits), str)
     context |= {"wrap": columns.wrap, "table": columns.table}
     return stream("report.txt.j2", context, style.templates)
 
 
 def write_markdown(report: Report, style: Style) -> Iterator[str]:
     """GitHub's dialect. Backticks inside the dollars keep Markdown out of the mathematics."""
-    latex = Latex(style.notation, named_signs=True)
-    context = _context(report, style.chosen_parts, lambda x: f"$`{latex(x)}`$", markdown_text)
+    latex = Latex(style.notation, named_signs=True, digits=style.digits)
+    context = _context(report, style, lambda x: f"$`{latex(x)}`$", markdown_text)
     return stream("report.md.j2", context | {"latex": latex}, style.templates)
 
 

@@ -4,9 +4,10 @@ import os
 from collections.abc import Iterable, Iterator, Mapping
 from pkgutil import resolve_name
 
+from symedf.documents.description import Description
 from symedf.documents.report import Report
 from symedf.documents.style import Style
-from symedf.errors import choose
+from symedf.errors import InputError, choose
 from symedf.model.loader import NetworkLike, as_network, is_saved_table, read_data, source_name
 from symedf.model.network import Network
 from symedf.model.weights import BASES
@@ -22,9 +23,20 @@ def write(
     table: Table | None,
     style: Style,
     progress: Progress | None = None,
+    *,
+    numeric: bool = False,
+    normalize: bool = False,
 ) -> Iterator[str]:
-    """The output piece by piece. ``table`` may be None unless ``style.needs_regions()``."""
-    report = Report(network, choose(basis, BASES, "basis"), table, style.form, progress)
+    """The output piece by piece. ``table`` may be None unless ``style.needs_regions()``.
+
+    ``numeric`` and ``normalize`` are as for ``derive``; a table brings its own.
+    """
+    if table is not None:
+        numeric, normalize = table._solver.numeric, table._solver.normalize
+    about = Description(network, choose(basis, BASES, "basis"), numeric or normalize, normalize)
+    if style.digits and not about.numeric:
+        raise InputError("only a numeric table is rounded; add --numeric", "digits", network.source)
+    report = Report(about, table, style, progress)
     pieces: Iterator[str] = resolve_name(style.entry.writer)(report, style)
     return pieces
 
@@ -40,18 +52,35 @@ def render(
     notation: Mapping[str, str] | None = None,
     width: float | None = None,
     templates: Folder = None,
+    columns: int | None = None,
+    digits: int | None = None,
+    caption: str | None = None,
 ) -> str:
     """Write a table as ``"text"``, ``"markdown"``, ``"latex"`` or ``"json"``.
 
     A network stands for its symbolic table, which is derived only if one of the ``parts`` needs
     it. ``form`` is ``"closed"`` or ``"nested"``. ``notation`` maps ``lambda``, ``rho``, ``y``,
-    ``Q``, ``W`` or ``F`` to LaTeX. ``templates`` is a folder of overriding templates. For LaTeX,
-    ``standalone`` makes a whole document and ``width`` is the line's width in points.
+    ``Q``, ``W`` or ``F`` to LaTeX. ``templates`` is a folder of overriding templates. ``digits``
+    rounds a numeric table to that many significant digits, and ``caption`` is the region table's.
+    For LaTeX, ``standalone`` makes a whole document, ``columns`` is the page's 1 or 2 (by default
+    a fragment fits both), and ``width`` is the line's width in points.
 
     >>> print(render(Network([[1]]), parts=["formulas"]).strip())
     (1) F_1 = y_1 - Q_1/lambda_1
     """
-    style = Style(format, form, parts, standalone, label_prefix, notation, width, templates)
+    style = Style(
+        format,
+        form,
+        parts,
+        standalone,
+        label_prefix,
+        notation,
+        width,
+        templates,
+        columns,
+        digits,
+        caption,
+    )
     if isinstance(table, str | os.PathLike):
         data, source = read_data(table), source_name(table)
         table = (read_table if is_saved_table(data) else Network.from_data)(data, source)

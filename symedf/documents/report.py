@@ -1,20 +1,23 @@
 """The content of a written table, computed once for whichever template lays it out."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import count, islice
+from typing import NamedTuple
 
-from sympy import Add, Basic, Expr, Rel, Symbol, Tuple
+from sympy import Add, Basic, Expr, Function, Rel, Symbol, Tuple
 
 from symedf import limits
 from symedf.documents.description import LEAD_TIME, Description
+from symedf.documents.style import Style
 from symedf.errors import LimitError
-from symedf.exact import show
-from symedf.model.network import Network
 from symedf.model.station_orders import count_orders, orders
 from symedf.printing.nodes import PositivePart, largest, relation
 from symedf.printing.order import contents
-from symedf.tables.corners import Ray, Vertex, vertex_names
+from symedf.tables.bits import mask_of, members
+from symedf.tables.corners import Vertex, vertex_names
+from symedf.tables.hyperplanes import Hyperplane, Hyperplanes
+from symedf.tables.occupancy import Feed
 from symedf.tables.region import Region
 from symedf.tables.search import Progress
 from symedf.tables.table import Table
@@ -23,27 +26,47 @@ _LISTED_ORDERS = 12
 _SAMPLE_ORDERS = 4
 
 
+class Numbered(NamedTuple):
+    """A displayed relation. Text cites it by its number, and LaTeX by its label."""
+
+    number: int
+    label: str
+    relation: Rel
+
+
 class Report:
     """What the templates read. ``table`` is None if only parts that need none are written."""
 
     def __init__(
         self,
-        network: Network,
-        basis: str,
+        about: Description,
         table: Table | None,
-        form: str | None = None,
+        style: Style,
         progress: Progress | None = None,
     ) -> None:
-        self.network = network
-        self.about = Description(network, basis)
+        self.about = about
+        self.network = about.network
         self.has_table = table is not None
-        self.normalize = table is not None and table._solver.normalize
         self.progress = progress
+        self._parts = style.chosen_parts
+        self._defined: set[str] = set()
+        self._profile = cache(self._write_profile)
         if table is not None:
             self.table = table
-            self.form = table._form(form)
+            self.form = table._form(style.form)
             self.in_state = self.form == "closed" and len(table) <= limits.DETAILED_REGIONS
             self.has_conditions = not table._listing.graph.is_total
+
+    def first_use(self, term: str) -> bool:
+        """Whether a term is yet to be defined. After this call it counts as defined."""
+        is_new = term not in self._defined
+        self._defined.add(term)
+        return is_new
+
+    @staticmethod
+    def uses_positive_part(items: Iterable[Numbered]) -> bool:
+        """Whether the positive part occurs in these displays."""
+        return any(item.relation.has(PositivePart) for item in items)
 
     @cached_property
     def order_count(self) -> int | None:
@@ -58,83 +81,166 @@ class Report:
         """All of a short Pi or the start of a long one, by position, each with its D^pi."""
         first = list(islice(orders(self.network), _LISTED_ORDERS + 1))
         shown = first if len(first) <= _LISTED_ORDERS else first[:_SAMPLE_ORDERS]
-        return [(self._positions(order), self.about.domain(order)) for order in shown]
+        position = self.network.stations.index
+        return [(_order(tuple(map(position, order))), self.about.domain(order)) for order in shown]
+
+    @cached_property
+    def equations(self) -> list[Numbered]:
+        """The frontier equations. Only LaTeX shows their numbers."""
+        return [Numbered(j, f"Q{j}", x) for j, x in enumerate(self.about.equations(), 1)]
 
     def regions(self) -> Iterator[Region]:
         """Every region, in table order."""
         return self.table._stream(self.progress)
 
+    def region_orders(self, region: Region) -> list[Tuple | str]:
+        """The first members of Pi that meet a region, and dots if there are more."""
+        first = list(islice(region._occupancy.orders(), _SAMPLE_ORDERS + 1))
+        return [*map(_order, first[:_SAMPLE_ORDERS]), *["..."] * (len(first) > _SAMPLE_ORDERS)]
+
     @cached_property
-    def formulas(self) -> list[dict[Expr, int]]:
+    def formulas(self) -> list[dict[Expr, Numbered]]:
         """Each station's distinct formulas, simplest first, numbered through all stations."""
-        seen: list[dict[Expr, None]] = [{} for _ in self.network.stations]
-        for region in self.regions():
-            for known, value in zip(seen, region._formulas(self.form)):
-                known[value] = None
-        numbers = count(1)
-        return [dict(zip(sorted(known, key=lambda v: contents(v).size), numbers)) for known in seen]
+        rows = (region._formulas(self.form) for region in self.regions())
+        return _by_station("F", self.about.frontiers, rows, 1)
 
-    def formula_numbers(self, region: Region) -> list[int]:
-        """The formula that holds at each station."""
-        return [known[value] for known, value in zip(self.formulas, region._formulas(self.form))]
+    @cached_property
+    def boundaries(self) -> dict[Hyperplane, Numbered]:
+        """The distinct boundaries of the regions in the state, but for those of ``Q >= 0``."""
+        regions = self.regions() if self.in_state else ()
+        planes = [plane for region in regions for plane, _ in self._facets(region)]
+        return self._numbered("B", planes, "==", self._first_number("inequalities"))
 
-    def queued(self, region: Region) -> list[str]:
-        """The classes queued at each station. A class queued in part shows which deadlines are."""
-        flows, classes = self.table._listing.graph.flows, self.network.classes
-        cells = []
-        for feed in region._occupancy.feeds:
-            values: dict[int, list[str]] = {}
-            for flow in (flows[f] for f, _ in feed):
-                values.setdefault(flow.customer_class, []).append(
-                    show(flow.deadline or 0) if flow.part is not None else ""
-                )
-            labels = []
-            for k, present in values.items():
-                deadline = classes[k].deadline
-                partly = deadline is not None and len(present) < len(deadline.pieces)
-                labels.append(classes[k].name + f" ({', '.join(present)})" * partly)
-            cells.append(", ".join(labels))
-        return cells
-
-    def region_orders(self, region: Region) -> tuple[list[Tuple], bool]:
-        """The first members of Pi that meet a region, and whether there are more."""
-        first = list(islice(region.orders(), _SAMPLE_ORDERS + 1))
-        return list(map(self._positions, first[:_SAMPLE_ORDERS])), len(first) > _SAMPLE_ORDERS
+    def sides(self, region: Region) -> tuple[list[Numbered], list[Numbered]]:
+        """The boundaries that hold in a region with ``<=``, and those that hold with ``>=``."""
+        sides: tuple[list[Numbered], list[Numbered]] = [], []
+        for plane, positive in self._facets(region) if self.boundaries else ():
+            sides[positive == self._planes.equation(plane)[1]].append(self.boundaries[plane])
+        return sorted(sides[0]), sorted(sides[1])
 
     @cached_property
     def vertices(self) -> dict[Vertex, str] | None:
         """The vertices and their names, or None if they are too many to print."""
         try:
-            found = self.table._vertices(limits.PRINTED_VERTICES)
+            return vertex_names(self.table._vertices(limits.PRINTED_VERTICES))
         except LimitError:
             return None
-        return dict(zip(found, vertex_names(len(found))))
 
-    def vertices_of(self, region: Region) -> list[str]:
-        """A region's vertices, by name."""
-        names = [self.vertices[vertex] for vertex in region.vertices] if self.vertices else []
-        return sorted(names, key=lambda name: (len(name), name))
+    @cached_property
+    def negative_deadlines(self) -> dict[int, Expr]:
+        """The levels that the network's numbers put below zero. The rest are taken not to be."""
+        graph = self.table._listing.graph
+        mask = 0
+        for flow, level in zip(graph.flows, graph.level):
+            if (flow.deadline or 0) < 0:
+                mask |= graph.assumed_below[level] | 1 << level
+        return {level: self.table._solver.nodes[level] for level in members(mask)}
 
-    def coordinates(self, corner: Vertex | Ray) -> list[Rel]:
-        """``F = (...)`` and ``Q = (...)``."""
-        planes = (("F", corner.frontiers), (self.about.state, corner.state))
-        return [relation(Symbol(letter), "==", Tuple(*values)) for letter, values in planes]
+    @cached_property
+    def on_time_conditions(self) -> dict[Hyperplane, Numbered]:
+        """The distinct conditions ``F_j >= 0`` in the state. Nested forms stay in the frontiers."""
+        planes: list[Hyperplane] = []
+        for region in self.regions() if self.form == "closed" else ():
+            watched = {j for stations in self._watched(region) for j in stations or ()}
+            planes += self._zeros(region, sorted(watched))
+        return self._numbered("L", planes, "<=", self._first_number("lateness"))
 
-    def lateness(self, region: Region) -> list[tuple[str | None, Sequence[Rel]]]:
-        """When each class is on time, and last, under the name None, when everyone is."""
-        names, nodes = [*self.network.class_names, None], self.table._solver.nodes
-        if self.form == "closed":
-            return [(name, region.on_time(name)) for name in names]
-        return [(k, [relation(nodes[n], ">=", 0) for n in region._exits(k)]) for k in names]
+    def lateness(self, region: Region) -> list[Sequence[Numbered | Rel | str]]:
+        """When each class is on time, and last, when everyone is."""
+        watched = self._watched(region)
+        stations = sorted({j for own in watched for j in own or ()})
+        if self.on_time_conditions:
+            needs = [self.on_time_conditions[plane] for plane in self._zeros(region, stations)]
+        else:
+            needs = [relation(self.about.frontiers[j], ">=", 0) for j in stations]
+        need = dict(zip(stations, needs))
+        return [
+            ["never"] if own is None else list({need[j]: None for j in own}) or ["always"]
+            for own in watched
+        ]
 
-    def profile(self, region: Region, station: int) -> Expr:
-        """(7.9) at a station, with a term for each class queued there."""
+    @cached_property
+    def profiles(self) -> list[dict[Expr, Numbered]]:
+        """Each station's distinct profiles, like ``formulas``."""
+        names = [Function(f"N_{j}")(LEAD_TIME) for j in range(1, len(self.network.stations) + 1)]
+        rows = map(self.profiles_in, self.regions())
+        return _by_station("N", names, rows, self._first_number("profiles"))
+
+    def profiles_in(self, region: Region) -> list[Expr]:
+        """(7.9) at each station, with a term for each class queued there."""
+        return [self._profile(*station) for station in enumerate(region._occupancy.feeds)]
+
+    def _write_profile(self, station: int, feed: Feed) -> Expr:
         solver, start = self.table._solver, largest([LEAD_TIME, self.about.frontiers[station]])
         terms = (
             solver.weight(station, [flow]) * PositivePart(solver.nodes[anchor] - start)
-            for flow, anchor in region._occupancy.feeds[station]
+            for flow, anchor in feed
         )
         return Add(*terms, evaluate=False)
 
-    def _positions(self, order: Iterable[str]) -> Tuple:
-        return Tuple(*(self.network.stations.index(name) + 1 for name in order))
+    def _first_number(self, part: str) -> int:
+        """Numbers run on through the parts that are written."""
+        before = self._parts[: self._parts.index(part)] if part in self._parts else []
+        return 1 + (
+            (sum(map(len, self.formulas)) if {"formulas", "table"} & {*before} else 0)
+            + (len(self.boundaries) if "inequalities" in before else 0)
+            + (len(self.on_time_conditions) if "lateness" in before else 0)
+        )
+
+    @cached_property
+    def _planes(self) -> Hyperplanes:
+        return Hyperplanes(self.table._solver)
+
+    def _numbered(
+        self, letter: str, planes: Iterable[Hyperplane], sign: str, first: int
+    ) -> dict[Hyperplane, Numbered]:
+        equations = {plane: self._planes.equation(plane)[0] for plane in planes}
+        ranked = sorted(equations.items(), key=lambda item: contents(item[1]).size)
+        return {
+            plane: Numbered(first + n, f"{letter}{n + 1}", relation(x.lhs, sign, x.rhs))
+            for n, (plane, x) in enumerate(ranked)
+        }
+
+    def _facets(self, region: Region) -> list[tuple[Hyperplane, bool]]:
+        sides = self._planes.sides(region._occupancy, region._occupancy.facets())
+        return [side for side in sides if not side[0].is_empty_queue]
+
+    def _zeros(self, region: Region, stations: list[int]) -> list[Hyperplane]:
+        sides = self._planes.sides(region._occupancy, [(j, None) for j in stations])
+        return [plane for plane, _ in sides]
+
+    def _watched(self, region: Region) -> list[list[int] | None]:
+        """For each class, then for all: the frontiers that may be negative, or None if one is."""
+        graph, below = region._occupancy.graph, region._occupancy.below
+        negative = mask_of(self.negative_deadlines)
+        safe = mask_of(range(graph.stations, graph.size)) & ~negative
+        for level in self.negative_deadlines:
+            negative |= below[level]
+        return [
+            None
+            if mask_of(exits) & negative
+            else [n for n in exits if not (below[n] | 1 << n) & safe]
+            for exits in map(region._exits, [*self.network.class_names, None])
+        ]
+
+
+def _by_station(
+    letter: str, names: Sequence[Expr], rows: Iterable[Sequence[Expr]], first: int
+) -> list[dict[Expr, Numbered]]:
+    """The distinct values in each station's column, simplest first."""
+    seen: list[dict[Expr, None]] = [{} for _ in names]
+    for row in rows:
+        for known, value in zip(seen, row):
+            known[value] = None
+    numbers = count(first)
+    return [
+        {
+            value: Numbered(next(numbers), f"{letter}{j}-{rank}", relation(name, "==", value))
+            for rank, value in enumerate(sorted(known, key=lambda v: contents(v).size), 1)
+        }
+        for j, (name, known) in enumerate(zip(names, seen), 1)
+    ]
+
+
+def _order(stations: tuple[int, ...]) -> Tuple:
+    return Tuple(*(Symbol(str(j + 1)) for j in stations))

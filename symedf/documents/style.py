@@ -4,8 +4,11 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
+from symedf import limits
 from symedf.documents.registry import FORMATS, NETWORK_PARTS, PARTS, Format
-from symedf.errors import choose
+from symedf.errors import InputError, choose
+from symedf.exact import read_whole
+from symedf.model.names import read_text
 from symedf.printing.templating import Folder
 
 
@@ -21,6 +24,24 @@ class Style:
     notation: Mapping[str, str] | None = None
     width: float | None = None
     templates: Folder = None
+    columns: int | None = None
+    digits: int | None = None
+    caption: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.columns not in (None, 1, 2):
+            raise InputError(f"must be 1 or 2, found {self.columns!r}", "columns")
+        if self.width is not None and self.format == "latex" and not 170 <= self.width <= 2000:
+            raise InputError("must be between 170 and 2000 points", "width")
+        if self.digits is not None:
+            if (digits := read_whole(self.digits, "digits", 1)) > limits.DIGITS:
+                raise InputError(f"must be at most {limits.DIGITS}, found {digits}", "digits")
+            if self.format == "json":
+                raise InputError("a saved table is exact; only the other formats round", "digits")
+            object.__setattr__(self, "digits", digits)
+        if self.caption is not None:
+            line = " ".join(str(self.caption).split())
+            object.__setattr__(self, "caption", read_text(line, "caption"))
 
     @property
     def entry(self) -> Format:
@@ -37,7 +58,6 @@ class Style:
             chosen.add("formulas")
         return [part for part in PARTS if part in chosen]
 
-    def needs_regions(self, numeric: bool = False) -> bool:
-        """Whether anything to be written comes from the region table, as ``numeric`` figures do."""
-        without = {*NETWORK_PARTS} if numeric else {*NETWORK_PARTS, "figures"}
-        return bool(set(self.chosen_parts) - without) or self.format == "json"
+    def needs_regions(self) -> bool:
+        """Whether anything to be written comes from the region table."""
+        return bool(set(self.chosen_parts) - {*NETWORK_PARTS, "figures"}) or self.format == "json"

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from symedf.drawing.axes import PANEL, PANEL_PITCH, Axes, add_legend, padded
-from symedf.drawing.scene import BLACK, PALE, STROKES, Area, Line, Scene
+from symedf.drawing.axes import Axes, Panels, add_legend, padded
+from symedf.drawing.scene import BLACK, PALE, Area, Line, Scene, fitted
 
 
 class Panel(NamedTuple):
@@ -19,25 +19,30 @@ class Panel(NamedTuple):
     normalized: Sequence[float]
 
 
+_THEORY = "5E3C99"  # no class has this colour
 _STYLES = {
     "mean": ("simulated mean", Line([], BLACK, 1.3, (1.3, 1.3))),
-    "theory": ("theory", Line([], STROKES[1], 1.0, (5, 2.5))),
-    "normalized": ("normalised theory", Line([], STROKES[0], 1.0)),
+    "theory": ("theory", Line([], _THEORY, 1.0, (5, 2.5))),
+    "normalized": ("normalised theory", Line([], _THEORY, 1.0)),
 }
 
 
-def comparison_scene(panels: Sequence[Panel]) -> Scene:
-    """A panel for each station, two to a row."""
-    scene = Scene()
+def comparison_scene(panels: Sequence[Panel], width: float | None = None) -> Scene:
+    """A panel for each station."""
+    room = Panels.within(width, len(panels))
+    return fitted(lambda span: _scene(panels, room._replace(span=span)), room.span, width)
+
+
+def _scene(panels: Sequence[Panel], room: Panels) -> Scene:
+    scene = Scene(caption=["Simulated c.d.f.s of the lead times, against the theory."])
     for n, panel in enumerate(panels):
         ys = panel.lead_times
-        origin = (n % 2 * PANEL_PITCH[0], -(n // 2) * PANEL_PITCH[1])
-        axes = Axes(scene, padded(ys[0], ys[-1], 0.02), padded(0, 1, 0.04), PANEL, origin)
+        axes = Axes(scene, padded(ys[0], ys[-1], 0.02), padded(0, 1, 0.04), *room.place(n))
         axes.frame(("", "lead time"), ("", "c.d.f."), f"Station {panel.station}")
         outline = [*zip(ys, panel.minimum), *reversed([*zip(ys, panel.maximum)])]
         scene.areas.append(Area(axes.path(outline), PALE, outlined=False))
         for curve, (_, style) in reversed(_STYLES.items()):
             scene.lines.append(style._replace(points=axes.path(zip(ys, getattr(panel, curve)))))
     entries = [("simulated range", Line([], PALE, 6.0)), *_STYLES.values()]
-    add_legend(scene, entries, PANEL[0] + PANEL_PITCH[0] * (len(panels) > 1) + 20)
+    add_legend(scene, entries)
     return scene

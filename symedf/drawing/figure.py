@@ -1,14 +1,21 @@
 """A figure as users get it."""
 
+from __future__ import annotations
+
 import importlib.util
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 from symedf.drawing.axes import Range
-from symedf.drawing.scene import Scene
-from symedf.errors import choose, require_extra
+from symedf.drawing.scene import CAPTION_DIGITS, Scene
+from symedf.errors import InputError, choose, require_extra
+from symedf.exact import describe
 from symedf.printing.templating import Folder
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, repr=False)
@@ -19,6 +26,38 @@ class Figure:
     window: tuple[Range, Range] | None = None
     polygons: Mapping[str, Sequence[tuple[Fraction, Fraction]]] = field(default_factory=dict)
 
+    @property
+    def width(self) -> float:
+        """The width in points, at which the text is 8 pt."""
+        return self._scene.width or self._scene.size[0]
+
+    @property
+    def caption(self) -> str:
+        """What the figure shows, with any notes on it."""
+        from symedf.printing.text import Text
+
+        text = Text(CAPTION_DIGITS)
+        return "".join(x if isinstance(x, str) else text(x) for x in self._scene.caption)
+
+    @property
+    def _has_notes(self) -> bool:
+        return any(part != "." for part in self._scene.caption[1:])
+
+    def draw(self, ax: Axes) -> Axes:
+        """Draw on the caller's matplotlib axes, and return them.
+
+        A figure of one panel, such as a map, is drawn in its own coordinates, with the axes' ticks.
+        """
+        require_extra("plot", "drawing on axes", "matplotlib")
+        from matplotlib.axes import Axes
+
+        from symedf.drawing.raster import draw_on
+
+        if not isinstance(ax, Axes):
+            raise InputError(f"expected matplotlib axes, found {describe(ax)}", "ax")
+        draw_on(self._scene, ax)
+        return ax
+
     def tikz(
         self,
         *,
@@ -26,11 +65,12 @@ class Figure:
         notation: Mapping[str, str] | None = None,
         templates: Folder = None,
     ) -> str:
-        """A TikZ picture, or a whole document that holds it."""
-        from symedf.drawing.tikz import draw_tikz
+        """A TikZ picture with its caption in a comment, or a whole document that holds both."""
+        from symedf.drawing.tikz import draw_tikz, latex_caption
         from symedf.printing.latex import Latex
 
-        return draw_tikz(self._scene, Latex(notation), standalone, templates)
+        caption = latex_caption(self._scene, notation)
+        return draw_tikz(self._scene, Latex(notation), templates, caption, standalone)
 
     def image(self, format: str = "png") -> bytes:
         """The bytes of a ``"png"``, ``"svg"`` or ``"pdf"`` file. Needs the ``plot`` extra."""

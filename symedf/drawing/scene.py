@@ -3,13 +3,21 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
+from symedf.errors import InputError
 from symedf.printing.escaping import text_width
 
+if TYPE_CHECKING:
+    from sympy import Basic
+
 Point = tuple[float, float]
+
+TEXT_SIZE = 8.0
+CAPTION_DIGITS = 8
+_SMALLEST = 60.0  # the part of a figure that gives way to its width
 
 BLACK, PALE, WHITE = "000000", "E8E8E8", "FFFFFF"
 # Strokes from Okabe and Ito's palette for colour-blind readers. Dashes tell them apart in grey.
@@ -50,7 +58,6 @@ class Label:
 
     text: str
     centre: Point = (0.0, 0.0)
-    size: float = 8.0
     angle: float = 0.0
     symbol: str = ""
     align: int = 0  # the text keeps to the left (1) or the right (-1) of its box
@@ -63,41 +70,85 @@ class Label:
     @property
     def width(self) -> float:
         """An upper estimate, for either back end."""
-        return self.size * (
+        return TEXT_SIZE * (
             text_width(self.text) + (0.5 * len(self.symbol) + 0.3 if self.symbol else 0)
         )
 
     def corners(self, margin: float = 0.0) -> list[Point]:
         """The box around the label, anticlockwise."""
         cos, sin = math.cos(math.radians(self.angle)), math.sin(math.radians(self.angle))
-        w, h = self.width / 2 + margin, self.size * 0.45 + margin
+        w, h = self.width / 2 + margin, TEXT_SIZE * 0.45 + margin
         x, y = self.centre
         box = ((-w, -h), (w, -h), (w, h), (-w, h))
         return [(x + dx * cos - dy * sin, y + dx * sin + dy * cos) for dx, dy in box]
 
 
+class Frame(NamedTuple):
+    """The box of a pair of axes, and what its sides stand for."""
+
+    outline: Line
+    x: tuple[float, float]
+    y: tuple[float, float]
+    x_label: Label
+    y_label: Label
+
+
 @dataclass
 class Scene:
-    """What to draw, back to front: areas, lines, dots, labels."""
+    """What to draw, back to front: areas, lines, dots, labels.
+
+    ``frames`` and ``key`` say what some of that means. The ``caption``, text and mathematics in
+    turn, is not drawn. ``width`` is set if one was asked for.
+    """
 
     areas: list[Area] = field(default_factory=list)
     lines: list[Line] = field(default_factory=list)
     dots: list[Dot] = field(default_factory=list)
     labels: list[Label] = field(default_factory=list)
+    frames: list[Frame] = field(default_factory=list)
+    key: list[tuple[str, Line]] = field(default_factory=list)
+    caption: list[str | Basic] = field(default_factory=list)
+    width: float | None = None
 
-    def write(self, text: str, x: float, y: float, align: int = 0, size: float = 8.0) -> Label:
+    def write(self, text: str, x: float, y: float, align: int = 0) -> Label:
         """Add a label that starts at x (``align`` 1), is centred on it (0) or ends at it (-1)."""
-        label = Label(text, (x + align * Label(text, size=size).width / 2, y), size, align=align)
+        label = Label(text, (x + align * Label(text).width / 2, y), align=align)
         self.labels.append(label)
         return label
 
-    def bounds(self, margin: float = 3.0) -> tuple[float, float, float, float]:
+    @property
+    def size(self) -> Point:
+        """The width and the height."""
+        left, bottom, right, top = self.bounds()
+        return right - left, top - bottom
+
+    def bounds(self, margin: float = 2.0) -> tuple[float, float, float, float]:
         """Left, bottom, right and top."""
         points = [point for area in self.areas for point in area.points]
         points += [point for line in self.lines for point in line.points]
         points += [point for label in self.labels for point in label.corners()]
         xs, ys = zip(*points)
-        return min(xs) - margin, min(ys) - margin, max(xs) + margin, max(ys) + margin
+        side = (self.width - max(xs) + min(xs)) / 2 if self.width else margin
+        return min(xs) - side, min(ys) - margin, max(xs) + side, max(ys) + margin
+
+
+def fitted(build: Callable[[float], Scene], size: float, width: float | None) -> Scene:
+    """``build(size)``, with the size changed until the whole, text and all, has this width."""
+    scene = build(size)
+    if width is None:
+        return scene
+    best = None
+    for _ in range(6):
+        if (spare := width - scene.size[0]) >= 0:
+            best = scene
+        size += spare - 0.5
+        if 0 <= spare <= 2 or size < _SMALLEST:
+            break
+        scene = build(size)
+    if best is None:
+        raise InputError(f"the figure's 8 pt text does not fit in {width:g} points", "width")
+    best.width = width
+    return best
 
 
 def stroke(index: int) -> tuple[str, tuple[float, ...]]:

@@ -1,17 +1,28 @@
 """Draw a scene with TikZ."""
 
-from symedf.drawing.scene import Label, Point, Scene
+from collections.abc import Mapping
+
+from symedf.drawing.scene import CAPTION_DIGITS, TEXT_SIZE, Label, Point, Scene
 from symedf.printing.escaping import latex_text, needs_unicode_engine
 from symedf.printing.latex import Latex
 from symedf.printing.templating import Folder, render_template
 
-_LARGEST = 540.0  # points; a bigger scene is scaled before TeX sees it
+LARGEST = 540.0  # points; a bigger scene is scaled to a page, unless it was given its width
+_TEX_LIMIT = 16_000.0
 
 
-def draw_tikz(scene: Scene, tex: Latex, standalone: bool, templates: Folder = None) -> str:
+def latex_caption(scene: Scene, notation: Mapping[str, str] | None) -> str:
+    """The scene's caption in LaTeX."""
+    tex = Latex(notation, digits=CAPTION_DIGITS)
+    return "".join(latex_text(x) if isinstance(x, str) else f"${tex(x)}$" for x in scene.caption)
+
+
+def draw_tikz(
+    scene: Scene, tex: Latex, templates: Folder, caption: str = "", standalone: bool = False
+) -> str:
     """A picture that shrinks to the line if it is wider, or a whole document holding it."""
     left, bottom, right, top = scene.bounds()
-    scale = min(1.0, _LARGEST / max(right - left, top - bottom))
+    scale = min(1.0, (_TEX_LIMIT if scene.width else LARGEST) / max(scene.size))
 
     def at(point: Point) -> str:
         return f"({(point[0] - left) * scale:.2f},{(point[1] - bottom) * scale:.2f})"
@@ -29,6 +40,8 @@ def draw_tikz(scene: Scene, tex: Latex, standalone: bool, templates: Folder = No
         "scale": scale,
         "colour": lambda rgb: "{{rgb,255:red,{};green,{};blue,{}}}".format(*bytes.fromhex(rgb)),
         "content": content,
+        "size": TEXT_SIZE,
+        "caption": caption,
         "standalone": standalone,
         "foreign": any(needs_unicode_engine(label.text) for label in scene.labels),
     }

@@ -2,15 +2,25 @@
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from functools import partial
 from itertools import pairwise
 
+from sympy import Symbol
+
 from symedf.answers.evaluation import Evaluation, evaluate
-from symedf.drawing.axes import PANEL, PANEL_PITCH, Axes, add_legend, add_note, padded
+from symedf.drawing.axes import Axes, Panels, add_legend, padded
 from symedf.drawing.labelling import label_inside
 from symedf.drawing.polygons import area, clip, rectangle
-from symedf.drawing.scene import BLACK, FILLS, STROKES, Area, Dot, Line, Scene, stroke
+from symedf.drawing.scene import BLACK, FILLS, Area, Dot, Line, Scene, fitted
 from symedf.errors import InputError
-from symedf.figures.maps import LATE_LINE, axis_label
+from symedf.figures.annotations import (
+    Late,
+    axis_label,
+    class_line,
+    clear_of,
+    mark_state,
+    note_unlabelled,
+)
 from symedf.model.flows import is_piecewise_linear
 from symedf.model.network import Network
 from symedf.model.weights import deadlines_of, state_letter
@@ -30,19 +40,46 @@ def _refined(knots: Iterable[Fraction], network: Network) -> list[Fraction]:
     ]
 
 
-def curve_scene(network: Network, basis: str, normalize: bool, on_time: bool) -> Scene:
+def curve_scene(
+    network: Network,
+    basis: str,
+    normalize: bool,
+    late: Late | None = None,
+    mark: Fraction | None = None,
+    width: float | None = None,
+) -> Scene:
     """The frontier of a lone station against its queue, with a band for each region."""
-    system, knots = System.of(network, basis, normalize), _knots(network)
-    low, high = min(knots | ({Fraction(0)} if on_time else set())), max(knots)
+    return fitted(partial(_curve, network, basis, normalize, late, mark), 200.0, width)
+
+
+def _curve(
+    network: Network,
+    basis: str,
+    normalize: bool,
+    late: Late | None,
+    mark: Fraction | None,
+    size: float,
+) -> Scene:
+    system, knots, letter = (
+        System.of(network, basis, normalize),
+        _knots(network),
+        state_letter(basis),
+    )
+    marked = [] if mark is None else [system.invert([mark]).frontiers[0]]
+    low, high = min(*knots, *marked, *[Fraction(0)] * bool(late), max(knots)), max(knots)
     floor = low - ((high - low) / 3 or abs(high) * Fraction(5, 4) or 100)
     curve = [(system.forward([f])[0], f) for f in reversed(_refined([*knots, floor], network))]
-    scene = Scene()
-    axes = Axes(scene, (Fraction(0), curve[-1][0]), padded(floor, high), (200.0, 150.0))
-    axes.frame(axis_label(network, state_letter(basis), 0), axis_label(network, "F", 0))
-    scene.lines.append(Line(axes.path(curve), STROKES[0], 1.3))
+    scene = Scene(caption=["The frontier as a function of the state."])
+    axes = Axes(scene, (Fraction(0), curve[-1][0]), padded(floor, high), (size, 0.75 * size))
+    axes.frame(axis_label(network, letter, 0), axis_label(network, "F", 0))
+    scene.lines.append(Line(axes.path(curve), BLACK, 1.0))
     scene.dots += [Dot(axes.at(q, f)) for q, f in curve if f in knots]
-    if on_time and axes.y[1] > 0:
-        scene.lines.append(LATE_LINE._replace(points=axes.path((q, 0) for q in axes.x), width=0.8))
+    cross = None
+    if mark is not None:
+        mark_state(scene, cross := axes.at(mark, marked[0]), [(Symbol(f"{letter}_1"), mark)])
+    if late and axes.y[1] > 0:
+        scene.lines.append(late.style._replace(points=axes.path((q, 0) for q in axes.x)))
+        add_legend(scene, [(f"below this line, {late.who} is late", late.style)])
     unlabelled = []
     bottom, top = axes.y
     for n, (start, end) in enumerate(pairwise(curve) if is_piecewise_linear(network) else []):
@@ -51,32 +88,35 @@ def curve_scene(network: Network, basis: str, normalize: bool, on_time: bool) ->
         middle = (start[0] + end[0]) / 2
         name = evaluate(network, [middle], basis=basis, normalize=normalize).region or ""
         halves = [[*band[:2], end, start], [start, end, *band[2:]]]
-        if on_time:  # keep clear of the line at zero
+        if late:  # keep clear of the line at zero
             sides = [(Fraction(0), Fraction(sign), Fraction(0)) for sign in (1, -1)]
             halves = [clip(half, [side]) for half in halves for side in sides]
-        if label := label_inside(name, max(map(axes.path, halves), key=area)):
+        if label := label_inside(name, clear_of(cross, max(map(axes.path, halves), key=area))[0]):
             scene.labels.append(label)
         else:
             unlabelled.append(name)
-    if any(unlabelled):
-        add_note(scene, f"No room to label: {', '.join(unlabelled)}.")
+    note_unlabelled(scene, [name for name in unlabelled if name])
     return scene
 
 
-def profile_scene(result: Evaluation, stations: Sequence[int]) -> Scene:
+def profile_scene(result: Evaluation, stations: Sequence[int], width: float | None = None) -> Scene:
     """For each station with a queue, the density of (7.9) and its c.d.f., whole and by class."""
-    network, scene = result.network, Scene()
-    names = [network.stations[j] for j in stations if result.state[j]]
+    names = [result.network.stations[j] for j in stations if result.state[j]]
     if not names:
         raise InputError("every queue is empty, so there is no profile to draw", "state")
+    room = Panels.within(width, 2)
+    return fitted(lambda span: _profiles(result, names, room._replace(span=span)), room.span, width)
+
+
+def _profiles(result: Evaluation, names: Sequence[str], room: Panels) -> Scene:
+    network, scene = result.network, Scene(caption=["The lead times of those waiting."])
     whole = Line([], BLACK, 0.6)
     styles: dict[str, Line] = {}
     for row, station in enumerate(names):
         profiles = [(result.profile(station), whole)]
         for k, (name, share) in enumerate(zip(network.class_names, result.mix[station])):
             if share:
-                colour, dash = stroke(k + 1)
-                styles[name] = Line([], colour, 1.3, dash)
+                styles[name] = class_line(k)
                 profiles.insert(-1, (result.profile(station, name), styles[name]))
         ends = {Fraction(end) for profile, _ in profiles for end in profile.support}
         span = padded(min(ends), max(ends))
@@ -94,9 +134,8 @@ def profile_scene(result: Evaluation, stations: Sequence[int]) -> Scene:
         peak = max(height for _, height in densities[-1])
         if not peak:
             raise InputError("the queue is too short to draw", f"state at station {station}")
-        origin = -row * PANEL_PITCH[1]
-        left = Axes(scene, span, (Fraction(0), peak * Fraction(11, 10)), PANEL, (0.0, origin))
-        right = Axes(scene, span, padded(0, 1, 0.04), PANEL, (PANEL_PITCH[0], origin))
+        left = Axes(scene, span, (Fraction(0), peak * Fraction(11, 10)), *room.place(2 * row))
+        right = Axes(scene, span, padded(0, 1, 0.04), *room.place(2 * row + 1))
         unit = "customers" if result.basis == "queue" else "work"
         left.frame(("", "lead time"), ("", f"{unit} per unit time"), f"Station {station}")
         right.frame(("", "lead time"), ("", "c.d.f."), f"Station {station}")
@@ -104,5 +143,5 @@ def profile_scene(result: Evaluation, stations: Sequence[int]) -> Scene:
             scene.lines.append(style._replace(points=left.path(density)))
             scene.lines.append(style._replace(points=right.path((y, profile.cdf(y)) for y in ys)))
     entries = [(f"class {name}", styles[name]) for name in network.class_names if name in styles]
-    add_legend(scene, [("all classes", whole), *entries], PANEL_PITCH[0] + PANEL[0])
+    add_legend(scene, [("all classes", whole), *entries])
     return scene

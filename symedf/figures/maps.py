@@ -1,110 +1,124 @@
 """Region maps, after Figures 2 and 3."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 
-from symedf.drawing.axes import Axes, Range, add_legend, add_note
+from sympy import Basic, Rational, Symbol
+
+from symedf.drawing.axes import Axes, Range, add_legend
 from symedf.drawing.labelling import label_beside, label_inside
 from symedf.drawing.polygons import area, clip, rectangle
-from symedf.drawing.scene import FILLS, Area, Dot, Line, Scene
-from symedf.exact import rounded
-from symedf.figures.slices import Exact, Slice, lateness_boundary
-from symedf.model.network import Network
+from symedf.drawing.scene import FILLS, Area, Dot, Scene, fitted
+from symedf.figures.annotations import Late, axis_label, clear_of, mark_state, note_unlabelled
+from symedf.figures.slices import Slice, Tile, lateness_boundary
+from symedf.figures.walking import Exact
 from symedf.model.weights import state_letter
-from symedf.tables.corners import vertex_names
-from symedf.tables.table import Table
+from symedf.printing.nodes import chain
 
-LATE_LINE = Line([], "B2182B", 1.3, (3.5, 2))
-_NAMED_IN_NOTE = 16
-
-
-def axis_label(network: Network, letter: str, station: int) -> tuple[str, str]:
-    """A station's symbol, with its name if that says more."""
-    name = network.stations[station]
-    return f"{letter}_{station + 1}", "" if name == str(station + 1) else f"({name})"
+_GUTTER = 16.0  # for the labels of vertices on the axes
+_HELD_IN_CAPTION = 6
 
 
-def _vertex_labels(table: Table, geometry: Slice) -> dict[Exact, str]:
-    """Names by state. With two stations they are those of the table's list of vertices."""
-    if len(table.network.stations) > 2 or len(table) > 200:
-        return dict(zip(geometry.vertices, vertex_names(len(geometry.vertices))))
-    values = table.network.substitutions("deadlines")
-    names: dict[tuple[Fraction, ...], str] = {}
-    for vertex, name in zip(table.vertices, vertex_names(len(table.vertices))):
-        if all(condition.xreplace(values) for condition in vertex.conditions):
-            image = (vertex.frontiers[j].xreplace(values) for j in geometry.pair)
-            names.setdefault(tuple(map(Fraction, image)), name)
-    return {point: names[image] for point, image in geometry.vertices.items()}
+@dataclass(frozen=True)
+class Map:
+    """A slice in the plane of the state, or of the ``frontiers``. ``mark`` is a state."""
 
+    geometry: Slice
+    window: tuple[Range, Range]
+    frontiers: bool
+    late: Late | None = None
+    mark: Exact | None = None
 
-def map_scene(
-    table: Table,
-    geometry: Slice,
-    fixed: Mapping[int, Fraction],
-    window: tuple[Range, Range],
-    frontiers: bool,
-    late: str | None,
-) -> tuple[Scene, dict[str, list[Exact]]]:
-    """The map in the plane of the state or of the ``frontiers``, and each region's polygon.
+    @cached_property
+    def _shown(self) -> list[tuple[Tile, list[Exact]]]:
+        (left, right), (bottom, top) = self.window
+        pair, box = self.geometry.pair, rectangle(left, bottom, right, top)
+        tiles = (t.in_frontiers(pair) if self.frontiers else t for t, _ in self.geometry.tiles)
+        return [(tile, polygon) for tile in tiles if (polygon := clip(box, tile.bounds))]
 
-    If ``late`` says who, the line beyond which they are late is drawn.
-    """
-    scene = Scene()
-    axes = Axes(scene, *window, size=(200.0, 200.0 if frontiers else 180.0))
-    (left, right), (bottom, top) = window
-    state = state_letter(table.basis)
-    across, up = (axis_label(table.network, "F" if frontiers else state, j) for j in geometry.pair)
-    axes.frame(across, up)
-    prime = "\N{PRIME}" * frontiers
+    @property
+    def polygons(self) -> dict[str, list[Exact]]:
+        """Each region's part of the window."""
+        return {tile.name: polygon for tile, polygon in self._shown}
 
-    polygons: dict[str, list[Exact]] = {}
-    unlabelled, has_boundary = [], False
-    for tile in geometry.tiles:
-        tile = tile.in_frontiers(geometry.pair) if frontiers else tile
-        if not (polygon := clip(rectangle(left, bottom, right, top), tile.bounds)):
-            continue
-        polygons[tile.name] = polygon
-        parts = [polygon]
-        if late and (segments := lateness_boundary(tile, polygon)):
-            has_boundary = True
-            scene.lines += [LATE_LINE._replace(points=axes.path(side)) for side in segments]
-            beyond = (clip(polygon, [(-a, -b, -c)]) for a, b, c in tile.on_time)
-            parts = [clip(polygon, tile.on_time), *beyond]
-        roomiest = sorted((axes.path(part) for part in parts), key=area, reverse=True)
-        options = (label_inside(tile.name + prime, p) for p in (*roomiest, axes.path(polygon)))
-        if label := next(filter(None, options), None):
-            scene.labels.append(label)
-        else:
-            unlabelled.append(tile.name + prime)
-    scene.areas += [
-        Area(axes.path(p), fill) for p, fill in zip(polygons.values(), _fills(polygons))
-    ]
+    def scene(self, width: float | None = None) -> Scene:
+        """The drawing."""
+        return fitted(self._draw, 200.0, width)
 
-    marks = []
-    for point, name in _vertex_labels(table, geometry).items():
-        x, y = geometry.vertices[point] if frontiers else point
-        if left <= x <= right and bottom <= y <= top:
-            marks.append((name + prime, axes.at(x, y)))
-    scene.dots += [Dot(centre) for _, centre in marks]
-    for name, centre in marks:
-        if label := label_beside(name, centre, scene):
-            scene.labels.append(label)
-        else:
-            unlabelled.append(name)
+    def _inside(self, point: Exact) -> bool:
+        return all(low <= x <= high for x, (low, high) in zip(point, self.window))
 
-    if has_boundary:
-        add_legend(scene, [(f"beyond this line, {late} is late", LATE_LINE)], 200)
-    if fixed:
-        held = [f"{rounded(q)} at {table.network.stations[j]}" for j, q in fixed.items()]
-        add_note(scene, f"Held fixed: {_listed(held)}.")
-    if unlabelled:
-        add_note(scene, f"No room to label: {_listed(unlabelled)}.")
-    return scene, polygons
+    def _draw(self, size: float) -> Scene:
+        geometry, prime = self.geometry, "\N{PRIME}" * self.frontiers
+        scene = Scene(caption=self._caption())
+        axes = Axes(scene, *self.window, size=(size, size if self.frontiers else 0.9 * size))
+        places = {name: planes[self.frontiers] for name, planes in geometry.vertices.items()}
+        dots = {name + prime: axes.at(*at) for name, at in places.items() if self._inside(at)}
+        letter = "F" if self.frontiers else state_letter(geometry.basis)
+        across, up = (axis_label(geometry.network, letter, j) for j in geometry.pair)
+        axes.frame(across, up, gutter=_GUTTER * bool(dots and not self.frontiers))
 
+        cross = None
+        if self.mark:
+            point = geometry.image(self.mark) if self.frontiers else self.mark
+            cross = axes.at(*point) if self._inside(point) else None
+            state = [(self._queue(j), x) for j, x in zip(geometry.pair, self.mark)]
+            mark_state(scene, cross, state)
 
-def _listed(items: Sequence[str]) -> str:
-    more = len(items) - _NAMED_IN_NOTE
-    return ", ".join(items[:_NAMED_IN_NOTE]) + (f" and {more} more" if more > 0 else "")
+        unlabelled, has_boundary = [], False
+        for (tile, polygon), fill in zip(self._shown, _fills(self.polygons)):
+            scene.areas.append(Area(axes.path(polygon), fill))
+            parts = []
+            on_time = tile.on_time(self.late.watched if self.late else ())
+            if self.late and (segments := lateness_boundary(on_time, polygon)):
+                has_boundary = True
+                scene.lines += [self.late.style._replace(points=axes.path(s)) for s in segments]
+                beyond = (clip(polygon, [(-a, -b, -c)]) for a, b, c in on_time)
+                parts = sorted(map(axes.path, [clip(polygon, on_time), *beyond]), key=area)
+            rooms = (
+                x for part in (*parts[::-1], axes.path(polygon)) for x in clear_of(cross, part)
+            )
+            if label := next(
+                filter(None, (label_inside(tile.name + prime, x) for x in rooms)), None
+            ):
+                scene.labels.append(label)
+            else:
+                unlabelled.append(tile.name + prime)
+
+        scene.dots += map(Dot, dots.values())
+        for name, centre in dots.items():
+            if label := label_beside(name, centre, scene):
+                scene.labels.append(label)
+            else:
+                unlabelled.append(name)
+        if self.late and has_boundary:
+            add_legend(scene, [(f"beyond this line, {self.late.who} is late", self.late.style)])
+        note_unlabelled(scene, unlabelled)
+        return scene
+
+    def _queue(self, station: int) -> Symbol:
+        return Symbol(f"{state_letter(self.geometry.basis)}_{station + 1}")
+
+    def _caption(self) -> list[str | Basic]:
+        caption: list[str | Basic] = [
+            "The images of the regions in the plane of the frontiers"
+            if self.frontiers
+            else "The regions in the plane of the state"
+        ]
+        held: dict[Fraction, list[Symbol]] = {}
+        for j, value in self.geometry.fixed.items():
+            held.setdefault(value, []).append(self._queue(j))
+        empty = len(held.get(Fraction(0), ())) > _HELD_IN_CAPTION and held.pop(Fraction(0))
+        for n, (value, queues) in enumerate(held.items()):
+            caption += [", " if n else ", at ", chain([*queues, Rational(value)], "==")]
+        caption.append(", with all other queues empty." if empty else ".")
+        if self.geometry.table is None:
+            caption.append(
+                " The network has too many regions to list; these are numbered here only."
+            )
+        return caption
 
 
 def _fills(polygons: Mapping[str, Sequence[Exact]]) -> list[str]:

@@ -4,22 +4,32 @@ import textwrap
 from itertools import pairwise
 
 from symedf.drawing.polygons import rectangle
-from symedf.drawing.scene import PALE, WHITE, Area, Dot, Label, Line, Point, Scene, stroke
+from symedf.drawing.scene import PALE, WHITE, Area, Dot, Label, Line, Point, Scene, fitted, stroke
 from symedf.model.network import Network
 
-_ROW, _TURN = 17.0, 15.0
+_ROW, _TURN, _DROP = 18.0, 15.0, 13.0
+_PITCH, _LEAST_PITCH = 62.0, 34.0  # between stations
 
 
-def route_scene(network: Network) -> Scene:
+def route_scene(network: Network, width: float | None = None) -> Scene:
     """Numbered discs mark a class's stops. A track that turns back drops to the next row."""
-    scene = Scene()
     headers = [textwrap.wrap(name, 14) for name in network.stations]
-    pitch = max(62.0, *(Label(line).width + 10 for lines in headers for line in lines))
+    least = max(_LEAST_PITCH, *(Label(line).width + 3 for lines in headers for line in lines))
+    gaps = max(1, len(headers) - 1)
+
+    def build(span: float) -> Scene:
+        return _routes(network, headers, max(least, (span - _PITCH) / gaps))
+
+    return fitted(build, _PITCH + gaps * max(_PITCH, least + 7), width)
+
+
+def _routes(network: Network, headers: list[list[str]], pitch: float) -> Scene:
+    scene = Scene(caption=["The network. Numbered discs mark the stops of each class."])
     y = 0.0
     for k, (name, route) in enumerate(zip(network.class_names, network.routes)):
         lines = textwrap.wrap(f"class {name}" if name.isdigit() else name, 22)
         for n, line in enumerate(lines):
-            scene.write(line, -34, y - 9 * n, -1)
+            scene.write(line, -31, y - 9 * n, -1)
         lowest = _track(scene, [pitch * j for j in route], y, k)
         y = min(lowest, y - 9 * (len(lines) - 1)) - _ROW
     for j, lines in enumerate(headers):
@@ -27,7 +37,7 @@ def route_scene(network: Network) -> Scene:
         scene.areas.insert(0, Area(bar, PALE))
         for n, line in enumerate(reversed(lines)):
             scene.write(line, pitch * j, 18 + 9 * n)
-    scene.write("station", -34, 18, -1, 7)
+    scene.write("station", min(-31, -max(Label(line).width for line in headers[0]) / 2 - 6), 18, -1)
     return scene
 
 
@@ -39,11 +49,11 @@ def _track(scene: Scene, xs: list[float], y: float, k: int) -> float:
     points: list[Point] = [(xs[0] - 27 * heading, y)]
     for step, (x, onward) in enumerate(zip(xs, [*headings, headings[-1]]), 1):
         _arrowhead(scene, (x - 10 * heading, y), heading, colour)
-        scene.dots += [Dot((x, y), 5.6, colour), Dot((x, y), 4.6, WHITE)]
-        scene.labels.append(Label(str(step), (x, y), 6))
+        scene.dots += [Dot((x, y), 6.2, colour), Dot((x, y), 5.3, WHITE)]
+        scene.labels.append(Label(str(step), (x, y)))
         if onward != heading:
-            points += [(x + _TURN * heading, y), (x + _TURN * heading, y - 11)]
-            y, heading = y - 11, onward
+            points += [(x + _TURN * heading, y), (x + _TURN * heading, y - _DROP)]
+            y, heading = y - _DROP, onward
     scene.lines.append(Line([*points, (xs[-1] + 22 * heading, y)], colour, 1.0, dash))
     _arrowhead(scene, (xs[-1] + 27 * heading, y), heading, colour)
     return y

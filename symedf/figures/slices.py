@@ -3,16 +3,27 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cache, cached_property
+from itertools import islice
 
+from symedf import limits
 from symedf.drawing.axes import Range, tick_step
 from symedf.drawing.polygons import clip, rectangle, sides
-from symedf.tables.numeric import Affine, NumericSolver
+from symedf.errors import LimitError
+from symedf.figures.walking import Exact, pattern_at, walk
+from symedf.model.network import Network
+from symedf.tables.corners import vertex_names
+from symedf.tables.numeric import NumericSolver
+from symedf.tables.occupancy import Feed, Occupancy
+from symedf.tables.order_graph import OrderGraph
 from symedf.tables.table import Table
+from symedf.theory.inverse import System
 
-Exact = tuple[Fraction, Fraction]
+_NAMED_REGIONS = 200  # the vertices of a larger table go unnamed
+
 Plane = tuple[Fraction, Fraction, Fraction]
 """``a x + b y + c``."""
 
@@ -24,14 +35,12 @@ class Tile:
     name: str
     bounds: Sequence[Plane]
     frontiers: Sequence[Plane]
-    watched: Sequence[int]
 
-    @property
-    def on_time(self) -> list[Plane]:
+    def on_time(self, watched: Iterable[int]) -> list[Plane]:
         """The frontiers that decide who is late. None may be below zero."""
-        return [self.frontiers[j] for j in self.watched]
+        return [self.frontiers[j] for j in watched]
 
-    def image(self, point: Exact, stations: Sequence[int]) -> list[Fraction]:
+    def image(self, point: Exact, stations: Iterable[int]) -> list[Fraction]:
         """These stations' frontiers at a point."""
         return [
             a * point[0] + b * point[1] + c for a, b, c in (self.frontiers[j] for j in stations)
@@ -47,64 +56,146 @@ class Tile:
             u, v = (p * e - q * d) / determinant, (q * a - p * b) / determinant
             return u, v, r - u * c - v * f
 
-        return Tile(
-            self.name, list(map(moved, self.bounds)), list(map(moved, self.frontiers)), self.watched
-        )
+        return Tile(self.name, list(map(moved, self.bounds)), list(map(moved, self.frontiers)))
 
 
 class Slice:
-    """The tiles of the quadrant over ``pair``. Lateness is judged at the ``watched`` stations."""
+    """The tiles of the quadrant over ``pair``. Get one from ``of`` or ``walked``."""
 
     def __init__(
-        self,
-        table: Table,
-        normalize: bool,
-        pair: Sequence[int],
-        fixed: Mapping[int, Fraction],
-        watched: Sequence[int],
+        self, solver: NumericSolver, pair: Sequence[int], fixed: Mapping[int, Fraction]
     ) -> None:
+        self.network, self.basis = solver.graph.network, solver.basis
         self.pair = pair
-        solver = NumericSolver(table._listing.graph, table.basis, normalize)
+        self.fixed = fixed
+        self.tiles: list[tuple[Tile, list[Exact]]] = []
+        self.table: Table | None = None
+        self._solver = solver
         self._weights = [sum(row.get(j, 0) for row in solver.weights) for j in pair]
-
-        def plane(value: Affine) -> Plane:
-            slopes = dict(value.slopes)
-            constant = value.constant + sum(slopes.get(j, 0) * q for j, q in fixed.items())
-            return slopes.get(pair[0], Fraction(0)), slopes.get(pair[1], Fraction(0)), constant
-
         # No vertex has a frontier further below the deadlines than the fixed queues can push it.
         least = min(weight for row in solver.weights for weight in row.values())
-        deadlines = solver.deadlines
-        depth = 2 * max(map(abs, deadlines)) + sum(fixed.values()) / least + 1
+        depth = 2 * max(map(abs, solver.deadlines)) + sum(fixed.values()) / least + 1
         self._far = 4 * depth * max(self._weights)
-        quadrant = rectangle(Fraction(0), Fraction(0), self._far, self._far)
+        # Regions share most of their frontiers, so each is kept once, and known by its place.
+        self._planes: list[Plane] = []
+        self._places: dict[Plane, int] = {}
+        self._levels = [self._place((Fraction(0), Fraction(0), y)) for y in solver.deadlines]
+        self._frontier = cache(self._solve)
 
+    @classmethod
+    def of(
+        cls, table: Table, normalize: bool, pair: Sequence[int], fixed: Mapping[int, Fraction]
+    ) -> Slice:
+        """The slice of a table, with its names."""
+        self = cls(NumericSolver(table._listing.graph, table.basis, normalize), pair, fixed)
         # A slice may run inside a boundary. Regions meet face to face, so those that share it
         # then have one and the same polygon, and the first in table order takes it.
         tiles: dict[frozenset[Exact], tuple[Tile, list[Exact]]] = {}
         for region in table:
-            values = [plane(value) for value in solver.values(region._occupancy)]
-            bounds = [_minus(values[a], values[b]) for a, b in region._occupancy.facets()]
-            if polygon := clip(quadrant, bounds):
-                tile = Tile(region.name, bounds, values[: solver.graph.stations], watched)
+            tile, polygon = self._tile(region.name, region._occupancy)
+            if polygon:
                 tiles.setdefault(frozenset(polygon), (tile, polygon))
-        self._polygons = list(tiles.values())
-        self.tiles = [tile for tile, _ in self._polygons]
-        self.vertices = self._corners(on_time=False)
+        self.table, self.tiles = table, list(tiles.values())
+        return self
 
-    def _corners(self, on_time: bool) -> dict[Exact, Exact]:
-        """Corners of the tiles, or of their on-time parts, each with its two frontiers."""
-        corners = {}
-        for tile, polygon in self._polygons:
-            for point in clip(polygon, tile.on_time) if on_time else polygon:
-                if self._far not in point:
-                    x, y = tile.image(point, self.pair)
-                    corners[point] = (x, y)
-        return corners
+    @classmethod
+    def walked(
+        cls,
+        network: Network,
+        basis: str,
+        normalize: bool,
+        pair: Sequence[int],
+        fixed: Mapping[int, Fraction],
+        limit: int,
+    ) -> Slice:
+        """The slice of a network that has no table. Its regions are named S1, S2, ..."""
+        graph, system = OrderGraph(network, by_numbers=True), System.of(network, basis, normalize)
+        self = cls(NumericSolver(graph, basis, normalize), pair, fixed)
+        tile = cache(lambda pattern: self._tile("", Occupancy(graph, pattern)))
 
-    def window(self, frontiers: bool, on_time: bool) -> tuple[Range, Range]:
-        """A window that shows every vertex, and some of each unbounded region."""
-        corners = self.vertices | (self._corners(on_time=True) if on_time else {})
+        def locate(point: Exact) -> int:
+            return pattern_at(system, graph, {**fixed, **dict(zip(pair, point))})
+
+        found = list(islice(walk(locate, lambda pattern: tile(pattern)[1], self._far), limit + 1))
+        if len(found) > limit:
+            cause = f"the map is past the limit of {limit:,} regions; raise --max-regions"
+            raise LimitError(cause, file=network.source)
+        for n, (own, polygon) in enumerate(map(tile, found), 1):
+            self.tiles.append((replace(own, name=f"S{n}"), polygon))
+        return self
+
+    def _solve(self, station: int, feed: Feed, anchors: tuple[int, ...]) -> int:
+        """Where in ``_planes`` the station's frontier is, given where its feed's anchors are."""
+        slope, shares = self._solver.shares(station, feed)
+        place = {node: anchor for (_, node), anchor in zip(feed, anchors)}
+        own = *(station == j for j in self.pair), self.fixed.get(station, 0)
+        a, b, c = (
+            sum((share * self._planes[place[node]][n] for node, share in shares.items()), slope * x)
+            for n, x in enumerate(own)
+        )
+        return self._place((a, b, c))
+
+    def _place(self, plane: Plane) -> int:
+        if plane not in self._places:
+            self._places[plane] = len(self._planes)
+            self._planes.append(plane)
+        return self._places[plane]
+
+    def _tile(self, name: str, occupancy: Occupancy) -> tuple[Tile, list[Exact]]:
+        places = [0] * occupancy.graph.stations + self._levels
+        for j in occupancy.top_down():
+            feed = occupancy.feeds[j]
+            places[j] = self._frontier(j, feed, tuple(places[anchor] for _, anchor in feed))
+        edges = {(places[a], places[b]): None for a, b in occupancy.facets()}
+        bounds = [_minus(self._planes[a], self._planes[b]) for a, b in edges if a != b]
+        bounds = [(a, b, c) for a, b, c in bounds if a or b or c < 0]
+        frontiers = [self._planes[place] for place in places[: occupancy.graph.stations]]
+        quadrant = rectangle(Fraction(0), Fraction(0), self._far, self._far)
+        return Tile(name, bounds, frontiers), clip(quadrant, bounds)
+
+    @cached_property
+    def vertices(self) -> dict[str, tuple[Exact, Exact]]:
+        """The table's vertices that lie in the slice, by name: each in both planes."""
+        if self.table is None or len(self.table) > _NAMED_REGIONS:
+            return {}
+        try:
+            listed = vertex_names(self.table._vertices(limits.PRINTED_VERTICES))
+        except LimitError:
+            return {}
+        values = self.network.substitutions("deadlines")
+        names: dict[tuple[Fraction, ...], str] = {}
+        for vertex, name in listed.items():
+            if all(c.lhs.xreplace(values) >= c.rhs.xreplace(values) for c in vertex.conditions):
+                names.setdefault(
+                    tuple(Fraction(f.xreplace(values)) for f in vertex.frontiers), name
+                )
+        found = {}
+        for tile, polygon in self.tiles:
+            for point in polygon:
+                image = tuple(tile.image(point, range(len(tile.frontiers))))
+                if image in names:
+                    found[names[image]] = point, (image[self.pair[0]], image[self.pair[1]])
+        return found
+
+    def image(self, point: Exact) -> Exact:
+        """The two frontiers at a state."""
+        x, y = point
+        tile = next(t for t, _ in self.tiles if all(a * x + b * y + c >= 0 for a, b, c in t.bounds))
+        u, v = tile.image(point, self.pair)
+        return u, v
+
+    def window(
+        self, frontiers: bool, watched: Sequence[int] = (), mark: Exact | None = None
+    ) -> tuple[Range, Range]:
+        """A window that shows the corners, the ``mark``, and where ``watched`` frontiers are 0."""
+        corners = {
+            point: tile.image(point, self.pair)
+            for tile, polygon in self.tiles
+            for point in (*polygon, *clip(polygon, tile.on_time(watched)))
+            if self._far not in point
+        }
+        if mark:
+            corners[mark] = list(self.image(mark))
         if frontiers:
             values = [value for image in corners.values() for value in image]
             low, high = min(values), max(values)
@@ -125,12 +216,12 @@ def _minus(a: Plane, b: Plane) -> Plane:
     return a[0] - b[0], a[1] - b[1], a[2] - b[2]
 
 
-def lateness_boundary(tile: Tile, polygon: Sequence[Exact]) -> list[tuple[Exact, Exact]]:
-    """The segments of a polygon beyond which a frontier is negative."""
+def lateness_boundary(
+    on_time: Sequence[Plane], polygon: Sequence[Exact]
+) -> list[tuple[Exact, Exact]]:
+    """The segments of a polygon beyond which one of these frontiers is negative."""
     return [
         side
-        for side in sides(clip(polygon, tile.on_time))
-        if any(
-            (a or b) and all(a * x + b * y + c == 0 for x, y in side) for a, b, c in tile.on_time
-        )
+        for side in sides(clip(polygon, on_time))
+        if any((a or b) and all(a * x + b * y + c == 0 for x, y in side) for a, b, c in on_time)
     ]

@@ -78,8 +78,8 @@ def _latex_letter(char: str) -> str | None:
         latex = f"\\{accent}{{{latex}}}"
     for accent in above[1:]:  # TeX sets one accent over a letter, so lay the next on top
         lift = "1.1ex" if base.isupper() else "0.55ex"
-        mark = rf"\hidewidth\raise{lift}\hbox{{\{accent}{{}}}}\hidewidth"
-        latex = rf"\mbox{{\ooalign{{{latex}\crcr{mark}}}}}"
+        mark = rf"\protect\hidewidth\raise{lift}\hbox{{\{accent}{{}}}}\protect\hidewidth"
+        latex = rf"\mbox{{\protect\ooalign{{{latex}\crcr{mark}}}}}"  # in a caption too
     return _T1.format(latex) if "\u0328" in marks else latex
 
 

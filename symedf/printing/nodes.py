@@ -1,8 +1,8 @@
 """The few kinds of SymPy expression that SymPy lacks."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
-from sympy import Basic, Expr, Function, Max, Min, Rel
+from sympy import Basic, Expr, Function, Max, Min, Mul, Rel
 
 
 class PositivePart(Function):  # type: ignore[misc]
@@ -22,6 +22,24 @@ def chain(items: Sequence[object], signs: Sequence[str] | str) -> Chain:
     """The items with the signs between them, or with one sign throughout."""
     between = [signs] * len(items) if isinstance(signs, str) else signs
     return Chain(*map(relation, items, between, items[1:]))
+
+
+def chained(relations: Iterable[Rel]) -> list[Chain]:
+    """The same relations, which must have no cycle, in as few chains as they allow."""
+    paths: list[list[Rel]] = []
+    for link in relations:
+        path = next((path for path in paths if path[-1].args[1] == link.args[0]), None)
+        after = next((path for path in paths if path[0].args[0] == link.args[1]), [])
+        if path is None:
+            paths.append(path := [])
+        path += [link, *after]
+        paths = [other for other in paths if other is not after]
+    return [Chain(*path) for path in paths]
+
+
+def times(weight: Expr, factor: Expr) -> Expr:
+    """The product, in which a number is not multiplied into a sum."""
+    return Mul(weight, factor, evaluate=not factor.is_Add or weight == 1)
 
 
 def least(items: Sequence[Expr]) -> Expr:

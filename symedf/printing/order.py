@@ -74,7 +74,7 @@ def factors_of(term: Expr) -> Product:
 def is_negative(term: Expr) -> bool:
     """Whether a term is written with a minus sign."""
     first = term.args[0] if term.is_Mul else term
-    return bool(first.is_Rational and first.p < 0)
+    return bool(first.p < 0 if first.is_Rational else first.is_Float and first < 0)
 
 
 @lru_cache(_CACHE)

@@ -1,5 +1,6 @@
 """Formulas as plain text, and what the printers of text and of code have in common."""
 
+from decimal import ROUND_HALF_UP, Context, Decimal
 from fractions import Fraction
 from typing import Any
 
@@ -9,6 +10,15 @@ from sympy.printing.str import StrPrinter
 
 from symedf.exact import as_decimal
 from symedf.printing.order import factors_of, is_negative, terms_of
+
+
+def decimal_of(size: Expr, digits: int | None) -> str | None:
+    """A number to so many significant ``digits``, or without them, if it is a short decimal."""
+    exact = Fraction(size.p, size.q) if size.is_Rational else Fraction(str(size))
+    if digits is None and size.is_Rational:
+        return as_decimal(exact)
+    context = Context(digits or 15, ROUND_HALF_UP)
+    return f"{context.divide(Decimal(exact.numerator), exact.denominator).normalize(context):f}"
 
 
 class Remembering(Printer):  # type: ignore[misc]
@@ -80,11 +90,15 @@ class Arithmetic(Remembering, StrPrinter):  # type: ignore[misc]
 
 
 class Text(Arithmetic):
-    """For a person: short decimals, powers, and the paper's notation."""
+    """For a person: short decimals, powers, and the paper's notation. ``digits`` rounds."""
+
+    def __init__(self, digits: int | None = None) -> None:
+        super().__init__()
+        self._significant = digits
 
     def _digits(self, size: Rational) -> tuple[str, str]:
-        decimal = as_decimal(Fraction(size.p, size.q))
-        return (decimal, "") if decimal and size != 1 else super()._digits(size)
+        decimal = decimal_of(size, self._significant)
+        return (decimal * (decimal != "1"), "") if decimal else super()._digits(size)
 
     def _power(self, base: str, power: int) -> list[str]:
         return [base if power == 1 else f"{base}**{power}"]

@@ -1,6 +1,6 @@
 """The vertices and rays of a region, in SymPy."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from sympy import Add, Expr, Integer, Rel, Tuple
@@ -64,6 +64,6 @@ def rays(solver: Solver, occupancy: Occupancy) -> Iterator[Ray]:
         )
 
 
-def vertex_names(count: int) -> list[str]:
-    """The paper's letters for up to eight vertices; past H they would clash with region I."""
-    return list("ABCDEFGH"[:count]) if count <= 8 else [f"P{n}" for n in range(1, count + 1)]
+def vertex_names(vertices: Iterable[Vertex]) -> dict[Vertex, str]:
+    """P1, P2, ... The paper's letters A-H would clash with its D, F and H."""
+    return {vertex: f"P{n}" for n, vertex in enumerate(vertices, 1)}

@@ -1,0 +1,156 @@
+"""What the tables of a report hold, in any format."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache, partial
+from typing import NamedTuple, TypeAlias
+
+from sympy import Basic, Symbol
+
+from symedf.documents.report import Numbered, Report
+from symedf.exact import show
+from symedf.printing.nodes import chained, relation
+from symedf.tables.corners import Ray, Vertex
+from symedf.tables.occupancy import Feed
+
+Item: TypeAlias = str | Basic | Numbered
+"""Text, mathematics, or a reference."""
+Cell = Sequence[Item]
+"""A list, to be written with commas."""
+
+
+class Head(NamedTuple):
+    """A column's title, and the one that it shares with its neighbours."""
+
+    title: str | Basic
+    group: str = ""
+
+
+class Grid(NamedTuple):
+    """A table. Its first column names the rows. ``legend`` explains any numbers for names."""
+
+    heads: list[Head]
+    rows: Iterable[Sequence[Cell]]
+    legend: str = ""
+
+
+_REGION, _EXISTS = Head("Region"), Head("Exists if")
+
+
+def _positions(names: Sequence[str]) -> list[str]:
+    return [str(n) for n in range(1, len(names) + 1)]
+
+
+def _legend(kind: str, names: Sequence[str]) -> str:
+    if list(names) == _positions(names):
+        return ""
+    return f"{kind}: " + ", ".join(f"{n} is {name}" for n, name in enumerate(names, 1)) + ". "
+
+
+def _queued(report: Report, names: Sequence[str], feed: Feed) -> list[str]:
+    """The classes in a queue. One that is there in part shows which of its deadlines are."""
+    flows = report.table._listing.graph.flows
+    values: dict[int, list[str]] = {}
+    for flow in (flows[f] for f, _ in feed):
+        values.setdefault(flow.customer_class, []).append(show(flow.deadline or 0))
+    items = []
+    for k, present in values.items():
+        deadline = report.network.classes[k].deadline
+        if deadline is not None and len(present) < len(deadline.pieces):
+            items += f"{names[k]} ({', '.join(present)})".split(", ")
+        else:
+            items.append(names[k])
+    return items
+
+
+def region_grid(report: Report, by_number: bool = False) -> Grid:
+    """What each region is, and its formulas. Classes and stations go by name or ``by_number``."""
+    classes: Sequence[str] = report.network.class_names
+    stations: Sequence[str] = report.network.stations
+    legend = ""
+    if by_number:
+        legend = _legend("Classes", classes) + _legend("Stations", stations)
+        classes, stations = _positions(classes), _positions(stations)
+    heads = [_REGION, *(Head(station, "Queued at") for station in stations)]
+    heads += [Head(frontier, "Formula for") for frontier in report.about.frontiers]
+    queued = cache(partial(_queued, report, classes))
+    rows: Iterable[list[Cell]] = (
+        [
+            [region.name],
+            *map(queued, region._occupancy.feeds),
+            *([own[x]] for own, x in zip(report.formulas, region._formulas(report.form))),
+            *[chained(region.conditions)] * report.has_conditions,
+        ]
+        for region in report.regions()
+    )
+    return Grid(heads + [_EXISTS] * report.has_conditions, rows, legend)
+
+
+def side_grid(report: Report, with_conditions: bool, with_orders: bool = False) -> Grid:
+    """On which side of which boundaries each region lies, and its inequalities in the frontiers."""
+    with_conditions &= report.has_conditions
+    heads = [_REGION, *[Head("Below"), Head("Above")] * bool(report.boundaries)]
+    heads += [_EXISTS] * with_conditions + [Head("Orders")] * with_orders
+    rows = (
+        [
+            [region.name],
+            *(report.sides(region) if report.boundaries else ()),
+            *([chained(region.conditions)] if with_conditions else ()),
+            *([report.region_orders(region)] if with_orders else ()),
+            chained(region.inequalities),
+        ]
+        for region in report.regions()
+    )
+    return Grid([*heads, Head("In the frontiers")], rows)
+
+
+def corner_grid(report: Report) -> Grid:
+    """The vertices, then the rays. Their states leave out the queues that are zero."""
+    names: dict[Vertex | Ray, str] = dict((report.vertices or {}).items())
+    regions: dict[Vertex | Ray, list[str]] = {vertex: [] for vertex in names}
+    for region in report.regions():
+        for corner in region.vertices + region.rays:
+            regions.setdefault(corner, []).append(region.name)
+    rays = [corner for corner in regions if corner not in names]
+    names |= {ray: f"R{n}" for n, ray in enumerate(rays, 1)}
+    state = report.table._solver.state
+
+    def rows() -> Iterator[list[Cell]]:
+        for corner, name in names.items():
+            queues = [relation(q, "==", x) for q, x in zip(state, corner.state) if x != 0]
+            empty = relation(Symbol(report.about.state), "==", 0)
+            yield [
+                [name],
+                regions[corner],
+                *[chained(getattr(corner, "conditions", ()))] * report.has_conditions,
+                *([x] for x in corner.frontiers),
+                queues or [empty],
+            ]
+
+    heads = [Head("Name"), Head("Regions"), *[_EXISTS] * report.has_conditions]
+    heads += [Head(frontier, "Frontiers") for frontier in report.about.frontiers]
+    return Grid([*heads, Head("State")], rows())
+
+
+def lateness_grid(report: Report, by_number: bool = False) -> Grid:
+    """When each class, and everyone, is on time. Classes that always agree share a column."""
+    names = report.network.class_names
+    regions = [(region.name, report.lateness(region)) for region in report.regions()]
+    *columns, everyone = zip(*(map(tuple, cells) for _, cells in regions))
+    alike: dict[tuple[Cell, ...], list[str]] = {}
+    for column, name in zip(columns, _positions(names) if by_number else names):
+        alike.setdefault(column, []).append(name)
+    heads = [_REGION, *(Head(", ".join(own), "Class") for own in alike.values())]
+    shown = [[[name] for name, _ in regions], *alike]
+    if len(alike) > 1:
+        heads, shown = [*heads, Head("Everyone")], [*shown, everyone]
+    return Grid(heads, zip(*shown), _legend("Classes", names) * by_number)
+
+
+def profile_grid(report: Report) -> Grid:
+    """Which profile holds at each station in each region."""
+    heads = [Head(next(iter(own.values())).relation.lhs, "Formula for") for own in report.profiles]
+    rows: Iterable[list[Cell]] = (
+        [[region.name], *([own[x]] for own, x in zip(report.profiles, report.profiles_in(region)))]
+        for region in report.regions()
+    )
+    return Grid([_REGION, *heads], rows)

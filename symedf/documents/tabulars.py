@@ -1,0 +1,189 @@
+"""Fit a grid to a LaTeX page: wrap its cells, split it by columns, and cut it into chunks."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+from itertools import groupby, zip_longest
+from math import ceil, inf
+from typing import NamedTuple
+
+from symedf.documents.grids import Cell, Grid, Item
+from symedf.documents.page import Page
+from symedf.documents.report import Numbered
+from symedf.printing.breaking import Breaker
+from symedf.printing.escaping import latex_text, text_width
+from symedf.printing.latex import Box, Latex, join
+
+_GAP, _WIDE_GAP = 8.0, 12.0  # between columns
+_COMMA = 6.2  # between the items of a cell
+_WORDS = {"always": 29.0, "Region": 31.0, "Everyone": 41.0, "Name": 25.5, "Frontiers": 41.0}
+_LIST, _FORMULA = 60.0, 130.0  # the least widths that these are wrapped to
+_FLOATING_LINES, _CHUNK_LINES = 27, 17
+_FLOATS = 4  # of one grid; LaTeX can hold back only so many
+
+Row = list[tuple[str, ...]]
+"""The cells of each of its lines."""
+
+
+class Span(NamedTuple):
+    """A title over some columns, which are counted from 1."""
+
+    title: str
+    first: int
+    last: int
+
+
+class Panel(NamedTuple):
+    """Some columns of a grid: one numbered table, in ``chunks`` that each fit a page."""
+
+    spans: list[Span]
+    header: Row
+    chunks: list[list[Row]]
+    gap: float  # between columns
+
+
+class Fitted(NamedTuple):
+    """A grid as tables of at most this ``width``. A ``minipage`` is a table that does not float."""
+
+    environment: str
+    width: float
+    panels: list[Panel]
+    legend: str
+
+
+class _Column(NamedTuple):
+    """``cells`` starts with the title. No cell is wider than ``natural``."""
+
+    group: str
+    cells: Sequence[Cell]
+    natural: float
+    least: float
+
+    def width(self, cap: float) -> float:
+        return max(self.least, min(self.natural, cap))
+
+
+class Fitter:
+    """Fits the grids of one document."""
+
+    def __init__(self, tex: Latex, page: Page, prefix: str) -> None:
+        self._tex = tex
+        self._breaker = Breaker(tex)
+        self._page = page
+        self._prefix = prefix
+        self._box = cache(self._write_box)
+
+    def fit(self, *options: Grid) -> Fitted:
+        """The first grid that needs no wrapping, or else the last."""
+        page = self._page
+        measured = [(grid.legend, self._columns(grid)) for grid in options]
+        is_short = len(measured[0][1][0].cells) <= _FLOATING_LINES
+        rooms = [page.line, page.spread][: 1 + is_short]
+        fitting = (x for room in rooms for x in measured if _width(x[1], inf) <= room)
+        legend, columns = next(fitting, measured[-1])
+        for environment, room in (("table", page.line), ("table*", page.spread)):
+            if len(columns[0].cells) > _FLOATS * _FLOATING_LINES + 1:
+                break
+            panels = [self._panel(own, room, _FLOATING_LINES) for own in _split(columns, room)]
+            floats = sum(len(panel.chunks) for panel in panels)
+            if page.one_column and floats > len(panels):
+                break
+            if floats <= _FLOATS and (floats == 1 or room == page.spread):
+                return Fitted(environment, room, panels, legend)
+        lines = None if page.one_column else _CHUNK_LINES
+        panels = [self._panel(own, page.line, lines) for own in _split(columns, page.line)]
+        return Fitted("minipage" if lines else "longtable", page.line, panels, legend)
+
+    def _write_box(self, item: Item) -> Box:
+        if isinstance(item, str):
+            return Box(latex_text(item), _text_width(item))
+        if isinstance(item, Numbered):  # a manuscript may add its section's number
+            width = max(26.0, 11 + 5 * len(str(item.number)))
+            return Box(rf"\eqref{{{self._prefix}:{item.label}}}", width)
+        return _inline(self._tex(item))
+
+    def _columns(self, grid: Grid) -> list[_Column]:
+        columns = []
+        for head, body in zip(grid.heads, zip(*grid.rows)):
+            title = head.title.split(", ") if isinstance(head.title, str) else [head.title]
+            cells = [title, *body]
+            widths = [[self._box(item).width + _COMMA for item in cell] for cell in cells]
+            natural = max(map(sum, widths)) - _COMMA
+            widest = max(width for cell in widths for width in cell)
+            least = min(natural, max(_LIST, min(widest, _FORMULA)))
+            columns.append(_Column(head.group, cells, natural, least))
+        return columns
+
+    def _panel(self, columns: list[_Column], room: float, lines: int | None) -> Panel:
+        cap = next((cap for cap in range(int(room), 0, -2) if _width(columns, cap) <= room), 0)
+        wrapped = ([self._wrap(cell, c.width(cap)) for cell in c.cells] for c in columns)
+        header, *rows = (list(zip_longest(*row, fillvalue="")) for row in zip(*wrapped))
+        spans: list[Span] = []
+        for title, run in groupby(column.group for column in columns):
+            last = spans[-1].last if spans else 0
+            spans.append(Span(title, last + 1, last + len(list(run))))
+        gap = min(_WIDE_GAP, _GAP + max(0, room - _width(columns, cap)) // (len(columns) - 1))
+        return Panel(spans, header, list(_chunks(rows, lines)) if lines else [rows], gap)
+
+    def _wrap(self, cell: Cell, room: float) -> list[str]:
+        lines: list[Box] = []
+        full = True
+        for n, item in enumerate(cell, 1):
+            comma = Box(",", _COMMA) if n < len(cell) else Box("", 0)
+            box = self._box(item)
+            if box.width > room and not isinstance(item, str | Numbered):
+                first, *rest = self._breaker.lines(item, room - comma.width)
+                lines += [_inline(first), *(_inline(line, "{}") for line in rest)]
+                full = True
+            elif full or lines[-1].width + box.width > room + 0.01:
+                lines.append(box)
+                full = False
+            else:
+                lines[-1] = join([lines[-1], box])
+            lines[-1] = join([lines[-1], comma], "")
+        return [*lines] or [""]
+
+
+def _inline(maths: Box, start: str = "") -> Box:
+    return Box(f"${start}{maths}$", maths.width)
+
+
+def _text_width(text: str) -> float:
+    return _WORDS.get(text) or (
+        5 * len(text) if text.isascii() and text.isdigit() else 10 * text_width(text)
+    )
+
+
+def _width(columns: Sequence[_Column], cap: float = 0.0) -> float:
+    """The width of a table whose columns are wrapped to ``cap`` as far as they can be."""
+    runs = groupby(columns, lambda column: column.group)
+    widths = (max(_text_width(g) + _GAP, sum(c.width(cap) + _GAP for c in run)) for g, run in runs)
+    return sum(widths) - _GAP
+
+
+def _split(columns: list[_Column], room: float) -> list[list[_Column]]:
+    """Sets of columns that fit, each with the first. A group stays whole if it can."""
+    key, *others = columns
+    panels = [[key]]
+    for group, run in groupby(others, lambda column: column.group):
+        own = list(run)
+        for part in [own] if group and _width([key, *own]) <= room else ([c] for c in own):
+            if len(panels[-1]) > 1 and _width(panels[-1] + part) > room:
+                panels.append([key])
+            panels[-1] += part
+    return panels
+
+
+def _chunks(rows: list[Row], most: int) -> Iterator[list[Row]]:
+    """Runs of rows, of about equal height. Only a row taller than ``most`` lines is cut."""
+    rows = [row[n : n + most] for row in rows for n in range(0, len(row), most)]
+    total = sum(map(len, rows))
+    even = total / ceil(total / most)
+    chunk: list[Row] = []
+    height = 0
+    for row in rows:
+        if height >= even or height + len(row) > most + 2:
+            yield chunk
+            chunk, height = [], 0
+        chunk.append(row)
+        height += len(row)
+    yield chunk

@@ -1,0 +1,86 @@
+"""What several figures write or mark, so that they all do it alike."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from sympy import Rational, Symbol
+
+from symedf.drawing.polygons import area, clip, inner_planes
+from symedf.drawing.scene import BLACK, Line, Point, Scene, stroke
+from symedf.model.names import Name, position
+from symedf.model.network import Network
+from symedf.model.weights import deadlines_of
+from symedf.printing.nodes import relation
+
+_SOMEONE = Line([], "B2182B", 1.3, (3.5, 2))
+_NAMED_IN_NOTE = 16
+_ARM = 2.6  # of the cross
+
+
+def class_line(k: int) -> Line:
+    """The style of the k-th class's curves."""
+    colour, dash = stroke(k)
+    return Line([], colour, 1.3, dash)
+
+
+class Late(NamedTuple):
+    """Whose lateness a figure shows, the stations on their routes, and the line's style."""
+
+    who: str
+    watched: list[int]
+    style: Line
+
+    @classmethod
+    def of(cls, network: Network, anyone: bool, customer_class: Name | None) -> Late | None:
+        """None if nobody is asked for, or if they are late at every state."""
+        who, style, classes = "someone", _SOMEONE, list(range(len(network.classes)))
+        if customer_class is not None:
+            k = position(customer_class, network.class_names, "class")
+            who, style, classes = f"class {network.class_names[k]}", class_line(k), [k]
+        deadlines = deadlines_of(network)
+        if customer_class is None and not anyone:
+            return None
+        if any(deadlines[k].smallest < 0 for k in classes):
+            return None
+        return cls(who, sorted({j for k in classes for j in network.routes[k]}), style)
+
+
+def axis_label(network: Network, letter: str, station: int) -> tuple[str, str]:
+    """A station's symbol, with its name if that says more."""
+    name = network.stations[station]
+    return f"{letter}_{station + 1}", "" if name == str(station + 1) else f"({name})"
+
+
+def mark_state(scene: Scene, at: Point | None, state: Sequence[tuple[Symbol, Fraction]]) -> None:
+    """Draw a cross, unless it is outside the window, and say in the caption what it marks."""
+    for n, (queue, value) in enumerate(state):
+        opening = " The cross marks " if at else " Outside the window lies the state "
+        scene.caption += [", " if n else opening, relation(queue, "==", Rational(value))]
+    scene.caption.append(".")
+    if at:
+        x, y = at
+        for rise in (_ARM, -_ARM):
+            scene.lines.append(Line([(x - _ARM, y - rise), (x + _ARM, y + rise)], BLACK, 1.2))
+
+
+def clear_of(cross: Point | None, polygon: list[Point]) -> list[list[Point]]:
+    """The parts of a polygon that a label may take, roomiest first."""
+    if cross is None or any(
+        a * cross[0] + b * cross[1] + c < -_ARM * (abs(a) + abs(b))
+        for a, b, c in inner_planes(polygon)
+    ):
+        return [polygon]
+    (x, y), gap = cross, _ARM + 1
+    beside = (1.0, 0.0, -x - gap), (-1.0, 0.0, x - gap), (0.0, 1.0, -y - gap), (0.0, -1.0, y - gap)
+    return sorted((clip(polygon, [plane]) for plane in beside), key=area, reverse=True)
+
+
+def note_unlabelled(scene: Scene, names: Sequence[str]) -> None:
+    """Say in the caption what had no room for its label."""
+    if names:
+        more = len(names) - _NAMED_IN_NOTE
+        listed = ", ".join(names[:_NAMED_IN_NOTE]) + f" and {more:,} more" * (more > 0)
+        scene.caption.append(f" No room to label: {listed}.")
