@@ -14,7 +14,7 @@ IMAGES = Path(__file__).parent / "images"
 
 def typeset_table(network: symedf.Network) -> Image.Image:
     """The formulas and the table, in two columns of one page."""
-    fragment = symedf.render(network, "latex", parts=["formulas", "table"])
+    fragment = symedf.render(network, "latex", parts=["formulas", "table"], columns=2)
     document = (
         r"\documentclass[twocolumn]{article}\usepackage{amsmath,booktabs}\pagestyle{empty}"
         r"\setlength{\textheight}{400pt}\setlength{\columnsep}{24pt}\setlength{\textwidth}{480pt}"
