@@ -97,7 +97,7 @@ class Fitter:
         if isinstance(item, str):
             return Box(latex_text(item), _text_width(item))
         if isinstance(item, Numbered):  # a manuscript may add its section's number
-            width = max(26.0, 11 + 5 * len(str(item.number)))
+            width = 21.0 if item.number < 10 else max(26.0, 11 + 5 * len(str(item.number)))
             return Box(rf"\eqref{{{self._prefix}:{item.label}}}", width)
         return _inline(self._tex(item))
 
