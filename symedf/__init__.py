@@ -13,8 +13,10 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from symedf.answers.checking import check
+    from symedf.answers.design import Design, design
     from symedf.answers.evaluation import Evaluation, evaluate
     from symedf.answers.experiment import Simulation, simulate
+    from symedf.answers.prediction import Prediction, predict
     from symedf.codegen.generating import generate
     from symedf.codegen.loading import evaluator
     from symedf.documents.rendering import render
@@ -33,8 +35,10 @@ if TYPE_CHECKING:
 
 _MODULES = {
     "answers.checking": ["check"],
+    "answers.design": ["Design", "design"],
     "answers.evaluation": ["Evaluation", "evaluate"],
     "answers.experiment": ["Simulation", "simulate"],
+    "answers.prediction": ["Prediction", "predict"],
     "codegen.generating": ["generate"],
     "codegen.loading": ["evaluator"],
     "documents.rendering": ["render"],
@@ -53,10 +57,11 @@ _MODULES = {
 }
 
 __all__ = [
-    "Evaluation", "Figure", "InputError", "LimitError", "Network", "Region", "Simulation",
-    "SymedfError", "Table", "build", "check", "count_orders", "count_regions", "derive", "domain",
-    "evaluate", "evaluator", "examples", "forward", "generate", "invert", "load", "load_table",
-    "orders", "plot", "render", "simulate", "symbolic_h", "symbolic_phi",
+    "Design", "Evaluation", "Figure", "InputError", "LimitError", "Network", "Prediction", "Region",
+    "Simulation", "SymedfError", "Table", "build", "check", "count_orders", "count_regions",
+    "derive", "design", "domain", "evaluate", "evaluator", "examples", "forward", "generate",
+    "invert", "load", "load_table", "orders", "plot", "predict", "render", "simulate", "symbolic_h",
+    "symbolic_phi",
 ]  # fmt: skip
 
 

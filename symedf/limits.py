@@ -35,3 +35,11 @@ COUNTED_SUBSETS = 200_000
 SCV = 1_000  # beyond it, nearly every gamma variate rounds to zero
 REPLICATIONS = 10_000
 SIMULATED_QUEUE = 10**9
+
+# Prediction
+EXACT_SETS = 40_000  # reachable sets of stations in one piece of a network
+EXACT_CELLS = 30_000_000  # those sets times visits
+EXACT_WORK = 10_000_000_000  # multiplications
+FORMULA_SETS = 64  # behind one class's closed form
+FORMULA_TERMS = 2_000  # in one closed form, multiplied out
+SHARE_STATES = 2_000_000  # occupancy patterns, whole or in part
