@@ -1,9 +1,12 @@
-"""Run the benchmarks, or those named: tables, evaluators, simulator. Needs Linux and gcc."""
+"""Run the benchmarks, or those named: tables, evaluators, simulator, predictions.
+
+Needs Linux and gcc.
+"""
 
 import importlib
 import sys
 
-SUITES = ("tables", "evaluators", "simulator")
+SUITES = ("tables", "evaluators", "simulator", "predictions")
 
 if __name__ == "__main__":
     if not set(sys.argv[1:]) <= set(SUITES):

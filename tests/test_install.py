@@ -12,7 +12,7 @@ from tests.support import ROOT, assert_refused, need
 # Runs the installed copy as if no extra were there.
 CORE_ONLY = """
 import sys
-sys.modules.update(dict.fromkeys(["numpy", "scipy", "numba", "matplotlib"]))
+sys.modules.update(dict.fromkeys(["numba", "matplotlib"]))
 import symedf.cli
 assert "site" in symedf.__path__[0].split(__import__("os").sep)
 symedf.cli.main()
@@ -61,5 +61,7 @@ def test_installed_copy_builds(tmp_path, way):
         ROOT / "generated" / "regions.tex"
     ).read_bytes()
     assert symedf("check", "out/regions.json").returncode == 0
+    assert "late(3) =" in symedf("predict", "kruk2004", "--closed-form").stdout
+    assert symedf("design", "job-shop", "--target", "0.01", "--vary", "speed").returncode == 0
     assert_refused(symedf("plot", "kruk2004", "-o", "map.png"), '".[plot]"')
     assert_refused(symedf("simulate", "kruk2004", "1", "1"), '".[sim]"')

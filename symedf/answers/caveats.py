@@ -1,6 +1,6 @@
 """Warnings of the cases in which a prediction is known to be poor."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from symedf.model.network import Network
 from symedf.model.weights import deadlines_of, intensities, weights_of
@@ -29,16 +29,18 @@ def caveats(network: Network, late: Sequence[Estimate], possible: Sequence[bool]
     for c, route, row in zip(classes, network.routes, weights_of(network, "workload")):
         for j, load, scv in zip(route, row, c.service_scv):
             scvs[j] += float(load / loads[j] * scv)
-    worst = {}
+    worst: dict[int, float] = {}
     for piece in pieces_of(network):
         worst |= dict.fromkeys(piece, max(late[k].value for k in piece))
 
+    deadlines = deadlines_of(network)
+
     def is_short(k: int) -> bool:
         service = sum(1 / rate for rate in classes[k].service_rate or ())
-        pieces = deadlines_of(network)[k].pieces
+        pieces = deadlines[k].pieces
         return any(high >= 0 and low < FEW_SERVICE_TIMES * service for low, high, _ in pieces)
 
-    tests = {
+    tests: dict[str, Callable[[int], bool]] = {
         "regular service in series, so the real late fraction may be many times lower": (
             lambda k: (
                 sum(scvs[j] < REGULAR_SERVICE for j in network.routes[k]) > 1
@@ -47,7 +49,7 @@ def caveats(network: Network, late: Sequence[Estimate], possible: Sequence[bool]
         ),
         f"a deadline of under {FEW_SERVICE_TIMES} service times, so the real late fraction may be "
         "far higher": lambda k: late[k].value < 1 and is_short(k),
-        "far safer than the worst class; such a late fraction is often several times too high": (
+        "far safer than the worst class, so the prediction may be several times too high": (
             lambda k: TINY < late[k].value < worst[k] / FAR_SAFER
         ),
         "no randomness on the route, so the model sees no queue; customers who arrive together "

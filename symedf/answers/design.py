@@ -144,11 +144,11 @@ class _Search:
         raise self._no_factor()
 
     def _no_bound(self) -> InputError:
-        until = "however small the factor"
+        until = "even at a factor near 0"
         if self._overload:
             limit, station = self._overload
             factor = limit if self._scaling.quantity == "rates" else 1 / limit
-            until = f"until station {station} is overloaded, at a factor of {float(factor):.6g}"
+            until = f"even next to {float(factor):.6g}, the factor that overloads station {station}"
         return InputError(f"the targets set no limit on {self._scaling}: they are met {until}")
 
     def _no_factor(self) -> InputError:

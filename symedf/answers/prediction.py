@@ -13,7 +13,7 @@ from symedf.drawing.figure import Figure
 from symedf.drawing.tails import Tail, tails_scene
 from symedf.errors import InputError, choose, in_file
 from symedf.exact import read_number, read_whole, rounded
-from symedf.model.fields import is_list
+from symedf.model.fields import is_list, read_list
 from symedf.model.loader import NetworkLike, as_network
 from symedf.model.names import ByName, Name, position
 from symedf.model.network import Network
@@ -148,7 +148,7 @@ class Prediction:
             chosen = sorted(range(len(names)), key=lambda k: -self.late[names[k]])[:most]
             note = f"The {most} latest of {len(names)} classes. " * (len(names) > most) + note
         else:
-            given: list[Name] = list(classes) if is_list(classes) else [classes]  # type: ignore[arg-type, list-item]
+            given = read_list(classes if is_list(classes) else [classes], "classes")
             if not (chosen := list(map(self._position, given))):
                 raise InputError("name at least one class", "classes")
         deadlines = deadlines_of(self.network)

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from symedf import __version__
-from symedf.cli import about, build, check, evaluate, plot, simulate, tables
+from symedf.cli import about, build, check, design, evaluate, plot, predict, simulate, tables
 from symedf.cli.console import discard_output
 
 app = typer.Typer(
@@ -55,6 +55,8 @@ for _name, _command, _settings in (
     ("derive", tables.derive, None),
     ("orders", tables.orders, None),
     ("eval", evaluate.evaluate, _NUMBERS),
+    ("predict", predict.predict, None),
+    ("design", design.design, None),
     ("codegen", build.codegen, None),
     ("plot", plot.plot, _NUMBERS),
     ("simulate", simulate.simulate, _NUMBERS),

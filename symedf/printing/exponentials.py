@@ -1,10 +1,10 @@
 """The LaTeX printer, for formulas that also hold exponentials and logarithms."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
-from sympy import Basic, exp, log
+from sympy import Basic
 
-from symedf.printing.latex import CLOSE, Box, Latex
+from symedf.printing.latex import Box, Latex
 
 
 class ExponentialLatex(Latex):
@@ -14,9 +14,9 @@ class ExponentialLatex(Latex):
         super().__init__(notation, named_signs=named_signs)
         self._letters |= {"mu": r"\mu", "theta": r"\theta"}
 
-    def call_parts(self, value: Basic) -> tuple[Box, Sequence[Basic], Box]:
-        if isinstance(value, exp | log):
-            return Box(f"\\{type(value).__name__}(", 22), value.args, CLOSE
-        return super().call_parts(value)
+    def _print_exp(self, value: Basic) -> Box:
+        inside = self(value.args[0])
+        left, right = (r"\biggl(", r"\biggr)") if r"\frac" in inside else (r"\bigl(", r"\bigr)")
+        return Box(f"\\{type(value).__name__}{left}{inside}{right}", inside.width + 32)
 
-    _print_exp = _print_log = Latex._print_Tuple
+    _print_log = _print_exp

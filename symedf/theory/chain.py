@@ -132,7 +132,7 @@ class ExactChain:
         if low == high:
             n = bisect_left(depths, -low) - 1
             return Estimate(self._at(n, column, float(-low - depths[n])) if n >= 0 else at_first)
-        total = at_first * float(max(high - max(low, -depths[0]), 0) / (high - low))
+        total = at_first * max(float((high - max(low, -depths[0])) / (high - low)), 0)
         for n in range(max(bisect_right(depths, -high) - 1, 0), bisect_left(depths, -low)):
             top, bottom = max(-high, depths[n]), min([-low, *depths[n + 1 : n + 2]])
             mean = self._mean(n, column, float(top - depths[n]), float(bottom - depths[n]))

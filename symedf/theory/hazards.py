@@ -58,7 +58,7 @@ def demands_of(network: Network) -> list[dict[int, Demand]]:
 def rational_hazards(demands: Sequence[Demand]) -> list[Fraction] | None:
     """The hazards of a station with Poisson arrivals and one exponential service rate."""
     service_rate = demands[0].service_rate
-    if any(demand[1:] != (service_rate, 1, 1) for demand in demands):
+    if any(mu != service_rate or c != 1 or s != 1 for _, mu, c, s in demands):
         return None
     spare = service_rate / sum(demand.rate for demand in demands) - 1
     return [demand.rate * spare for demand in demands]
@@ -66,7 +66,8 @@ def rational_hazards(demands: Sequence[Demand]) -> list[Fraction] | None:
 
 def hazards_of(network: Network) -> Hazards:
     """The decays and hazards of a stable network with arrival and service rates."""
-    decays, visits = [], {}
+    decays = []
+    visits: dict[tuple[int, int], tuple[float, float]] = {}
     for j, here in enumerate(demands_of(network)):
         decay, hazards, exponents = _solve(list(here.values()))
         is_random = any(d.arrival_scv or d.service_scv for d in here.values())

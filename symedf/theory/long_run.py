@@ -21,7 +21,7 @@ from symedf.theory.sampling import PLAIN_PATHS, SampledChain
 from symedf.theory.stepping import TINY
 
 _ZERO = Fraction(0)
-_EXCEEDANCES = 40  # of the unweighted paths, for a quantile to be read from them
+_EXCEEDANCES = 20  # of the unweighted paths, for a quantile to be read from them
 
 
 def pieces_of(network: Network) -> list[list[int]]:

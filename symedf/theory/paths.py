@@ -3,15 +3,14 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
-from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
 from symedf.theory.chain import Route, Stream
-from symedf.theory.stepping import TINY, Floats
+from symedf.theory.stepping import TINY, Floats, Integers
 
-_SETTLED = 1e-6  # a workload, in units of its mean
+_SETTLED = 1e-4  # a workload, in units of its mean
 _NEWTON_STEPS = 3  # at a station, before the next has its turn
 
 
@@ -30,14 +29,20 @@ class _Station:
     def __init__(self, visits: list[_Visit]) -> None:
         visits.sort(key=lambda visit: len(visit.upstream))
         self.hazards, self.highs, self.widths = np.array([visit[1:] for visit in visits]).T.copy()
-        alike = groupby((visit.upstream for visit in visits), len)
-        self._upstream = [np.array(list(routes), np.intp) for _, routes in alike]
+        self._upstream = [  # the nth station before it, for each of the last rows
+            np.array([visit.upstream[n] for visit in visits if len(visit.upstream) > n])
+            for n in range(len(visits[-1].upstream))
+        ]
         self._is_discrete = not self.widths.any()
 
     def caps(self, frontiers: Floats) -> Floats:
         """The least of each visit's largest deadline and the frontiers before it."""
-        least = [frontiers[routes].min(axis=1, initial=np.inf) for routes in self._upstream]
-        return np.minimum(np.concatenate(least), self.highs[:, None])
+        caps = np.empty((len(self.highs), frontiers.shape[1]))
+        caps[:] = self.highs[:, None]
+        for before in self._upstream:
+            rows = caps[-len(before) :]
+            np.minimum(rows, frontiers.take(before, axis=0), out=rows)
+        return caps
 
     def above(self, frontier: Floats, caps: Floats) -> tuple[Floats, Floats]:
         """The equation's left side, and minus its derivative."""
@@ -89,17 +94,17 @@ class Paths:
             moving = moving[moved]
         return frontiers, np.where(frontiers > floor, workloads, above)
 
-    def _raise(self, frontiers: Floats, workloads: Floats) -> tuple[Floats, Floats]:
+    def _raise(self, frontiers: Floats, workloads: Floats) -> tuple[Floats, Integers]:
         """One pass over the stations. Gives the workloads above, and which paths it moved."""
         before, above = frontiers.copy(), np.empty_like(frontiers)
         for j, station in enumerate(self._stations):
-            caps = station.caps(frontiers)
-            for step in range(_NEWTON_STEPS):
-                mass, density = station.above(frontiers[j], caps)
-                if not step:
-                    above[j] = mass
-                excess = np.maximum(mass - workloads[j], 0)
-                frontiers[j] += excess / (density + TINY)
-                if excess.max() <= _SETTLED:
-                    break
-        return above, ((above - workloads > _SETTLED) & (frontiers > before)).any(axis=0)
+            frontier, workload, caps = frontiers[j], workloads[j], station.caps(frontiers)
+            above[j], density = station.above(frontier, caps)
+            if len(rising := np.flatnonzero(above[j] > workload + _SETTLED)):
+                caps, workload = caps.take(rising, axis=1), workload[rising]
+                level = frontier[rising] + (above[j, rising] - workload) / density[rising]
+                for _ in range(_NEWTON_STEPS - 1):
+                    mass, density = station.above(level, caps)
+                    level += np.maximum(mass - workload, 0) / (density + TINY)
+                frontier[rising] = level
+        return above, np.flatnonzero((frontiers > before).any(axis=0))

@@ -20,11 +20,11 @@ from symedf.theory.stepping import TINY, Floats
 
 _STRETCHES = np.array([1.0, 3.0, 9.0, 27.0, 81.0, 243.0])  # the means of a mixture's parts
 _BATCH = 1_000
-_PILOTS = range(2, 14)  # the least and the most rounds
+_PILOTS = 14  # rounds, at most
 _ELITE = 40  # no pilot path counts for more than the one of this rank
-_PRECISION = 0.04  # the relative standard error at which a station is done
-_BATCHES = range(2, 40)
-PLAIN_PATHS = 40_000
+_PRECISION = 0.05  # the relative standard error at which a station is done
+_BATCHES = range(2, 40)  # the least and the most, after the pilots
+PLAIN_PATHS = 20_000
 
 
 class SampledChain:
@@ -37,6 +37,7 @@ class SampledChain:
             for j in watch[0] if watch else ():
                 self._watches.setdefault(j, []).append(watch)
         self._runs: dict[tuple[int, Fraction, Fraction], dict[Watch, Estimate]] = {}
+        self._latest: tuple[Fraction, Paths] | None = None
 
     def blocked(self, watch: Watch, low: Fraction, high: Fraction) -> Estimate:
         """The sum, over the stations of the first route, of the chance that it waits there."""
@@ -52,7 +53,7 @@ class SampledChain:
         """A class's time in the network, on each of ``PLAIN_PATHS`` unweighted paths."""
         lows, highs, shares = np.array(stream.deadline.pieces, object).T
         rng = np.random.default_rng([self._seed, 1])
-        piece = rng.choice(len(shares), PLAIN_PATHS, p=shares.astype(float))
+        piece = np.searchsorted(shares.cumsum().astype(float), rng.random(PLAIN_PATHS))
         lows, widths = (lows - self._top).astype(float), (highs - lows).astype(float)
         deadlines = lows[piece] + widths[piece] * rng.random(PLAIN_PATHS)
         lowest = self._frontiers[list(stream.route)].min(axis=0, initial=math.inf)
@@ -70,7 +71,9 @@ class SampledChain:
 
     def _hold_out(self, j: int, low: Fraction, high: Fraction) -> dict[Watch, Estimate]:
         """For each watch, the chance that it holds and that its first route waits at station j."""
-        paths = Paths(self._streams, high)
+        if self._latest is None or self._latest[0] != high:
+            self._latest = high, Paths(self._streams, high)
+        paths = self._latest[1]
         wide = min(0.2, 0.6 / paths.stations)  # kept for what the pilots have not yet seen
         prior = np.array([1 - wide, *[wide / (len(_STRETCHES) - 1)] * (len(_STRETCHES) - 1)])
         mixtures = np.tile(prior, (paths.stations, 1))
@@ -93,13 +96,13 @@ class SampledChain:
             weights = -(above + drawn).sum(axis=0)
             return weights + np.log(3 * spread**2) * (low < high), placed, likelihoods
 
-        for pilot in range(1, _PILOTS.stop):
+        for pilot in range(_PILOTS):
             logarithms, _, likelihoods = batch(0, pilot)
             fitted = _fit(mixtures, likelihoods, logarithms)
             mixtures = 0.7 * fitted + 0.3 * mixtures
             mixtures = np.maximum(mixtures, prior / 2)
             mixtures /= mixtures.sum(axis=1, keepdims=True)
-            if pilot >= _PILOTS.start and _relative_error(logarithms) < 2.5 * _PRECISION:
+            if _relative_error(logarithms) < 3 * _PRECISION:
                 break
 
         logarithms, holds = np.empty(0), []

@@ -1,0 +1,89 @@
+"""The predict command."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from symedf.cli import options as opt
+from symedf.cli.console import emit, note, progress_bar
+from symedf.cli.plot import figure_format, save_figure
+from symedf.documents.registry import FORMATS
+from symedf.errors import InputError, choose, in_file
+
+Method = Annotated[
+    str,
+    typer.Option(metavar="auto|exact|sampled", help="Default: exact, unless that is too large."),
+]
+Seed = Annotated[int, typer.Option(metavar="N", help="The same seed gives the same sample.")]
+
+_DOCUMENTS = {name: FORMATS[name].extensions for name in ("text", "markdown", "latex", "json")}
+_PICTURES = {"tikz": (".tikz",), "png": (".png",), "svg": (".svg",), "pdf": (".pdf",)}
+_OTHER_PICTURES = (".bmp", ".emf", ".eps", ".gif", ".jpeg", ".jpg", ".ps", ".tif", ".tiff", ".webp")
+
+
+def predict(
+    network: opt.Network,
+    beyond: Annotated[
+        list[str] | None,
+        typer.Option(metavar="T", help="Also the fraction late by over T. May be repeated."),
+    ] = None,
+    closed_form: Annotated[
+        bool, typer.Option("--closed-form", help="Also each late fraction as a formula.")
+    ] = False,
+    format: Annotated[
+        str | None,
+        typer.Option(metavar="text|markdown|latex|json|tikz", help="Default: by the file's name."),
+    ] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output", "-o", help="Write to this file; .png, .svg, .pdf or .tikz draws the tails."
+        ),
+    ] = None,
+    customer_class: Annotated[
+        list[str] | None,
+        typer.Option("--class", metavar="NAME", help="Draw this class's tail. May be repeated."),
+    ] = None,
+    standalone: opt.Standalone = False,
+    method: Method = "auto",
+    seed: Seed = 0,
+) -> None:
+    """How often each class is late in the long run, by symedf's own approximation."""
+    from symedf.answers import prediction
+    from symedf.documents.prediction import write_prediction
+    from symedf.exact import read_number
+    from symedf.model.loader import load
+
+    if format is None and output and output.suffix.lower() in _OTHER_PICTURES:
+        raise InputError("a picture's name must end in .png, .svg, .pdf or .tikz", file=str(output))
+    formats = _DOCUMENTS | _PICTURES
+    format = choose(format or opt.format_for(output, formats, "text"), formats, "format")
+    if format in _PICTURES:
+        figure_format(output, format)
+    elif customer_class:
+        raise InputError("it chooses the tails to draw; name a picture with -o", "--class")
+    model, times = load(network), [read_number(time, "--beyond") for time in beyond or ()]
+    with in_file(model.source), progress_bar("", from_count=0) as progress:
+        result = prediction.predict(
+            model, method=method, seed=seed, progress=lambda *done: progress(*done, "stations")
+        )
+        for time in times if result.method == "sampled" else ():  # each is another sample
+            for k, name in enumerate(model.class_names):
+                progress(k, len(model.classes), "classes, for --beyond")
+                result.beyond(name, time)
+        written = "text" if format in _PICTURES else format
+        text = write_prediction(result, written, times, closed_form, standalone)
+        figure = result.figure(customer_class or None) if format in _PICTURES else None
+    is_filed = output is not None and str(output) != "-"
+    if figure is None:
+        emit([text], output, network, plain=format == "text")
+    else:
+        save_figure(figure, format, output, network, standalone)
+        if is_filed:
+            emit([text], plain=True)
+    if is_filed == (figure is None):  # the text, which holds them, is not on the terminal
+        for warning in result.warnings:
+            note(f"warning: {warning}")

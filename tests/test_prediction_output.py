@@ -1,0 +1,139 @@
+"""Predictions and designs as users see them."""
+
+import json
+import math
+import os
+from fractions import Fraction
+
+import pytest
+
+import symedf
+from symedf.answers.prediction import two_digits
+from symedf.documents.prediction import write_prediction
+from symedf.drawing.scene import stroke
+from tests.support import HOSTILE_NAMES, assert_refused, cli, compile_latex, named, numbered
+
+
+def hostile():
+    network = named([*HOSTILE_NAMES[:5], "a very long name with_spaces & more", "`c`*d*"])
+    return network.replace(
+        {k: {"service_rate": 0.4, "arrival_scv": 2} for k in network.class_names}
+    )
+
+
+def test_two_digits():
+    numbers = [0, 1, 0.0996, 0.00099, 0.000996, 1.26e-15, 349.0, 1.5e9, 1e-300]
+    shown = ["0", "1.0", "0.10", "9.9e-4", "0.0010", "1.3e-15", "350", "1.5e9", "<1e-300"]
+    assert list(map(two_digits, numbers)) == shown
+
+
+def test_json_holds_the_numbers_and_formulas_that_give_them():
+    data = json.loads(
+        cli("predict", "web-service", "--beyond", "-20", "--closed-form", "--format", "json").stdout
+    )
+    result, form = symedf.predict("web-service"), data["closed_form"]
+    assert (data["method"], data["warnings"]) == ("exact", list(result.warnings))
+    names = {name: float(Fraction(value)) for name, value in form["values"].items()}
+    for entry in data["classes"]:
+        k = entry["name"]
+        assert (entry["late_fraction"], entry["standard_error"]) == (result.late[k], None)
+        assert entry["beyond"][0]["fraction"] == pytest.approx(result.beyond(k, -20))
+        assert entry["quantiles"][1]["time"] == pytest.approx(result.quantile(k, 0.99))
+        assert eval(form["late"][k], names | {"exp": math.exp}) == pytest.approx(result.late[k])
+    assert data["stations"][0] == {
+        "name": "app", "intensity": 0.95, "decay": 0.05, "standard_error": None,
+        "late_fraction": pytest.approx(result.late["api"]),
+    }  # fmt: skip
+
+
+def test_text_is_honest_about_samples_underflow_and_cancellation():
+    text = write_prediction(symedf.predict("job-shop", method="sampled"), "text", [Fraction(10**6)])
+    assert "+/-" in text and "<1e-300" in text and "not the paper's, and no guarantee" in text
+    assert "late 1: <1e-300" in repr(symedf.predict(numbered([[1]], [10**6])))
+    near = numbered([[1, 2]], [200], "0.9").replace({1: {"service_rate": [1, "1.00000001"]}})
+    assert "nearly cancel" in write_prediction(symedf.predict(near), "text", closed_form=True)
+    text = write_prediction(symedf.predict("job-shop"), "text", closed_form=True)
+    assert max(map(len, text.splitlines())) <= 80 and "nearly cancel" not in text
+
+
+def test_names_stay_text():
+    result = symedf.predict(hostile())
+    markdown = write_prediction(result, "markdown", closed_form=True)
+    assert r"\`c\`\*d\*" in markdown and "`c`*d*" not in markdown and "<|>" not in markdown
+    assert "&lt;|&gt;" in result._repr_html_()
+    assert "&lt;|&gt;" in symedf.design(hostile(), 0.01, "deadlines")._repr_html_()
+
+
+def test_latex_fits_a_column(tmp_path):
+    parts = [
+        write_prediction(symedf.predict(network, method=method), "latex", [Fraction(1, 3)], True)
+        for network, method in (
+            (hostile(), "sampled"),
+            ("packet-line", "exact"),
+            ("fisfo", "exact"),
+        )
+    ]
+    parts.append(symedf.predict(hostile()).figure().tikz())
+    start = r"\documentclass[twocolumn]{article}\usepackage{amsmath,booktabs,longtable,tikz}"
+    body = "\n\n\\noindent".join(parts)
+    assert compile_latex(tmp_path, rf"{start}\begin{{document}}{body}\end{{document}}").exists()
+
+
+def test_a_long_document_compiles(tmp_path):
+    many = symedf.predict(numbered([[j] for j in range(60)], range(20, 12020, 200)))
+    assert compile_latex(tmp_path, write_prediction(many, "latex", [], True, True)).exists()
+
+
+def test_the_figure_marks_each_late_fraction_on_a_log_axis():
+    result = symedf.predict("kruk2004")
+    scene = result.figure([2, 3, 4])._scene
+    assert [dot.colour for dot in scene.dots] == [stroke(k)[0] for k in (1, 2, 3)]
+    ticks = {x.text: x.centre[1] for x in scene.labels if x.align == -1}
+    decade = (ticks["1"] - ticks["1e\N{MINUS SIGN}4"]) / 4
+    for dot, k in zip(scene.dots, (2, 3, 4)):
+        assert 10 ** ((dot.centre[1] - ticks["1"]) / decade) == pytest.approx(result.late[k])
+
+
+@pytest.mark.parametrize(
+    ("name", "start"),
+    [("a.md", b"# A web"), ("a.tex", b"% Generated"), ("a.json", b"{"), ("a.png", b"\x89PNG")],
+)
+def test_the_extension_chooses_the_format(tmp_path, name, start):
+    result = cli("predict", "web-service", "-o", tmp_path / name)
+    assert (tmp_path / name).read_bytes().startswith(start)
+    assert (result.stdout + result.stderr).count("far safer") == 1
+
+
+@pytest.mark.parametrize("name", ["new.toml", "new.json"])
+def test_design_writes_the_network(tmp_path, name):
+    options = [
+        "--target",
+        "0.01",
+        "--target",
+        "repairs=1e-3",
+        "--vary",
+        "speed",
+        "--format",
+        "json",
+    ]
+    data = json.loads(cli("design", "job-shop", *options, "-o", tmp_path / name).stdout)
+    network = symedf.load(tmp_path / name)
+    assert network == symedf.Network.from_data(data["network"])
+    assert float(network.classes[2].service_rate[0]) == 2 * data["factor"]
+    assert (tmp_path / name).read_text().startswith("{") == name.endswith("json")
+    assert [c["target"] for c in data["classes"]] == [0.01, 0.01, 0.001]
+
+
+def test_bad_input_is_refused(tmp_path):
+    assert_refused(cli("predict", "-", input="[classes.a]\nroute = [1]"), "classes.a.service_rate")
+    assert_refused(cli("predict", "kruk2004", "--beyond", "soon"), "--beyond", "not a number")
+    assert_refused(cli("predict", "kruk2004", "-o", tmp_path / "a.jpg"), "a.jpg", ".png")
+    design = ["design", "kruk2004", "--vary", "rates", "--target", "0.1", "--target"]
+    assert_refused(cli(*design, "0.2"), "--target")
+    assert_refused(cli(*design, "7=0.2"), "kruk2004", "unknown class '7'")
+
+
+def test_derive_imports_neither_numpy_nor_scipy():
+    result = cli("derive", "kruk2004", env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"})
+    imported = {line.split("|")[-1].strip() for line in result.stderr.splitlines()}
+    assert "sympy" in imported and not imported & {"numpy", "scipy"}
