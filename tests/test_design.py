@@ -64,7 +64,7 @@ def test_a_narrow_window_is_found():
         return predict(mixed.replace({1: {"rate": factor}})).late[2]
 
     mixed = numbered([[1], [1]], [400, 10], [1, "0.5"])
-    factors = [Fraction(n, 1000) for n in range(150, 260)]
+    factors = [Fraction(n, 1000) for n in range(185, 235)]
     target = min(map(late, factors)) * 1.001
     assert min(late(Fraction(1, 10)), late(Fraction(3, 10))) > 100 * target
     largest = max(factor for factor in factors if late(factor) <= target)

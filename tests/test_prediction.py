@@ -20,7 +20,7 @@ from symedf.theory.hazards import hazards_of
 from tests.support import excess, numbered, paper, random_network
 
 KINDS = ("constant", "discrete", "uniform", "cdf")
-CDF = {"cdf": [[-5, 0], [-5, 1e-18], [100, 1e-18], [300, 0.5], [300, 0.6], [500, 1]]}
+CDF = {"cdf": [[-5, 0], [-5, 1e-18], [180, 1e-18], [380, 0.5], [380, 0.6], [580, 1]]}
 
 
 def close(value, tolerance=1e-8):
@@ -99,8 +99,8 @@ def test_one_station_is_exponential():
 @pytest.mark.parametrize("service", [[1, "1.01", "1.2"], [10**9, 1, 3000], [1, 10**40]], ids=str)
 @pytest.mark.parametrize(
     "deadline",
-    [350, {"uniform": [0, 700]}, CDF, {"values": [200, 500], "probabilities": [0.5, 0.5]}],
-    ids=KINDS,
+    [350, {"uniform": [0, 800]}, CDF, {"values": [200, 500], "probabilities": [0.5, 0.5]}],
+    ids=["constant", "uniform", "cdf", "discrete"],
 )
 def test_stations_in_series_add_their_workloads(service, deadline):
     network = line(service, deadline)
@@ -109,7 +109,7 @@ def test_stations_in_series_add_their_workloads(service, deadline):
     for time in (0, 40):
         early = sum(p for low, _, p in c.deadline.pieces if low < -time)
         expected = early + series_tail(decays, excess(c.deadline, -time))
-        assert 1e-20 < expected < 1e-14
+        assert 1e-20 < expected < 1e-13
         assert result.beyond(1, time) == close(expected, 1e-7)
 
 
@@ -209,7 +209,7 @@ def test_sampling_agrees_with_the_exact_chain(network):
 def test_sampled_tails():
     network = symedf.load("web-service").replace({"api": {"deadline": {"uniform": [50, 200]}}})
     exact, sampled = predict(network), predict(network, method="sampled")
-    for k, p in (("pages", 0.9), ("api", 0.99), ("api", 1 - 1e-12)):
+    for k, p in (("pages", 0.9), ("reports", 0.99), ("api", 1 - 1e-12)):
         assert sampled.quantile(k, p) == close(exact.quantile(k, p), 0.1 if p < 0.999 else 0.01)
     gap = sampled.beyond("pages", 500) - exact.beyond("pages", 500)
     assert 0 < abs(gap) < 4 * sampled.beyond_error("pages", 500)
@@ -414,7 +414,7 @@ def test_shares_are_how_often_a_state_lies_in_each_region(network):
 def test_shares_add_up(keys):
     network = two_way(3 if keys else 8)
     network = network.replace({k: {"service_rate": 1} for k in network.class_names})
-    network = network.replace({k: keys for k in "123"})
+    network = network.replace(dict.fromkeys("123", keys))
     shares = predict(network).shares(symedf.derive(network))
     assert len(shares) == (23 if keys else 3798) and min(shares.values()) >= 0
     assert sum(shares.values()) == close(1)

@@ -217,7 +217,7 @@ def design(
     factors have been tried.
 
     >>> design("job-shop", 0.01, "deadlines")
-    <Design: every deadline times 1.52>
+    <Design: every deadline times 1.502>
 
     Raises ``InputError`` if no factor serves, and names the class that stands in the way.
     """

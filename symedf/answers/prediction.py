@@ -83,7 +83,7 @@ class Prediction:
         """The fraction of a class that is late by more than ``time``, which may be negative.
 
         >>> f"{predict('kruk2004').beyond(4, 50):.1e}"
-        '1.7e-05'
+        '1.5e-05'
         """
         return self._run.beyond(self._position(customer_class), read_number(time, "time")).value
 
@@ -100,7 +100,7 @@ class Prediction:
         """The time in the network that a share ``p`` of a class stays within.
 
         >>> round(predict("job-shop").quantile("gears", 0.99))
-        73
+        74
         """
         k, share = self._position(customer_class), read_number(p, "p")
         if not 0 <= share < 1 - Fraction(1, 10**200):

@@ -52,11 +52,6 @@ def predict(
     seed: Seed = 0,
 ) -> None:
     """How often each class is late in the long run, by symedf's own approximation."""
-    from symedf.answers import prediction
-    from symedf.documents.prediction import write_prediction
-    from symedf.exact import read_number
-    from symedf.model.loader import load
-
     if format is None and output and output.suffix.lower() in _OTHER_PICTURES:
         raise InputError("a picture's name must end in .png, .svg, .pdf or .tikz", file=str(output))
     formats = _DOCUMENTS | _PICTURES
@@ -65,6 +60,12 @@ def predict(
         figure_format(output, format)
     elif customer_class:
         raise InputError("it chooses the tails to draw; name a picture with -o", "--class")
+
+    from symedf.answers import prediction
+    from symedf.documents.prediction import write_prediction
+    from symedf.exact import read_number
+    from symedf.model.loader import load
+
     model, times = load(network), [read_number(time, "--beyond") for time in beyond or ()]
     with in_file(model.source), progress_bar("", from_count=0) as progress:
         result = prediction.predict(

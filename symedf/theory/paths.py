@@ -73,6 +73,9 @@ class Paths:
                     visits[j].append(_Visit(route[:n], share * hazard, *ends))
         self._stations = [_Station(visits[j]) for j in range(len(visits))]
         self.stations = len(visits)
+        self._order = list(range(self.stations))
+        typical = np.ones((self.stations, 1))  # from the top down, fewer passes settle them all
+        self._order = np.argsort(-self.solve(typical, self.bottom(typical))[0][:, 0]).tolist()
 
     def bottom(self, workloads: Floats) -> Floats:
         """For each path, a level below all its frontiers."""
@@ -97,7 +100,8 @@ class Paths:
     def _raise(self, frontiers: Floats, workloads: Floats) -> tuple[Floats, Integers]:
         """One pass over the stations. Gives the workloads above, and which paths it moved."""
         before, above = frontiers.copy(), np.empty_like(frontiers)
-        for j, station in enumerate(self._stations):
+        for j in self._order:
+            station = self._stations[j]
             frontier, workload, caps = frontiers[j], workloads[j], station.caps(frontiers)
             above[j], density = station.above(frontier, caps)
             if len(rising := np.flatnonzero(above[j] > workload + _SETTLED)):

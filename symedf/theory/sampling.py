@@ -24,6 +24,7 @@ _PILOTS = 14  # rounds, at most
 _ELITE = 40  # no pilot path counts for more than the one of this rank
 _PRECISION = 0.05  # the relative standard error at which a station is done
 _BATCHES = range(2, 40)  # the least and the most, after the pilots
+_BUDGET = 120  # batches over all stations: a small network gets more than it seems to need
 PLAIN_PATHS = 20_000
 
 
@@ -79,7 +80,7 @@ class SampledChain:
         mixtures = np.tile(prior, (paths.stations, 1))
 
         def batch(*key: int) -> tuple[Floats, NDArray[np.bool_], Floats]:
-            """Log weights; who is placed; each workload's likelihood under each stretch."""
+            """Log weights; who is placed; the workloads above the level."""
             rng = np.random.default_rng([self._seed, 3, j, *key])
             choices = rng.random((paths.stations, 1, _BATCH))
             parts = (choices > mixtures.cumsum(axis=1)[:, :-1, None]).sum(axis=1)
@@ -89,16 +90,15 @@ class SampledChain:
             floor = float(low - high) * spread**3
             frontiers, above = paths.solve(workloads, floor)
             placed = frontiers > floor
-            likelihoods = np.exp(above[:, None] * (1 / _STRETCHES[-1] - 1 / _STRETCHES)[:, None])
-            likelihoods /= np.where(placed[:, None], _STRETCHES[:, None], 1)
+            likelihoods = _survivals(above) / np.where(placed[:, None], _STRETCHES[:, None], 1)
             drawn = np.log((mixtures[:, None] @ likelihoods)[:, 0]) - above / _STRETCHES[-1]
             drawn[j] = 0
             weights = -(above + drawn).sum(axis=0)
-            return weights + np.log(3 * spread**2) * (low < high), placed, likelihoods
+            return weights + np.log(3 * spread**2) * (low < high), placed, above
 
         for pilot in range(_PILOTS):
-            logarithms, _, likelihoods = batch(0, pilot)
-            fitted = _fit(mixtures, likelihoods, logarithms)
+            logarithms, placed, above = batch(0, pilot)
+            fitted = _fit(mixtures, above + ~placed, logarithms)  # on average, 1 is still to come
             mixtures = 0.7 * fitted + 0.3 * mixtures
             mixtures = np.maximum(mixtures, prior / 2)
             mixtures /= mixtures.sum(axis=1, keepdims=True)
@@ -106,11 +106,12 @@ class SampledChain:
                 break
 
         logarithms, holds = np.empty(0), []
+        least = max(_BATCHES.start, min(_BUDGET // paths.stations, 12))
         for count in range(1, _BATCHES.stop):
             more, placed, _ = batch(1, count)
             logarithms = np.append(logarithms, more)
             holds.append([_holds(watch, j, placed) for watch in self._watches[j]])
-            if count >= _BATCHES.start and _relative_error(logarithms) < _PRECISION:
+            if count >= least and _relative_error(logarithms) < _PRECISION:
                 break
         values = np.hstack(holds) * np.exp(logarithms - logarithms.max())
         scale = math.exp(logarithms.max())
@@ -136,10 +137,16 @@ def _relative_error(logarithms: Floats) -> float:
     return float(weights.std() / weights.mean()) / math.sqrt(len(weights))
 
 
-def _fit(mixtures: Floats, likelihoods: Floats, logarithms: Floats) -> Floats:
+def _survivals(workloads: Floats) -> Floats:
+    """The chance that each stretch exceeds each workload, over that of the widest."""
+    return np.asarray(np.exp(workloads[:, None] * (1 / _STRETCHES[-1] - 1 / _STRETCHES)[:, None]))
+
+
+def _fit(mixtures: Floats, workloads: Floats, logarithms: Floats) -> Floats:
     """Move each station's mixture towards the weighted paths, by expectation-maximisation."""
     weights = np.exp(np.minimum(logarithms - np.sort(logarithms)[-_ELITE], 0))
     weights /= weights.sum()
+    likelihoods = _survivals(workloads) / _STRETCHES[:, None]
     for _ in range(4):
         ratios = weights / ((mixtures[:, None] @ likelihoods)[:, 0] + TINY)
         mixtures = mixtures * (likelihoods @ ratios[..., None])[..., 0]
