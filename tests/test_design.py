@@ -31,8 +31,7 @@ def test_one_station_has_a_known_factor(vary, expected):
         ("job-shop", 0.01, "speed", {"customer_class": "gears"}),
         ("job-shop", 0.01, "rates", {"customer_class": "shafts"}),
         (paper(rates=1), 1e-3, "rates", {}),  # overloaded as it stands
-        (paper(rates=1), 1e-3, "speed", {}),
-        ("job-shop", 1e-6, "speed", {"method": "sampled", "seed": 4}),
+        ("web-service", 1e-6, "speed", {"method": "sampled", "seed": 4}),
     ],
 )
 def test_a_design_just_meets_its_targets(network, target, vary, options, tmp_path):

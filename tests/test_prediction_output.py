@@ -68,9 +68,9 @@ def test_latex_fits_a_column(tmp_path):
     parts = [
         write_prediction(symedf.predict(network, method=method), "latex", [Fraction(1, 3)], True)
         for network, method in (
-            (hostile(), "sampled"),
+            (hostile(), "exact"),
             ("packet-line", "exact"),
-            ("fisfo", "exact"),
+            ("fisfo", "sampled"),
         )
     ]
     parts.append(symedf.predict(hostile()).figure().tikz())

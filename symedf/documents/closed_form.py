@@ -63,7 +63,7 @@ def _latex_term(tex: ExponentialLatex, room: float, term: Expr) -> str:
     if front.width + power.width + 12 <= room:
         return f"{{{shown} {power}}}"
     if front.width > room and r"\frac" in front:
-        shown = r"\bigl[{}\bigr] \big/ \allowbreak \bigl[{}\bigr]".format(
+        shown = r"\bigl[{}\bigr] \allowbreak {{}}\times{{}}\nobreak \bigl[{}\bigr]^{{-1}}".format(
             *map(tex, fraction(ratio))
         )
     return rf"{shown} \allowbreak {{}}\times{{}}\nobreak {power}"
