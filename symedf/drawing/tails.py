@@ -7,7 +7,7 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
-from symedf.drawing.axes import Axes, add_legend, add_note
+from symedf.drawing.axes import Axes, add_legend
 from symedf.drawing.scene import Dot, Line, Scene, stroke
 
 _SIZE = (230.0, 160.0)
@@ -29,7 +29,7 @@ def tails_scene(tails: Sequence[Tail], end: float, note: str) -> Scene:
     lowest = min((chance for tail in tails for _, chance in tail.points if chance), default=1)
     bottom = min(-3, math.floor(math.log10(max(lowest, min(marked, default=1) / 10**_DEEPEST))))
     bottom -= bottom == -3  # so that the ticks fall on whole decades
-    scene = Scene()
+    scene = Scene(caption=["The tail of the time in the network. ", note])
     axes = Axes(
         scene, (Fraction(0), Fraction(end)), (Fraction(bottom), Fraction(-bottom, 30)), _SIZE
     )
@@ -45,8 +45,8 @@ def tails_scene(tails: Sequence[Tail], end: float, note: str) -> Scene:
             scene.lines.append(Line([axes.at(time, bottom), top], colour, 0.4))
             scene.dots.append(Dot(top, 2.0, colour))
         entries.append((f"class {tail.name}", style))
-    add_legend(scene, entries, _SIZE[0])
-    add_note(scene, note)
+    add_legend(scene, entries)
+    scene.frames.clear()  # its data are logarithms, which the ticks of other axes would misstate
     return scene
 
 
@@ -68,5 +68,5 @@ def _label_decades(scene: Scene) -> None:
     (title,) = (label for label in scene.labels if label.angle)
     scene.labels[:] = [label for label in scene.labels if label not in (*ticks, title)]
     texts = ["1" if tick.text == "0" else f"1e{tick.text}" for tick in ticks]
-    width = max(scene.write(text, *tick.anchor, -1, 7).width for text, tick in zip(texts, ticks))
+    width = max(scene.write(text, *tick.anchor, -1).width for text, tick in zip(texts, ticks))
     scene.labels.append(replace(title, centre=(-width - 13, title.centre[1])))
