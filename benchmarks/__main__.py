@@ -6,7 +6,7 @@ Needs Linux and gcc.
 import importlib
 import sys
 
-SUITES = ("tables", "evaluators", "simulator", "predictions")
+SUITES = ("tables", "evaluators", "meshes", "simulator", "predictions")
 
 if __name__ == "__main__":
     if not set(sys.argv[1:]) <= set(SUITES):

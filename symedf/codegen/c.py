@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from itertools import accumulate
+from math import log2
 
 from sympy import Expr
 from sympy.printing.c import C99CodePrinter
@@ -15,7 +16,7 @@ from symedf.codegen.statements import Assign, lowered
 from symedf.errors import InputError, quote
 
 _COST_PER_VISIT = 14  # of the sweep, in the operations of an unrolled program
-_LARGEST_PROGRAM = 1500  # a longer one takes seconds to compile
+_LARGEST_PROGRAM, _LARGEST_PAIR = 700, 1000  # longer ones take over three seconds to compile
 _FLOAT_RANGE = 10**12  # so that products of a few numbers stay within a float's
 _FRAMES = 768  # bytes of stack, for scalars and return addresses
 
@@ -34,6 +35,12 @@ class C(Code, C99CodePrinter):  # type: ignore[misc]
         self._declared: set[str] = set()
         self.calls: set[str] = set()  # the helpers that what has been printed needs
         self.choose(_COST_PER_VISIT, _LARGEST_PROGRAM)
+        if (
+            self.baked
+            and self.general
+            and cost(self.baked.steps + self.general.steps) > _LARGEST_PAIR
+        ):
+            self.general = None
         count, subclasses = len(plan.queues), plan.numbers.subclasses
         # Compilers vectorise interleaved rows only if they are short; longer go through a block.
         self.lanes = 0 if count <= 4 else max(2, min(32, 1024 // count))
@@ -44,7 +51,7 @@ class C(Code, C99CodePrinter):  # type: ignore[misc]
             each.share * (j < count) for each in subclasses for j in (*each.route, count)
         ]
         self.first_stops = [0, *accumulate(len(each.route) + 1 for each in subclasses)][:-1]
-        self.group = count if count <= 12 else round(count**0.5)
+        self.group = count if count <= 12 else 2 ** round(log2(count) / 2)
 
     def _check_range(self) -> None:
         numbers = self.plan.numbers

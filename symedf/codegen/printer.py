@@ -7,6 +7,7 @@ from math import inf
 from sympy import Basic, Expr, Rational, Symbol
 
 from symedf.codegen.blueprint import Blueprint
+from symedf.codegen.program import Program
 from symedf.exact import to_float
 from symedf.printing.filling import fill
 from symedf.printing.order import is_weight
@@ -37,6 +38,8 @@ def filled(code: str, indent: int, hang: int = 0) -> list[str]:
 class Code(Arithmetic):
     """Numbers become doubles, unless ``exact``. The state is ``q1`` and a frontier ``f1``."""
 
+    baked: Program | None
+    general: Program | None
     times, over = f"{FACTOR}* ", f"{BREAK}/ "
 
     def __init__(self, plan: Blueprint, exact: bool = False) -> None:

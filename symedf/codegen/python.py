@@ -117,7 +117,7 @@ class Python(Code, PythonCodePrinter):  # type: ignore[misc]
 class NumPy(Python):
     """Each statement is one operation, into a row of scratch memory."""
 
-    cost_per_visit = 30
+    cost_per_visit = 40
     native = False
 
     def station_order(self) -> tuple[int, ...]:
