@@ -13,7 +13,7 @@ from scipy import stats
 import symedf
 from benchmarks.ciw_model import ciw_simulation, lateness
 from symedf import InputError, Network
-from symedf.simulation import kernel
+from symedf.simulation import arrays
 from symedf.simulation.plan import make_plan
 from symedf.simulation.replication import Replication
 from tests.support import cli, numbered, paper
@@ -44,8 +44,8 @@ def departures(classes, preemptive, until):
         if run.now > until:
             return found
         change = run.state.tally - before
-        for k in np.flatnonzero(change[:, kernel.DEPARTED]):
-            found.append((network.class_names[k], run.now, bool(change[k, kernel.LATE])))
+        for k in np.flatnonzero(change[:, arrays.DEPARTED]):
+            found.append((network.class_names[k], run.now, bool(change[k, arrays.LATE])))
 
 
 def test_worked_trace_with_ties_and_a_preemption():
@@ -134,7 +134,7 @@ def test_service_follows_deadlines_within_a_class():
         state, waiting = run.state, run.snapshot()[0]
         longest = max(longest, len(waiting))
         assert len(waiting) == state.present[0]
-        in_service = (state.front[state.serving[0]] - state.clock[kernel.NOW]) * run.plan.tick
+        in_service = (state.front[state.serving[0]] - state.clock[arrays.NOW]) * run.plan.tick
         assert not len(waiting) or in_service == waiting[0]
     assert longest > 64  # the rings have had to grow
 

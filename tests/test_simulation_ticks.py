@@ -11,7 +11,7 @@ import pytest
 
 import symedf
 from symedf import Network
-from symedf.simulation import kernel
+from symedf.simulation import arrays
 from symedf.simulation.plan import make_plan
 from symedf.simulation.replication import Replication
 from tests.support import cli
@@ -100,9 +100,9 @@ def test_periodic_tasks_against_integer_arithmetic(preemptive):
             run = Replication.start(plan, 0)
             run.run(events)
             assert run.state.tally[:, :2].tolist() == expected[:, :2].tolist()
-            sojourns = run.state.tally[:, kernel.SOJOURN] * plan.tick / float(unit)
+            sojourns = run.state.tally[:, arrays.SOJOURN] * plan.tick / float(unit)
             assert sojourns == pytest.approx(expected[:, 2], rel=1e-11)
-            seen["restarted with customers"] += run.state.clock[kernel.EPOCH] > 0 and any(
+            seen["restarted with customers"] += run.state.clock[arrays.EPOCH] > 0 and any(
                 run.state.present
             )
     cases = {"late", "just in time", "equal deadlines", "restarted with customers"}

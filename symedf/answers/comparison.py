@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from symedf.simulation.kernel import Floats
+from symedf.simulation.arrays import Floats
 from symedf.theory.profile import Profile
 
 _GRID = 201

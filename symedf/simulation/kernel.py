@@ -1,4 +1,4 @@
-"""The event loop, compiled by Numba. A run's whole state is in arrays, so it can be resumed.
+"""The event loop, compiled by Numba. It can stop after any event, and be resumed.
 
 Ties: of equal absolute deadlines, the customer who entered the network first is served first, but
 an equal deadline never preempts. Of simultaneous events, completions come first, in station order,
@@ -8,106 +8,72 @@ Times are whole numbers of ticks, held in doubles. The clock restarts from zero 
 round, so ties and lateness are decided exactly.
 """
 
-from collections.abc import Callable
-from typing import NamedTuple, ParamSpec, TypeVar
-
 import numpy as np
-from numba import njit
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Integers = NDArray[np.uint32]  # unsigned, so that Numba need not allow for negative indices
-P = ParamSpec("P")
-R = TypeVar("R")
+from symedf.simulation.arrays import (
+    DEADLINE,
+    DEPARTED,
+    ENTERED,
+    EPOCH,
+    FIELDS,
+    LATE,
+    LOCAL_TIME,
+    NOW,
+    REMAINING,
+    SOJOURN,
+    TICKET,
+    TICKETS,
+    Plan,
+    State,
+    compiled,
+)
 
-# A customer is a row of these. TICKET is its place in the order of entry to the network.
-DEADLINE, TICKET, REMAINING, ENTERED = range(4)
-FIELDS = 4
-# Columns of the tally kept for each class.
-DEPARTED, LATE, SOJOURN = range(3)
-# Places in the clock. NOW counts from EPOCH.
-NOW, LOCAL_TIME, TICKETS, EPOCH = range(4)
 LAST_TICK = 2.0**52
 # Why the loop returned.
-FINISHED, FULL, SAMPLE, DRAWN_OUT, CLOCK_OUT = range(5)
+FINISHED, FULL, SAMPLE, PAUSED, CLOCK_OUT = range(5)
 
 
-class Plan(NamedTuple):
-    """A network and an experiment. Sources are the classes' arrivals, then the visits' services."""
-
-    mean: Floats  # by source
-    scv: Floats
-    first_piece: Integers  # by class, and one more
-    pieces: Floats  # of the deadlines: cumulative probability, low, high
-    first_visit: Integers  # by class
-    station: Integers  # by visit
-    owner: Integers
-    is_last: Integers
-    visits_from: Integers  # by station, and one more: where its visits start in ``visits``
-    visits: Integers
-    group: Integers  # by visit: the count that its customers add to
-    target: Integers  # by group
-    interval: float
-    preemptive: bool
-    tick: float  # in the network's unit of time, for reporting only
-
-
-class State(NamedTuple):
-    """Each visit keeps its customers in a ring, in order of service; a server takes the best head.
-
-    A class with a constant deadline never overtakes itself, so joining a ring costs nothing.
-    """
-
-    times: Floats  # by source: random times, drawn ahead in bulk
-    allowances: Floats  # by class: the initial lead times that go with its arrivals
-    unused: Integers  # by source: how many of its times are left
-    clock: Floats
-    next_event: Floats  # the stations' completions, then the classes' arrivals
-    customers: Floats  # by visit, place and field; the places number a power of two
-    head: Integers  # by visit
-    length: Integers
-    front: Floats  # the deadline at the head, or infinity
-    serving: Integers  # by station: the visit whose head is in service
-    present: Integers
-    counts: Integers  # by group
-    tally: Floats
-    queue_area: Floats  # by station: times of leaving, less times of joining
-
-
-def _compiled(function: Callable[P, R]) -> Callable[P, R]:
-    try:
-        return njit(cache=True, nogil=True, error_model="numpy")(function)
-    except RuntimeError:  # there is nowhere to write the cache
-        return njit(nogil=True, error_model="numpy")(function)
-
-
-@_compiled
-def refill(plan: Plan, state: State, rng: np.random.Generator) -> None:
-    """Draw afresh for each source that has run out. A random time is rounded up, so is never 0."""
-    for source in range(len(plan.mean)):
-        if state.unused[source]:
-            continue
-        times, mean, scv = state.times[source], plan.mean[source], plan.scv[source]
-        state.unused[source] = len(times)
-        if scv == 0.0:
-            times[:] = mean
-        elif scv == 1.0:
+@compiled
+def refill(plan: Plan, state: State, rng: np.random.Generator, source: int) -> None:
+    """Draw afresh for a source. A random time is rounded up, so is never 0."""
+    times, mean, scv = state.times[source], plan.mean[source], plan.scv[source]
+    state.unused[source] = len(times)
+    if scv == 0.0:
+        times[:] = mean
+    elif scv == 1.0:
+        for n in range(len(times)):
+            times[n] = np.floor(mean * rng.standard_exponential()) + 1.0
+    else:
+        for n in range(len(times)):
+            times[n] = np.floor(mean * scv * rng.standard_gamma(1.0 / scv)) + 1.0
+    if source < len(plan.first_visit):
+        pieces = plan.pieces[plan.first_piece[source] : plan.first_piece[source + 1]]
+        allowances = state.allowances[source]
+        allowances[:] = pieces[0, 1]
+        if len(pieces) > 1 or pieces[0, 2] > pieces[0, 1]:
             for n in range(len(times)):
-                times[n] = np.floor(mean * rng.standard_exponential()) + 1.0
+                piece, chance = 0, rng.random()
+                while piece < len(pieces) - 1 and pieces[piece, 0] <= chance:
+                    piece += 1
+                low, high = pieces[piece, 1], pieces[piece, 2]
+                allowances[n] = low + np.ceil((high - low) * rng.random())
+
+
+@compiled
+def rank_events(state: State) -> None:
+    """Build the tree afresh. Of simultaneous events, the one with the lower number wins."""
+    soonest, winner, leaves = state.soonest, state.winner, len(state.soonest) // 2
+    for node in range(2 * leaves - 1, 0, -1):
+        if node >= leaves:
+            is_event = node - leaves < len(state.next_event)
+            soonest[node] = state.next_event[node - leaves] if is_event else np.inf
+            winner[node] = node - leaves
         else:
-            times[:] = np.floor(mean * scv * rng.standard_gamma(1.0 / scv, len(times))) + 1.0
-        if source < len(plan.first_visit):
-            pieces = plan.pieces[plan.first_piece[source] : plan.first_piece[source + 1]]
-            allowances = state.allowances[source]
-            allowances[:] = pieces[0, 1]
-            if len(pieces) > 1 or pieces[0, 2] > pieces[0, 1]:
-                for n in range(len(times)):
-                    piece = np.searchsorted(pieces[:-1, 0], rng.random(), side="right")
-                    low, high = pieces[piece, 1], pieces[piece, 2]
-                    allowances[n] = low + np.ceil((high - low) * rng.random())
+            child = 2 * node + (soonest[2 * node + 1] < soonest[2 * node])
+            soonest[node], winner[node] = soonest[child], winner[child]
 
 
-@_compiled
+@compiled
 def _rebase(state: State) -> None:
     """Count time from this instant."""
     now, places = state.clock[NOW], state.customers.shape[1]
@@ -125,44 +91,89 @@ def _rebase(state: State) -> None:
             state.customers[visit, place, ENTERED] -= now
 
 
-@_compiled
+@compiled
 def advance(
+    plan: Plan,
+    state: State,
+    rng: np.random.Generator,
+    events: int,
+    sampling: bool,
+    weight: float,
+    lower: float,
+    upper: float,
+) -> tuple[int, int]:
+    """Run up to ``events`` arrivals and completions. Return how many ran, and why it stopped.
+
+    A departure counts with ``weight``. The run pauses now and then, and always as soon as the
+    largest of the guide's loads reaches ``upper``, or is below ``lower``.
+    """
+    done, reason, first, second = _run_events(plan, state, events, sampling, weight, lower, upper)
+    for source in (first, second):
+        if not state.unused[source]:
+            refill(plan, state, rng, source)
+    if reason == CLOCK_OUT:
+        _rebase(state)
+        rank_events(state)
+    return done, reason
+
+
+@compiled
+def run(
     plan: Plan, state: State, rng: np.random.Generator, events: int, sampling: bool
 ) -> tuple[int, int]:
-    """Run up to ``events`` arrivals and completions. Return how many ran, and why it stopped."""
-    done, reason = 0, DRAWN_OUT
-    while reason in (DRAWN_OUT, CLOCK_OUT):
-        if reason == CLOCK_OUT:
-            _rebase(state)
-        refill(plan, state, rng)
-        more, reason = _run_events(plan, state, events - done, sampling)
+    """``advance`` with no guide, and through its pauses."""
+    done, reason = 0, PAUSED
+    while reason in (PAUSED, CLOCK_OUT):
+        more, reason = advance(plan, state, rng, events - done, sampling, 1.0, -np.inf, np.inf)
         done += more
     return done, reason
 
 
-@_compiled
-def _run_events(plan: Plan, state: State, events: int, sampling: bool) -> tuple[int, int]:
+@compiled
+def _run_events(
+    plan: Plan, state: State, events: int, sampling: bool, weight: float, lower: float, upper: float
+) -> tuple[int, int, int, int]:
     """The hot loop. It calls nothing: passing an array costs as much as an event does.
 
-    Which customer or event comes next is unpredictable, so it is worked out by arithmetic.
+    Which customer or event comes next is unpredictable, so it is worked out by arithmetic. It also
+    returns the two sources that the last event may have used up.
     """
     first_visit, station, owner, is_last, visits_from, visits = plan[4:10]
-    group, target, interval, preemptive = plan[10:14]
+    group, target, interval, preemptive, _, gain, bin_scale = plan[10:]
     times, allowances, unused, clock, next_event, customers, head, length, front = state[:9]
-    serving, present, counts, tally, queue_area = state[9:]
+    serving, present, counts, tally, queue_area, soonest, winner, load, tails = state[9:]
     stations, classes, wrap = len(present), len(first_visit), np.uint32(customers.shape[1] - 1)
+    leaves, guided, last_bin = np.uint32(len(soonest) // 2), len(gain) > 0, tails.shape[1] - 1.0
     now, local_time, tickets = clock[NOW], clock[LOCAL_TIME], clock[TICKETS]
-    mismatches = 0
-    for g in range(len(target)):
+    mismatches, high = 0, 0  # high counts the stations whose load is not below ``lower``
+    for g in range(len(target) - 1 if sampling else 0):
         mismatches += counts[g] != target[g]
+    for n in range(stations if guided else 0):
+        high += load[n] >= lower
 
-    done, reason = 0, FINISHED
-    while done < events and reason == FINISHED:
-        when, event = next_event[0], 0
-        for n in range(1, stations + classes):
-            event = max(event, n * int(next_event[n] < when))
-            when = min(when, next_event[n])
-        if mismatches == 0 and sampling:
+    done, reason, event = 0, FINISHED, 0
+    j = opening = source = np.uint32(0)
+    while True:
+        if leaves:  # the last event changed its own time, and that of the station that was joined
+            for leaf in (np.uint32(event), j):
+                node, leader, when = np.uint64(leaves + leaf), np.int64(leaf), next_event[leaf]
+                soonest[node] = when
+                while node > np.uint64(1):
+                    other = node ^ np.uint64(1)
+                    loses = (soonest[other] < when) | ((soonest[other] == when) & (other < node))
+                    leader += loses * (np.int64(winner[other]) - leader)
+                    when = min(when, soonest[other])
+                    node >>= np.uint64(1)
+                    soonest[node], winner[node] = when, leader
+            event = leader
+        else:
+            when, event = next_event[0], 0
+            for n in range(1, stations + classes):
+                event = max(event, n * int(next_event[n] < when))
+                when = min(when, next_event[n])
+        if done == events or reason != FINISHED:
+            break
+        if sampling and mismatches == 0:
             if local_time + (when - now) >= interval:
                 now, local_time, reason = min(when, now + (interval - local_time)), 0.0, SAMPLE
                 break
@@ -174,13 +185,20 @@ def _run_events(plan: Plan, state: State, events: int, sampling: bool) -> tuple[
         done += 1
 
         if event >= stations:  # an arrival to the network
-            k = np.uint32(event - stations)
+            k = opening = np.uint32(event - stations)
             unused[k] -= 1
             next_event[event] = now + times[k, unused[k]]
             deadline = now + allowances[k, unused[k]]
-            reason = reason if unused[k] else DRAWN_OUT
+            reason = reason if unused[k] else PAUSED
             tickets += 1.0
             ticket, visit, entered = tickets, first_visit[k], now
+            stop, more = visit, guided
+            while more:
+                before = load[station[stop]]
+                load[station[stop]] = after = before + gain[stop]
+                high += (before < lower) & (after >= lower)
+                reason = reason if after < upper else PAUSED
+                more, stop = not is_last[stop], np.uint32(stop + 1)
         else:  # a completion of service
             j = np.uint32(event)
             visit = serving[j]
@@ -196,6 +214,10 @@ def _run_events(plan: Plan, state: State, events: int, sampling: bool) -> tuple[
             g = group[visit]
             mismatches += (counts[g] == target[g]) - (counts[g] - 1 == target[g])
             counts[g] -= 1
+            if guided:
+                high -= (load[j] >= lower) & (load[j] - gain[visit] < lower)
+                load[j] -= gain[visit]
+                reason = reason if high else PAUSED
 
             earliest, best, tied = np.inf, 0, False
             for n in range(visits_from[j], visits_from[j + 1]):
@@ -210,22 +232,28 @@ def _run_events(plan: Plan, state: State, events: int, sampling: bool) -> tuple[
                     if front[visits[n]] == earliest and rival < oldest:
                         best, oldest = visits[n], rival
             serving[j] = chosen = np.uint32(best)
-            finish = now + customers[chosen, head[chosen], REMAINING]
+            opening, remaining = (
+                np.uint32(classes + chosen),
+                customers[chosen, head[chosen], REMAINING],
+            )
+            fresh, drawn = (remaining < 0.0) & (present[j] > 0), np.uint32(unused[opening] - 1)
+            finish = now + max(remaining, times[opening, drawn] * fresh)
+            unused[opening] -= fresh
+            reason = reason if unused[opening] else PAUSED
             next_event[j] = finish if present[j] else np.inf
 
             if is_last[visit]:
                 k = owner[visit]
-                tally[k, DEPARTED] += 1.0
-                tally[k, LATE] += now > deadline
-                tally[k, SOJOURN] += now - entered
+                tally[k, DEPARTED] += weight
+                tally[k, LATE] += weight * (now > deadline)
+                tally[k, SOJOURN] += weight * (now - entered)
+                if last_bin > 0.0:
+                    tails[k, np.uint32(min((now - entered) * bin_scale[k], last_bin))] += weight
                 continue
             visit = np.uint32(visit + 1)
 
         # The customer joins the station of this visit.
         j, source = station[visit], np.uint32(classes + visit)
-        unused[source] -= 1
-        work = times[source, unused[source]]
-        reason = reason if unused[source] else DRAWN_OUT
         queue_area[j] -= now
         present[j] += 1
         g = group[visit]
@@ -237,6 +265,9 @@ def _run_events(plan: Plan, state: State, events: int, sampling: bool) -> tuple[
         if preemptive and (not starts) & (deadline < front[current]) & (next_event[j] > now):
             customers[current, head[current], REMAINING] = next_event[j] - now
             starts = True
+        work = times[source, np.uint32(unused[source] - 1)]
+        unused[source] -= starts
+        reason = reason if unused[source] else PAUSED
         rank, first = np.int64(length[visit]), int((current == visit) & (not starts))
         while True:
             before, place = (head[visit] + rank - 1) & wrap, (head[visit] + rank) & wrap
@@ -249,7 +280,7 @@ def _run_events(plan: Plan, state: State, events: int, sampling: bool) -> tuple[
             rank -= 1
         customers[visit, place, DEADLINE] = deadline
         customers[visit, place, TICKET] = ticket
-        customers[visit, place, REMAINING] = work
+        customers[visit, place, REMAINING] = -1.0
         customers[visit, place, ENTERED] = entered
         front[visit] = customers[visit, head[visit], DEADLINE]
         serving[j] = visit if starts else current
@@ -259,4 +290,4 @@ def _run_events(plan: Plan, state: State, events: int, sampling: bool) -> tuple[
             reason = FULL
 
     clock[NOW], clock[LOCAL_TIME], clock[TICKETS] = now, local_time, tickets
-    return done, reason
+    return done, reason, np.int64(opening), np.int64(source)

@@ -9,7 +9,7 @@ import numpy as np
 
 from symedf.model.network import Network
 from symedf.model.weights import deadlines_of
-from symedf.simulation.kernel import Integers, Plan
+from symedf.simulation.arrays import Integers, Plan
 from symedf.simulation.ticks import choose_tick, source_times
 
 
@@ -19,12 +19,14 @@ def _integers(values: object) -> Integers:
 
 def make_plan(
     network: Network,
-    totals: Sequence[int],
-    mix: Sequence[Sequence[int]] | None = None,
+    totals: Sequence[int | None],
+    mix: Sequence[Sequence[int] | None] | None = None,
     interval: Fraction | int = 10,
     preemptive: bool = True,
 ) -> Plan:
     """The arrays for a network, in ticks. Samples are taken at ``mix``, or ``totals``.
+
+    A station with None for its total is left free.
 
     A time that is no whole number of ticks is rounded in the customer's favour: a service down, a
     period or a deadline up.
@@ -43,6 +45,12 @@ def make_plan(
         for deadline in deadlines
         for level, piece in zip(accumulate(p.probability for p in deadline.pieces), deadline.pieces)
     ]
+    targets: dict[object, int] = {}
+    for k, j in visits:
+        if (total := totals[j]) is not None:
+            row = mix and mix[j]
+            targets[(k, j) if row else j] = row[k] if row else total
+    groups = {key: n for n, key in enumerate(targets)}
     return Plan(
         mean=np.array(means, dtype=float),
         scv=np.array(
@@ -57,9 +65,11 @@ def make_plan(
         visits=_integers(sorted(range(len(visits)), key=lambda v: visits[v][1])),
         first_piece=_integers([0, *accumulate(len(d.pieces) for d in deadlines)]),
         pieces=np.array(pieces, dtype=float),
-        group=_integers([j for _, j in visits] if mix is None else range(len(visits))),
-        target=_integers(totals if mix is None else [mix[j][k] for k, j in visits]),
+        group=_integers([groups.get((k, j), groups.get(j, len(groups))) for k, j in visits]),
+        target=_integers([*targets.values(), 2**32 - 1]),
         interval=float(interval / tick),
         preemptive=bool(preemptive),
         tick=float(tick),
+        gain=np.zeros(0),
+        bin_scale=np.zeros(0),
     )

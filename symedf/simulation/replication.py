@@ -8,10 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from symedf.simulation import kernel
-from symedf.simulation.kernel import Floats, Plan, State
+from symedf.simulation.arrays import DEADLINE, EPOCH, FIELDS, LOCAL_TIME, NOW, Floats, Plan, State
 from symedf.simulation.pacing import WarmUp
 
 _DRAWN_AHEAD = 2**16  # random times, over all sources
+_SCANNED = 16  # with more stations and classes than this, a tree finds the next event
+TAIL_BINS = 120
 _COLD = WarmUp()
 
 Snapshot = list[Floats]
@@ -43,14 +45,15 @@ class Replication:
             len(plan.first_visit),
             len(plan.visits),
         )
-        ahead = max(16, min(2048, _DRAWN_AHEAD // len(plan.mean)))
+        ahead = max(32, min(2048, _DRAWN_AHEAD // len(plan.mean)))
+        nodes = 2 << (stations + classes - 1).bit_length() if stations + classes > _SCANNED else 0
         state = State(
             times=np.zeros((len(plan.mean), ahead)),
             allowances=np.zeros((classes, ahead)),
             unused=np.zeros(len(plan.mean), dtype=np.uint32),
             clock=np.zeros(4),
             next_event=np.full(stations + classes, np.inf),
-            customers=np.zeros((visits, 16, kernel.FIELDS)),
+            customers=np.zeros((visits, 4, FIELDS)),
             head=np.zeros(visits, dtype=np.uint32),
             length=np.zeros(visits, dtype=np.uint32),
             front=np.full(visits, np.inf),
@@ -59,32 +62,38 @@ class Replication:
             counts=np.zeros(len(plan.target), dtype=np.uint32),
             tally=np.zeros((classes, 3)),
             queue_area=np.zeros(stations),
+            soonest=np.zeros(nodes),
+            winner=np.zeros(nodes, dtype=np.uint32),
+            load=np.zeros(stations),
+            tails=np.zeros((len(plan.bin_scale), TAIL_BINS if len(plan.bin_scale) else 0)),
         )
         rng = np.random.default_rng(seed)
-        kernel.refill(plan, state, rng)
+        for source in range(len(plan.mean)):
+            kernel.refill(plan, state, rng, source)
         state.next_event[stations:] = state.times[:classes, -1]  # the first arrivals
         state.unused[:classes] -= 1
-        state.clock[kernel.LOCAL_TIME] = -warm_up.intervals * plan.interval
+        kernel.rank_events(state)
+        state.clock[LOCAL_TIME] = -warm_up.intervals * plan.interval
         return cls(plan, state, rng, warm_up)
 
     @property
     def now(self) -> float:
         """The simulated time."""
-        return float(self.state.clock[kernel.EPOCH] + self.state.clock[kernel.NOW]) * self.plan.tick
+        return float(self.state.clock[EPOCH] + self.state.clock[NOW]) * self.plan.tick
 
     @property
     def intervals(self) -> float:
         """The time at the state that has counted toward profiles, in intervals."""
-        return self.samples + float(self.state.clock[kernel.LOCAL_TIME]) / self.plan.interval
+        return self.samples + float(self.state.clock[LOCAL_TIME]) / self.plan.interval
 
     def queue_area(self) -> Floats:
         """Each station's queue length, integrated over time."""
-        now = float(self.state.clock[kernel.NOW])
+        now = float(self.state.clock[NOW])
         return (self.state.queue_area + self.state.present * now) * self.plan.tick
 
     def snapshot(self) -> Snapshot:
         """The lead times now."""
-        leads = self.state.customers[:, :, kernel.DEADLINE] - self.state.clock[kernel.NOW]
+        leads = self.state.customers[:, :, DEADLINE] - self.state.clock[NOW]
         ranks = (np.arange(leads.shape[1]) - self.state.head[:, None]) % leads.shape[1]
         held = ranks < self.state.length[:, None]
         stations = (self.plan.station[:, None] == j for j in range(len(self.state.present)))
@@ -96,20 +105,22 @@ class Replication:
         end, (settled, _, limit) = self.events + events, self.warm_up
         while self.events < end:
             sampling = self.events >= settled and len(taken) < samples
-            if sampling and self.events >= limit and self.state.clock[kernel.LOCAL_TIME] < 0:
-                self.state.clock[kernel.LOCAL_TIME], self.hurried = 0.0, True
+            if sampling and self.events >= limit and self.state.clock[LOCAL_TIME] < 0:
+                self.state.clock[LOCAL_TIME], self.hurried = 0.0, True
             stop = min(mark for mark in (settled, limit, end) if mark > self.events)
-            done, reason = kernel.advance(
-                self.plan, self.state, self.rng, stop - self.events, sampling
-            )
+            done, reason = kernel.run(self.plan, self.state, self.rng, stop - self.events, sampling)
             self.events += done
             if reason == kernel.SAMPLE:
                 taken.append(self.snapshot())
                 self.samples += 1
             elif reason == kernel.FULL:
-                rows = self.state.customers  # laid twice end to end, a ring reads on unbroken
-                self.state = self.state._replace(customers=np.concatenate([rows, rows], axis=1))
+                self.widen()
         return taken
+
+    def widen(self) -> None:
+        """Double the rings. Laid twice end to end, a ring reads on unbroken."""
+        rows = self.state.customers
+        self.state = self.state._replace(customers=np.concatenate([rows, rows], axis=1))
 
 
 def stretch(

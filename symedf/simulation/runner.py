@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from symedf.simulation.kernel import Plan
+from symedf.simulation.arrays import Plan
 from symedf.simulation.pacing import WarmUp
 from symedf.simulation.replication import Replication, Snapshot, stretch
 

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import betaincinv, stdtrit
 
-from symedf.simulation import kernel
-from symedf.simulation.kernel import Floats
+from symedf.simulation.arrays import DEPARTED, LATE, SOJOURN, Floats
 
 CONFIDENCE = 0.95
 
@@ -27,7 +26,7 @@ def summarize_class(tallies: Floats, tick: float) -> ClassResult:
     Late customers come in bursts, so the interval is Student's, across replications. It is never
     narrower than the exact binomial one, which is all there is when nobody was late.
     """
-    departed, late = tallies[:, kernel.DEPARTED], tallies[:, kernel.LATE]
+    departed, late = tallies[:, DEPARTED], tallies[:, LATE]
     total, count, runs = departed.sum(), late.sum(), len(tallies)
     if not total:
         return ClassResult(0, None, None, None)
@@ -39,5 +38,5 @@ def summarize_class(tallies: Floats, tick: float) -> ClassResult:
         fraction + half, betaincinv(count + 1, total - count, 1 - tail) if count < total else 1
     )
     interval = (max(0.0, float(low)), min(1.0, float(high)))
-    sojourn = float(tallies[:, kernel.SOJOURN].sum() / total) * tick
+    sojourn = float(tallies[:, SOJOURN].sum() / total) * tick
     return ClassResult(int(total), float(fraction), interval, sojourn)

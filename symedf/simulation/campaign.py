@@ -1,0 +1,86 @@
+"""Measure the long run: choose a method, then run in rounds until the answer is precise."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor, Future
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from symedf.simulation.estimates import Estimates, estimate
+from symedf.simulation.long_run import Explorer, Setup, stretch
+from symedf.simulation.thresholds import place_thresholds
+
+_FIRST_ROUND, _LONGEST_ROUND = 50_000, 4_000_000  # events per replication
+_TRIAL = 40  # settling times of each replication, in which plain simulation must show promise
+
+
+@dataclass
+class Campaign:
+    """The result never depends on who ran what. ``events`` includes every trial and pilot run.
+
+    ``aim`` is the class that has to be precise, or None for the one that is late most often.
+    ``progress`` is told the events so far, and that class's interval as a fraction, if it has one.
+    """
+
+    setup: Setup
+    executor: Executor
+    precision: float
+    aim: int | None
+    least: int
+    budget: int
+    progress: Callable[[int, float | None], None]
+    method: str = "plain"
+    events: int = 0
+    explorers: list[Explorer] = field(default_factory=list)
+
+    def measure(self, method: str, seed: int, replications: int) -> str:
+        """Run, and say why it stopped. After Ctrl-C it holds the last complete round."""
+        plain, pilot, split = np.random.SeedSequence(seed).spawn(3)
+        self.explorers = [Explorer.start(self.setup, s) for s in plain.spawn(replications)]
+        try:
+            if method == "auto":
+                trial = min(_TRIAL * self.setup.settling * replications, self.budget // 10)
+                self._rounds(trial)
+                found = estimate(self.explorers)
+                method = "plain" if found.is_resolved(self._watched(found)) else "splitting"
+            if method == "splitting":
+                levels = place_thresholds(self.setup, pilot, self.budget // 8, self._advance)
+                if len(levels):
+                    self.method, seeds = method, split.spawn(replications)
+                    self.explorers = [Explorer.start(self.setup, s, levels) for s in seeds]
+            return "complete" if self._rounds(self.budget) else "budget"
+        except KeyboardInterrupt:
+            return "interrupted"
+
+    def _watched(self, found: Estimates) -> int:
+        return int(np.argmax(found.late)) if self.aim is None else self.aim
+
+    def _rounds(self, until: int) -> bool:
+        """Whether the answer became precise before the events reached ``until``."""
+        while True:
+            found = estimate(self.explorers)
+            k = self._watched(found)
+            self.progress(self.events, found.factor[k] - 1 if found.is_resolved(k) else None)
+            if self.events >= self.least and found.is_precise(k, self.precision):
+                return True
+            wanted = max(_FIRST_ROUND, 2 * self.setup.warm_up, self.explorers[0].run.events // 4)
+            length = min(wanted, _LONGEST_ROUND, (until - self.events) // len(self.explorers))
+            if length <= 0:
+                return False
+            self.explorers = self._advance(self.explorers, length)
+
+    def _advance(self, explorers: Sequence[Explorer], events: int) -> list[Explorer]:
+        """In stretches, so that Ctrl-C need not wait long."""
+        for done in range(0, events, _LONGEST_ROUND):
+            length = min(_LONGEST_ROUND, events - done)
+            futures: list[Future[Explorer]] = []
+            try:
+                futures += (self.executor.submit(stretch, each, length) for each in explorers)
+                explorers = [future.result() for future in futures]
+            finally:
+                for future in futures:
+                    future.cancel()
+            self.events += length * len(explorers)
+            if explorers[0].trail.probes.size > 1:  # a pilot run
+                self.progress(self.events, None)
+        return list(explorers)
