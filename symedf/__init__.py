@@ -15,8 +15,10 @@ if TYPE_CHECKING:
     from symedf.answers.checking import check
     from symedf.answers.design import Design, design
     from symedf.answers.evaluation import Evaluation, evaluate
-    from symedf.answers.experiment import Simulation, simulate
+    from symedf.answers.experiment import Simulation
+    from symedf.answers.lateness import Lateness
     from symedf.answers.prediction import Prediction, predict
+    from symedf.answers.simulating import simulate
     from symedf.codegen.generating import generate
     from symedf.codegen.loading import evaluator
     from symedf.documents.rendering import render
@@ -37,7 +39,9 @@ _MODULES = {
     "answers.checking": ["check"],
     "answers.design": ["Design", "design"],
     "answers.evaluation": ["Evaluation", "evaluate"],
-    "answers.experiment": ["Simulation", "simulate"],
+    "answers.experiment": ["Simulation"],
+    "answers.lateness": ["Lateness"],
+    "answers.simulating": ["simulate"],
     "answers.prediction": ["Prediction", "predict"],
     "codegen.generating": ["generate"],
     "codegen.loading": ["evaluator"],
@@ -57,7 +61,7 @@ _MODULES = {
 }
 
 __all__ = [
-    "Design", "Evaluation", "Figure", "InputError", "LimitError", "Network", "Prediction", "Region",
+    "Design", "Evaluation", "Figure", "InputError", "Lateness", "LimitError", "Network", "Prediction", "Region",
     "Simulation", "SymedfError", "Table", "build", "check", "count_orders", "count_regions",
     "derive", "design", "domain", "evaluate", "evaluator", "examples", "forward", "generate",
     "invert", "load", "load_table", "orders", "plot", "predict", "render", "simulate", "symbolic_h",

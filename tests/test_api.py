@@ -128,8 +128,9 @@ def test_profiles_take_arrays():
         symedf.evaluate("kruk2004", [50, 58]).profile(1),
         np.array([[200, 275], [400, 500]]),
     )
-    assert profile.cdf(ys).tolist() == [[0, 0.2], [1, 1]] and profile.above(ys)[0, 1] == 40
-    assert profile.density(pd.Series([300.0])).tolist() == [1 / 156.25]
+    assert profile.cdf(ys) == pytest.approx(np.array([[0, 0.2], [1, 1]]))
+    assert profile.above(ys)[0, 1] == pytest.approx(40)
+    assert profile.density(pd.Series([300.0])) == pytest.approx([1 / 156.25])
     assert profile.quantile(probability=[0, "1/5"]) == (243.75, 275)
     with pytest.raises(InputError, match="masked"):
         profile.cdf(np.ma.array([1, 2], mask=[0, 1]))
@@ -220,3 +221,14 @@ def test_a_format_or_a_target_is_one_entry(tmp_path, monkeypatch):
     symedf.build("kruk2004", tmp_path, templates=tmp_path)
     assert (tmp_path / "w").read_text() == "I II III IV V VI VII VIII"
     assert (tmp_path / "first.txt").read_text().split() == ["y_1", "-", "q1", "/", "lambda_1"]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_arrays_agree_with_single_values(seed):
+    network = random_network(seed, kinds=KINDS)
+    result = symedf.evaluate(network, [30 + 90 * seed] * len(network.stations))
+    ys = np.arange(-200, 400, 12.5)
+    for profile in map(result.profile, network.stations):
+        for function in (profile.above, profile.cdf, profile.density):
+            assert function(ys) == pytest.approx(np.array(function(ys.tolist()), float), abs=1e-9)
+        assert profile.cdf(np.array(400.0)) == 1

@@ -144,11 +144,15 @@ def test_a_mix_on_the_command_line(seconds, capsys):
 
 def test_the_kernel_loads_without_a_cache(tmp_path):
     """A file stands wherever Numba would make its folder, which stops even the superuser."""
-    shutil.copy(ROOT / "symedf" / "simulation" / "kernel.py", tmp_path)
+    shutil.copy(ROOT / "symedf" / "simulation" / "arrays.py", tmp_path)
     (blocked := tmp_path / "__pycache__").touch()
     places = ("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR")
     result = subprocess.run(
-        [sys.executable, "-c", "import kernel as k; print(k.advance.stats.cache_path)"],
+        [
+            sys.executable,
+            "-c",
+            "import arrays as a; print(a.compiled(a.compiled).stats.cache_path)",
+        ],
         cwd=tmp_path,
         env=os.environ | dict.fromkeys(places, str(blocked)),
         capture_output=True,

@@ -1,7 +1,9 @@
 """The distance between simulated profiles and the theory's."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -35,51 +37,47 @@ class Comparison:
     normalized: Curve = field(repr=False)
 
 
-def _theory(profile: Profile, ys: Floats) -> Floats:
-    return np.array([float(profile.cdf(float(y))) for y in ys])
+def _theory(profiles: Sequence[Profile], ys: Floats) -> Floats:
+    """The mean of their c.d.f.s."""
+    distinct = {id(profile): profile for profile in profiles}
+    counts = Counter(map(id, profiles))
+    total: Floats = np.sum([n * distinct[key].cdf(ys) for key, n in counts.items()], axis=0)
+    return total / len(profiles)
 
 
-def _empirical(lead_times: Floats, ys: Floats) -> Floats:
-    return np.searchsorted(lead_times, ys, side="right") / len(lead_times)
+def _span(profiles: Sequence[Profile]) -> tuple[float, float]:
+    ends = [float(end) for profile in profiles for end in profile.support]
+    return min(ends), max(ends)
 
 
-def _gaps(pooled: Floats, profile: Profile) -> tuple[float, float, float]:
-    """The largest gap, the mean gap, and the theory's mean lead time."""
-    low, high = map(float, profile.support)
+def _gaps(pooled: Floats, steps: Floats, profiles: Sequence[Profile]) -> tuple[float, float, float]:
+    """The largest gap, which is at a jump; the mean gap; and the theory's mean lead time."""
+    low, high = _span(profiles)
     ys = np.linspace(low, high, 3 * _GRID)
-    theory = _theory(profile, ys)
-    # The largest gap is at a jump. Interpolation finds where; the theory itself says how large.
-    steps = np.arange(len(pooled) + 1) / len(pooled)
-    rough = np.interp(pooled, ys, theory)
-    near = np.argsort(np.maximum(steps[1:] - rough, rough - steps[:-1]))[-100:]
-    exact = _theory(profile, pooled[near])
-    largest = np.maximum(steps[near + 1] - exact, exact - steps[near]).max()
+    theory, at_jumps = _theory(profiles, ys), _theory(profiles, pooled)
+    largest = np.maximum(steps[1:] - at_jumps, at_jumps - steps[:-1]).max()
+    gaps = np.abs(steps[np.searchsorted(pooled, ys, side="right")] - theory)
     mean = high - (high - low) * (theory[1:] + theory[:-1]).mean() / 2
-    return float(largest), float(np.abs(_empirical(pooled, ys) - theory).mean()), float(mean)
+    return float(largest), float(gaps.mean()), float(mean)
 
 
-def compare(samples: Sequence[Floats], raw: Profile, normalized: Profile) -> Comparison:
-    """Set a station's sorted samples, all of one size, beside the two theories."""
-    pooled = np.sort(np.concatenate(samples))
-    ends = [pooled[0], pooled[-1], *map(float, raw.support + normalized.support)]
-    ys = np.linspace(min(ends), max(ends), _GRID)
-    each = np.array([_empirical(sample, ys) for sample in samples])
-    curves = (
-        ys,
-        each.min(0),
-        _empirical(pooled, ys),
-        each.max(0),
-        _theory(raw, ys),
-        _theory(normalized, ys),
-    )
-    largest, mean, theory_mean = _gaps(pooled, raw)
-    largest_normalized, mean_normalized, _ = _gaps(pooled, normalized)
+def compare(taken: Sequence[tuple[Any, ...]]) -> Comparison:
+    """Each of ``taken`` is a station's sorted lead times, and the two theories' profiles then."""
+    samples, raw, normalized = zip(*taken)
+    pooled = np.concatenate(samples)
+    order = np.argsort(pooled)
+    weights = np.concatenate([np.full(len(x), 1 / len(x)) for x in samples])[order] / len(samples)
+    pooled, steps = pooled[order], np.append(0, np.cumsum(weights))
+    low, high = _span(raw + normalized)
+    ys = np.linspace(min(low, pooled[0]), max(high, pooled[-1]), _GRID)
+    each = np.array([np.searchsorted(x, ys, side="right") / len(x) for x in samples])
+    curves = (ys, each.min(0), each.mean(0), each.max(0), _theory(raw, ys), _theory(normalized, ys))
+    largest, mean, theory_mean = _gaps(pooled, steps, raw)
     return Comparison(
-        float(pooled.mean()),
+        float(np.mean([x.mean() for x in samples])),
         theory_mean,
         largest,
         mean,
-        largest_normalized,
-        mean_normalized,
+        *_gaps(pooled, steps, normalized)[:2],
         *(tuple(curve.tolist()) for curve in curves),
     )

@@ -3,10 +3,7 @@
 from __future__ import annotations
 
 import math
-import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import nullcontext
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -14,34 +11,34 @@ from symedf import limits
 from symedf.answers.evaluation import evaluate
 from symedf.drawing.charts import Panel, comparison_scene
 from symedf.drawing.figure import Figure
-from symedf.errors import InputError, LimitError, in_file, quote, require_extra
-from symedf.exact import read_positive, read_whole, rounded
-from symedf.model.labels import in_order
-from symedf.model.loader import NetworkLike, as_network
+from symedf.errors import InputError, LimitError, quote
+from symedf.exact import read_positive, read_whole
+from symedf.model.labels import in_order, labelled_items
 from symedf.model.names import ByName
 from symedf.model.network import Network
-from symedf.model.weights import deadlines_of, intensities, read_state
+from symedf.model.weights import read_state
 from symedf.printing.notebook import html_table
+from symedf.simulation.effort import Effort
 from symedf.simulation.pacing import default_interval, plan_warm_up, settling_events
-from symedf.simulation.ticks import choose_tick
 
 if TYPE_CHECKING:
     from symedf.answers.comparison import Comparison
     from symedf.simulation.statistics import ClassResult
 
-MAX_EVENTS = 10**9
+_COLD = "the event budget cut the warm-up short, so the profiles may be biased"
 
 
 @dataclass(frozen=True, repr=False)
 class Simulation:
     """What a run measured. ``stopped`` is ``"complete"``, ``"budget"`` or ``"interrupted"``.
 
-    ``stations`` holds None where there is no profile. ``classes`` and ``mean_queues`` are averages
-    over the whole run, not only over the time spent at the target state. When the budget ran out,
+    ``state`` holds None for a free station, and ``stations`` None where there is no profile.
+    ``classes`` and ``mean_queues`` are averages over the whole run,
+    not only over the time spent at the target state. When the budget ran out,
     ``limited_by`` says why profiles were so slow to come: ``"interval"`` or ``"state"``.
     """
 
-    state: tuple[int, ...]
+    state: tuple[int | None, ...]
     seed: int
     preemptive: bool
     stopped: str
@@ -56,11 +53,11 @@ class Simulation:
     warnings: tuple[str, ...]
 
     def figure(self) -> Figure:
-        """The simulated c.d.f.s against the theory, as in Figures 4-6."""
+        """The simulated c.d.f.s against the theory, as in Figures 4-6, at the named stations."""
         panels = [
             Panel(name, s.lead_times, s.minimum, s.mean, s.maximum, s.theory, s.normalized)
-            for name, s in self.stations.items()
-            if s is not None
+            for (name, s), total in zip(self.stations.items(), self.state)
+            if s is not None and total is not None
         ]
         if not panels:
             raise InputError("no lead time was sampled, so there is no figure")
@@ -79,10 +76,29 @@ class Simulation:
         return html_table("; ".join([repr(self)[1:-1], *self.warnings]), header, rows)
 
 
-def _read_mix(network: Network, mix: object, totals: Sequence[int]) -> list[list[int]]:
-    rows = []
-    given = in_order(mix, network.stations, "mix", "station")
+def _read_state(network: Network, state: Iterable[object]) -> tuple[int | None, ...]:
+    """The queue lengths. A labelled state may leave out a station, which is then free."""
+    stations = network.stations
+    named = labelled_items(state, stations) if getattr(state, "ndim", 1) < 2 else None
+    given = in_order(state, stations, "state", "station", stations) if named else None
+    free = {j for j, value in enumerate(given or ()) if value is None}
+    values = read_state(network, [0 if x is None else x for x in given] if given else state)
+    totals = [read_whole(q, "state") for q in values]
+    if max(totals) > limits.SIMULATED_QUEUE:
+        raise LimitError(f"past the limit of {limits.SIMULATED_QUEUE:,} in a queue", "state")
+    return tuple(None if j in free else total for j, total in enumerate(totals))
+
+
+def _read_mix(network: Network, mix: object, totals: Sequence[int | None]) -> list[list[int]]:
+    rows: list[list[int]] = []
+    free = [station for station, total in zip(network.stations, totals) if total is None]
+    given = in_order(mix, network.stations, "mix", "station", free)
     for station, values, total in zip(network.stations, given, totals):
+        if total is None:
+            if values is not None:
+                raise InputError(f"the state leaves station {quote(station)} free", "mix")
+            rows.append([])
+            continue
         field, row = f"mix at station {station}", []
         absent = {c.name for c in network.classes if station not in c.route}
         counts = in_order(values, network.class_names, field, "class", absent)
@@ -101,82 +117,16 @@ def _read_mix(network: Network, mix: object, totals: Sequence[int]) -> list[list
     return rows
 
 
-def _warnings(network: Network, is_cold: bool) -> Iterator[str]:
-    if fields := choose_tick(network)[1]:
-        yield (
-            f"{', '.join(fields[:3])}{', ...' * (len(fields) > 3)}: rounded, as the constant times "
-            "have no workable common step, so events that should tie may not; "
-            'write shorter decimals, or fractions such as "1/3"'
-        )
-    if is_cold:
-        yield "the event budget cut the warm-up short, so the profiles may be biased"
-
-
-def _check_network(network: Network) -> None:
-    deadlines_of(network)
-    for station, rho in zip(network.stations, intensities(network, "simulation")):
-        if rho >= 1:
-            raise InputError(
-                f"overloaded: its traffic intensity is {rounded(rho)}, and must be below 1",
-                f"station {station}",
-            )
-    for c in network.classes:
-        if max(c.arrival_scv, *c.service_scv) > limits.SCV:
-            raise LimitError(
-                f"past the limit of {limits.SCV} on arrival_scv and service_scv",
-                f"classes.{c.name}",
-            )
-
-
-def simulate(
-    network: NetworkLike,
+def sample_profiles(
+    network: Network,
     state: Iterable[object],
-    *,
-    seed: int = 0,
+    preemptive: bool,
+    effort: Effort,
     profiles: int = 50,
     interval: float | None = None,
     mix: Iterable[object] | None = None,
-    preemptive: bool = True,
-    replications: int = 8,
-    min_events: int = 0,
-    max_events: int = MAX_EVENTS,
-    workers: int | None = None,
-    executor: Executor | None = None,
-    progress: Callable[[int, int], None] | None = None,
 ) -> Simulation:
-    """Simulate the real queue, and compare its lead-time profiles at ``state`` with (7.9).
-
-    After a warm-up, a profile is recorded after every ``interval`` of time (by default, ten mean
-    service times) spent with exactly these queue lengths, or with exactly this ``mix``: at each
-    station a count per class, by position or by label. The replications run on ``workers``
-    threads, or on ``executor``; the result is the same either way. ``progress`` is told the
-    profiles and events so far. Ctrl-C, like ``max_events``, returns what was collected.
-
-    >>> simulate("kruk2004", [5, 5], profiles=3, max_events=10**6).stopped
-    'complete'
-
-    Needs the ``sim`` extra. Raises ``InputError`` for an overloaded network.
-    """
-    network = as_network(network)
-    with in_file(network.source):
-        _check_network(network)
-        totals = tuple(read_whole(q, "state") for q in read_state(network, state))
-        if max(totals) > limits.SIMULATED_QUEUE:
-            raise LimitError(f"past the limit of {limits.SIMULATED_QUEUE:,} in a queue", "state")
-        counts = None if mix is None else _read_mix(network, mix, totals)
-        seed, profiles = read_whole(seed, "seed"), read_whole(profiles, "profiles")
-        replications = read_whole(replications, "replications", 2)
-        if replications > limits.REPLICATIONS:
-            raise LimitError(f"past the limit of {limits.REPLICATIONS:,}", "replications")
-        events = (
-            read_whole(min_events, "min_events"),
-            read_whole(max_events, "max_events", replications),
-        )
-        threads = os.cpu_count() if workers is None else read_whole(workers, "workers", 1)
-        usual = default_interval(network)
-        spacing = usual if interval is None else read_positive(interval, "interval")
-
-    require_extra("sim", "simulation", "numba", "scipy")
+    """Record profiles at a state, and set each beside (7.9) at the state where it was taken."""
     import numpy as np
 
     from symedf.answers.comparison import compare
@@ -184,28 +134,21 @@ def simulate(
     from symedf.simulation.runner import run_rounds
     from symedf.simulation.statistics import summarize_class
 
+    totals = _read_state(network, state)
+    counts = None if mix is None else _read_mix(network, mix, totals)
+    profiles, usual = read_whole(profiles, "profiles"), default_interval(network)
+    spacing = usual if interval is None else read_positive(interval, "interval")
     plan = make_plan(network, totals, counts, spacing, preemptive)
-    warm_up = plan_warm_up(network, spacing, events[1] // replications)
-    # The kernel releases the interpreter's lock, so threads use every core.
-    with nullcontext(executor) if executor else ThreadPoolExecutor(threads) as pool:
-        runs, snapshots, done, interrupted = run_rounds(
-            plan,
-            warm_up,
-            seed,
-            replications,
-            profiles,
-            (max(1, events[0]), events[1]),
-            pool,
-            progress,
-        )
+    warm_up = plan_warm_up(network, spacing, effort.budget // effort.replications)
+    runs, snapshots, done, interrupted = run_rounds(plan, warm_up, profiles, effort)
 
-    raw, normalized = evaluate(network, totals), evaluate(network, totals, normalize=True)
-    comparisons = (
-        compare([s[j] for s in snapshots], raw.profile(name), normalized.profile(name))
-        if snapshots and totals[j]
-        else None
-        for j, name in enumerate(network.stations)
-    )
+    states = [tuple(map(len, snapshot)) for snapshot in snapshots]
+    theories = {q: [evaluate(network, q, normalize=n) for n in (False, True)] for q in set(states)}
+    comparisons = []
+    for j, name in enumerate(network.stations):
+        taken = [(s[j], q) for s, q in zip(snapshots, states) if q[j]]
+        own = {q: [theory.profile(name) for theory in theories[q]] for _, q in taken}
+        comparisons.append(compare([(x, *own[q]) for x, q in taken]) if taken else None)
     time = sum(run.now for run in runs)
     areas = np.sum([run.queue_area() for run in runs], axis=0).tolist()
     tallies = np.stack([run.state.tally for run in runs], axis=1)
@@ -218,7 +161,7 @@ def simulate(
     is_cold = warm_up.events < settling_events(network) or any(run.hurried for run in runs)
     return Simulation(
         state=totals,
-        seed=seed,
+        seed=effort.seed,
         preemptive=preemptive,
         stopped=stopped,
         profiles=len(snapshots),
@@ -229,5 +172,5 @@ def simulate(
         classes=ByName(network.class_names, (summarize_class(t, plan.tick) for t in tallies)),
         interval=float(spacing),
         limited_by=limited_by,
-        warnings=tuple(_warnings(network, is_cold and bool(snapshots))),
+        warnings=(_COLD,) * (is_cold and bool(snapshots)),
     )

@@ -6,14 +6,17 @@ import json
 import re
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from symedf.cli import options as opt
-from symedf.cli.console import emit_lines, note, progress_bar
+from symedf.cli.console import emit, note, progress_bar
 from symedf.cli.plot import figure_format, save_figure
 from symedf.errors import InputError, choose, in_file, quote
+
+if TYPE_CHECKING:
+    from symedf.answers.experiment import Simulation
 
 
 def _mix_values(items: Sequence[str], stations: Sequence[str]) -> list[object] | dict[str, object]:
@@ -40,7 +43,19 @@ def simulate(
     seed: Annotated[
         int, typer.Option(metavar="N", help="The same seed gives the same result.")
     ] = 0,
-    profiles: Annotated[int, typer.Option(metavar="N", help="How many profiles to record.")] = 50,
+    precision: Annotated[
+        float | None,
+        typer.Option(metavar="F", help="Run until the 95% interval is this narrow. Default: 0.2."),
+    ] = None,
+    method: Annotated[
+        str | None, typer.Option(metavar="auto|plain|splitting", help="For the long run.")
+    ] = None,
+    customer_class: Annotated[
+        str | None, typer.Option("--class", metavar="NAME", help="Aim at it, not at the worst.")
+    ] = None,
+    profiles: Annotated[
+        int | None, typer.Option(metavar="N", help="How many to record at the state. Default: 50.")
+    ] = None,
     interval: Annotated[
         float | None,
         typer.Option(
@@ -61,70 +76,96 @@ def simulate(
             "--preemptive/--non-preemptive", help="Whether an earlier deadline interrupts service."
         ),
     ] = True,
-    max_events: Annotated[str, typer.Option(metavar="N", help="The event budget.")] = "1e9",
+    max_events: Annotated[
+        str | None, typer.Option(metavar="N", help="The budget. Default: 4e9, or at a state 1e9.")
+    ] = None,
     min_events: Annotated[
         str, typer.Option(metavar="N", help="Run at least this long, for narrower intervals.")
     ] = "0",
     replications: Annotated[
-        int, typer.Option(metavar="N", help="Independent runs, which share the budget.")
-    ] = 8,
+        int | None,
+        typer.Option(metavar="N", help="Independent runs. Default: 16, or at a state 8."),
+    ] = None,
     workers: Annotated[int | None, typer.Option(metavar="N", help="Default: one per core.")] = None,
-    format: opt.TextOrJson = "text",
+    format: Annotated[
+        str | None, typer.Option(metavar="text|json", help="Default: by -o, or else text.")
+    ] = None,
     output: Annotated[
         Path | None,
-        typer.Option("--output", "-o", help="Draw the figure: a .tex, .png, .svg or .pdf file."),
+        typer.Option("--output", "-o", help="The figure (.tex, .png, .svg, .pdf), or .json."),
     ] = None,
 ) -> None:
-    """Simulate the real queue, and set its profiles at a state beside the theory."""
-    from symedf.answers import experiment
+    """Simulate the real queue: how often each class is late, or the profiles at a state."""
+    from symedf.answers import simulating
+    from symedf.answers.lateness import Lateness
     from symedf.exact import read_whole
     from symedf.model.loader import load
 
+    report = output if output and output.suffix.lower() in (".json", ".txt") else None
+    format = format or opt.format_for(report, {"text": [".txt"], "json": [".json"]}, "text")
     choose(format, ("text", "json"), "format")
-    model, image_format = load(network), figure_format(output)
-    values = opt.state_values(state, model)
+    picture = None if report else output
+    model, image_format = load(network), figure_format(picture)
+    values = opt.state_values(state, model) or None
     with in_file(model.source):
         counts = _mix_values(mix, model.stations) if mix else None
-    with progress_bar("profiles", from_count=0) as progress:
-        progress(0, profiles)
-        result = experiment.simulate(
+    total = 100 if values is None else 50 if profiles is None else profiles
+    with progress_bar("profiles" if values else "percent", from_count=0) as progress:
+        progress(0, total)
+        result = simulating.simulate(
             model,
             values,
             seed=seed,
+            precision=precision,
+            method=method,
+            customer_class=customer_class,
             profiles=profiles,
             interval=interval,
             mix=counts,
             preemptive=preemptive,
             replications=replications,
             min_events=read_whole(min_events, "--min-events"),
-            max_events=read_whole(max_events, "--max-events"),
+            max_events=max_events and read_whole(max_events, "--max-events"),
             workers=workers,
-            progress=lambda done, events: progress(done, profiles, f"in {events:,} events"),
+            progress=lambda done, events: progress(done, total, f"in {events:,} events"),
         )
 
-    from symedf.documents.simulation import simulation_data, simulation_lines
+    from symedf.documents import simulation as shown
 
-    emit_lines(
-        [json.dumps(simulation_data(result))] if format == "json" else simulation_lines(result)
-    )
-    collected = f"with {result.profiles} of {profiles} profiles"
-    for warning in result.warnings:
-        note(warning)
+    if isinstance(result, Lateness):
+        data, lines = shown.lateness_data(result), shown.lateness_lines(result)
+        drawable, shortfall = True, _short_of_precision(result.stopped)
+    else:
+        data, lines = shown.simulation_data(result), shown.simulation_lines(result)
+        drawable = any(s and q for s, q in zip(result.stations.values(), result.state))
+        shortfall = _short_of_profiles(result, total)
+    text = [json.dumps(data)] if format == "json" else lines
+    emit((f"{line}\n" for line in text), report, network, plain=True)
+    for message in (*result.warnings, *filter(None, [shortfall])):
+        note(message)
+    if picture and drawable:
+        save_figure(result.figure(), image_format, picture, network)
+    elif picture:
+        note(f"no lead time was sampled, so {picture} was not written")
+    if result.stopped == "interrupted":
+        raise typer.Exit(130)
+
+
+def _short_of_precision(stopped: str) -> str | None:
+    notes = {"budget": "the event budget ran out", "interrupted": "interrupted"}
+    return f"{notes[stopped]} before the precision was reached" if stopped in notes else None
+
+
+def _short_of_profiles(result: Simulation, wanted: int) -> str | None:
+    collected = f"with {result.profiles} of {wanted} profiles"
     if result.limited_by == "interval":
-        note(
+        return (
             f"the event budget ran out {collected}: --interval {result.interval:g} is too long "
             "for this network. Lower it, or leave it out"
         )
-    elif result.stopped == "budget":
-        note(
+    if result.stopped == "budget":
+        return (
             f"the event budget ran out {collected}: the state is too rare. "
-            "Raise --max-events, or choose a likelier state"
+            "Raise --max-events, choose a likelier state, or name fewer stations"
         )
-    elif result.stopped == "interrupted":
-        note(f"interrupted {collected}")
-    if output and any(result.stations.values()):
-        save_figure(result.figure(), image_format, output, network)
-    elif output:
-        note(f"no lead time was sampled, so {output} was not written")
-    if result.stopped == "interrupted":
-        raise typer.Exit(130)
+    return f"interrupted {collected}" if result.stopped == "interrupted" else None

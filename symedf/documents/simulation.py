@@ -6,6 +6,7 @@ from typing import Any
 
 from symedf.answers.comparison import Comparison
 from symedf.answers.experiment import Simulation
+from symedf.answers.lateness import Lateness
 from symedf.documents.columns import table, wrap
 from symedf.simulation.statistics import CONFIDENCE
 
@@ -60,7 +61,8 @@ def simulation_lines(result: Simulation) -> Iterator[str]:
         yield from table(header, rows)
         yield "\nThe c.d.f. of the lead times:"
         rows = []
-        for name, s in sampled.items():
+        named = [name for name, total in zip(result.stations, result.state) if total is not None]
+        for name, s in ((name, s) for name, s in sampled.items() if name in named):
             curves = (s.minimum, s.mean, s.maximum, s.theory, s.normalized)
             for share in (0.1, 0.3, 0.5, 0.7, 0.9):
                 n = next(n for n, value in enumerate(s.mean) if value >= share)
@@ -84,3 +86,21 @@ def simulation_lines(result: Simulation) -> Iterator[str]:
     yield from table(
         ["Class", "Departures", "Late", f"{CONFIDENCE:.0%} interval", "Mean sojourn"], rows
     )
+
+
+def lateness_data(result: Lateness) -> dict[str, Any]:
+    """The JSON of ``simulate`` with no state. An unresolved class has nulls."""
+    head = ("method", "seed", "preemptive", "stopped", "events")
+    return {key: getattr(result, key) for key in head} | {
+        "classes": [{"name": name, **asdict(c)} for name, c in result.classes.items()],
+        "warnings": list(result.warnings),
+    }
+
+
+def lateness_lines(result: Lateness) -> Iterator[str]:
+    """The same, for a terminal."""
+    method = "Splitting" if result.method == "splitting" else "Plain simulation"
+    discipline = "preempt-resume" if result.preemptive else "non-preemptive"
+    yield wrap(f"{method}, {result.events:,} events ({discipline}, seed {result.seed}).") + "\n"
+    rows = ([name, *c.cells()] for name, c in result.classes.items())
+    yield from table(["Class", "Late", f"{CONFIDENCE:.0%} interval", "Predicted"], rows)

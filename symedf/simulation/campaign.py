@@ -1,11 +1,12 @@
 """Measure the long run: choose a method, then run in rounds until the answer is precise."""
 
-from collections.abc import Callable, Sequence
-from concurrent.futures import Executor, Future
+from collections.abc import Sequence
+from concurrent.futures import Future
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from symedf.simulation.effort import Effort
 from symedf.simulation.estimates import Estimates, estimate
 from symedf.simulation.long_run import Explorer, Setup, stretch
 from symedf.simulation.thresholds import place_thresholds
@@ -19,49 +20,52 @@ class Campaign:
     """The result never depends on who ran what. ``events`` includes every trial and pilot run.
 
     ``aim`` is the class that has to be precise, or None for the one that is late most often.
-    ``progress`` is told the events so far, and that class's interval as a fraction, if it has one.
     """
 
     setup: Setup
-    executor: Executor
+    effort: Effort
     precision: float
     aim: int | None
-    least: int
-    budget: int
-    progress: Callable[[int, float | None], None]
     method: str = "plain"
     events: int = 0
     explorers: list[Explorer] = field(default_factory=list)
 
-    def measure(self, method: str, seed: int, replications: int) -> str:
+    def measure(self, method: str) -> str:
         """Run, and say why it stopped. After Ctrl-C it holds the last complete round."""
-        plain, pilot, split = np.random.SeedSequence(seed).spawn(3)
+        replications = self.effort.replications
+        plain, pilot, split = np.random.SeedSequence(self.effort.seed).spawn(3)
         self.explorers = [Explorer.start(self.setup, s) for s in plain.spawn(replications)]
         try:
             if method == "auto":
-                trial = min(_TRIAL * self.setup.settling * replications, self.budget // 10)
+                trial = min(_TRIAL * self.setup.settling * replications, self.effort.budget // 10)
                 self._rounds(trial)
                 found = estimate(self.explorers)
                 method = "plain" if found.is_resolved(self._watched(found)) else "splitting"
             if method == "splitting":
-                levels = place_thresholds(self.setup, pilot, self.budget // 8, self._advance)
+                levels = place_thresholds(self.setup, pilot, self.effort.budget // 8, self._advance)
                 if len(levels):
                     self.method, seeds = method, split.spawn(replications)
                     self.explorers = [Explorer.start(self.setup, s, levels) for s in seeds]
-            return "complete" if self._rounds(self.budget) else "budget"
+            return "complete" if self._rounds(self.effort.budget) else "budget"
         except KeyboardInterrupt:
             return "interrupted"
 
     def _watched(self, found: Estimates) -> int:
         return int(np.argmax(found.late)) if self.aim is None else self.aim
 
+    def _report(self, factor: float) -> None:
+        """The interval narrows as the root of the events, unless the budget ends first."""
+        precise = (np.log1p(self.precision) / max(np.log(factor), 1e-9)) ** 2
+        done = max(self.events / self.effort.budget, min(precise, 1))
+        self.effort.progress(int(100 * done), self.events)
+
     def _rounds(self, until: int) -> bool:
         """Whether the answer became precise before the events reached ``until``."""
         while True:
             found = estimate(self.explorers)
             k = self._watched(found)
-            self.progress(self.events, found.factor[k] - 1 if found.is_resolved(k) else None)
-            if self.events >= self.least and found.is_precise(k, self.precision):
+            self._report(found.factor[k] if found.is_resolved(k) else np.inf)
+            if self.events >= self.effort.least and found.is_precise(k, self.precision):
                 return True
             wanted = max(_FIRST_ROUND, 2 * self.setup.warm_up, self.explorers[0].run.events // 4)
             length = min(wanted, _LONGEST_ROUND, (until - self.events) // len(self.explorers))
@@ -75,12 +79,14 @@ class Campaign:
             length = min(_LONGEST_ROUND, events - done)
             futures: list[Future[Explorer]] = []
             try:
-                futures += (self.executor.submit(stretch, each, length) for each in explorers)
+                futures += (
+                    self.effort.executor.submit(stretch, each, length) for each in explorers
+                )
                 explorers = [future.result() for future in futures]
             finally:
                 for future in futures:
                     future.cancel()
             self.events += length * len(explorers)
             if explorers[0].trail.probes.size > 1:  # a pilot run
-                self.progress(self.events, None)
+                self._report(np.inf)
         return list(explorers)

@@ -20,7 +20,7 @@ def _integers(values: object) -> Integers:
 def make_plan(
     network: Network,
     totals: Sequence[int | None],
-    mix: Sequence[Sequence[int] | None] | None = None,
+    mix: Sequence[Sequence[int]] | None = None,
     interval: Fraction | int = 10,
     preemptive: bool = True,
 ) -> Plan:

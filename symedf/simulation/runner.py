@@ -1,13 +1,12 @@
 """Advance the replications in rounds, so that the result never depends on who ran what."""
 
-from collections.abc import Callable
-from concurrent.futures import Executor
 from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
 
 from symedf.simulation.arrays import Plan
+from symedf.simulation.effort import Effort
 from symedf.simulation.pacing import WarmUp
 from symedf.simulation.replication import Replication, Snapshot, stretch
 
@@ -23,24 +22,16 @@ class Outcome(NamedTuple):
     interrupted: bool
 
 
-def run_rounds(
-    plan: Plan,
-    warm_up: WarmUp,
-    seed: int,
-    replications: int,
-    profiles: int,
-    events: tuple[int, int],
-    executor: Executor,
-    progress: Callable[[int, int], None] | None,
-) -> Outcome:
-    """Run until there are enough profiles, within the least and the most ``events``."""
+def run_rounds(plan: Plan, warm_up: WarmUp, profiles: int, effort: Effort) -> Outcome:
+    """Run until there are enough profiles, within the effort's events."""
+    seed, replications, least, budget, executor, progress = effort
     seeds = np.random.SeedSequence(seed).spawn(replications)
     runs = [Replication.start(plan, s, warm_up) for s in seeds]
     outcome = Outcome(runs, [], 0, False)
     futures = []
     try:
-        while len(outcome.snapshots) < profiles or outcome.events < events[0]:
-            length = min(_STRETCH, (events[1] - outcome.events) // replications)
+        while len(outcome.snapshots) < profiles or outcome.events < max(1, least):
+            length = min(_STRETCH, (budget - outcome.events) // replications)
             if not length:
                 break
             wanted = profiles - len(outcome.snapshots)
@@ -53,8 +44,7 @@ def run_rounds(
             outcome = Outcome(
                 runs, outcome.snapshots + fresh, outcome.events + length * replications, False
             )
-            if progress:
-                progress(len(outcome.snapshots), outcome.events)
+            progress(len(outcome.snapshots), outcome.events)
     except KeyboardInterrupt:
         for future in futures:
             future.cancel()

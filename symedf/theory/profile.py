@@ -14,19 +14,21 @@ from symedf.printing.notebook import html_table
 from symedf.theory.station import Arrival, solve_station
 
 
+def _is_array(value: object) -> bool:
+    return type(value).__name__ == "ndarray"  # also one with no dimensions, which is no list
+
+
 def _elementwise(method: Callable[[Any, object], Number]) -> Callable[..., Any]:
     """Let a method of one number take a list, or an array."""
 
     @wraps(method)
     def apply(self: Any, *args: Any, **named: Any) -> Any:
-        if len(given := [*args, *named.values()]) == 1 and is_list(values := given[0]):
+        if len(given := [*args, *named.values()]) == 1 and (
+            is_list(values := given[0]) or _is_array(values)
+        ):
             if not hasattr(values, "shape"):
                 return tuple(apply(self, value) for value in values)
-            import numpy as np
-
-            array = np.asanyarray(values)
-            results = [to_float(method(self, value)) for value in array.flat]
-            return np.array(results, dtype=float).reshape(array.shape)
+            return self._on_array(method, values)
         return method(self, *args, **named)
 
     return apply
@@ -81,6 +83,38 @@ class Profile:
             raise InputError("must be between 0 and 1", "probability")
         value, exact = solve_station(self._arrivals, (1 - share) * self._mass())
         return self._result(value) if exact else to_float(value)
+
+    def _on_array(self, method: Callable[[Any, object], Number], values: Any) -> Any:
+        """``above``, ``cdf`` and ``density`` of plain numbers are worked out at once, in floats."""
+        import numpy as np
+
+        array, name = np.asanyarray(values), method.__name__
+        is_plain = type(array) is np.ndarray and array.dtype.kind in "iuf"
+        if name == "quantile" or not (is_plain and np.isfinite(array).all()):
+            results = [to_float(method(self, value)) for value in array.flat]
+            return np.array(results, dtype=float).reshape(array.shape)
+        y, front = array.astype(float), self._frontier
+        height = np.maximum(y - to_float(front), 0)  # from the frontier, so that nothing cancels
+        above, density = np.zeros(y.shape), np.zeros(y.shape)
+        for arrival in (a for a in self._arrivals if a.top > front):
+            for low, high, probability in arrival.deadline.pieces:
+                top, weight = min(arrival.top, high), to_float(arrival.weight * probability)
+                bend, cap, end = (to_float(x - front) for x in (min(low, top), top, high))
+                above += weight * np.maximum(bend - height, 0)
+                share = 1.0
+                if low < top:
+                    start, width = np.clip(height, bend, cap), to_float(high - low)
+                    above += weight * (cap - start) * (2 * end - cap - start) / (2 * width)
+                    share = (end - start) / width
+                density += weight * share * ((y >= to_float(front)) & (y < to_float(top)))
+        if name == "above":
+            return above
+        mass = to_float(self._mass())
+        return (
+            density / mass
+            if name == "density"
+            else np.where(height > 0, 1 - above / mass, 0).clip(0)
+        )
 
     def __repr__(self) -> str:
         span = " to ".join(map(rounded, self.support))
