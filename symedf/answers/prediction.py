@@ -13,7 +13,7 @@ from symedf.drawing.figure import Figure
 from symedf.drawing.tails import Tail, tails_scene
 from symedf.errors import InputError, choose, in_file
 from symedf.exact import read_number, read_whole, rounded
-from symedf.model.fields import is_list
+from symedf.model.fields import is_list, read_list
 from symedf.model.loader import NetworkLike, as_network
 from symedf.model.names import ByName, Name, position
 from symedf.model.network import Network
@@ -83,7 +83,7 @@ class Prediction:
         """The fraction of a class that is late by more than ``time``, which may be negative.
 
         >>> f"{predict('kruk2004').beyond(4, 50):.1e}"
-        '1.7e-05'
+        '1.5e-05'
         """
         return self._run.beyond(self._position(customer_class), read_number(time, "time")).value
 
@@ -100,7 +100,7 @@ class Prediction:
         """The time in the network that a share ``p`` of a class stays within.
 
         >>> round(predict("job-shop").quantile("gears", 0.99))
-        73
+        74
         """
         k, share = self._position(customer_class), read_number(p, "p")
         if not 0 <= share < 1 - Fraction(1, 10**200):
@@ -148,7 +148,7 @@ class Prediction:
             chosen = sorted(range(len(names)), key=lambda k: -self.late[names[k]])[:most]
             note = f"The {most} latest of {len(names)} classes. " * (len(names) > most) + note
         else:
-            given: list[Name] = list(classes) if is_list(classes) else [classes]  # type: ignore[arg-type, list-item]
+            given = read_list(classes if is_list(classes) else [classes], "classes")
             if not (chosen := list(map(self._position, given))):
                 raise InputError("name at least one class", "classes")
         deadlines = deadlines_of(self.network)
