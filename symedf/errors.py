@@ -2,6 +2,7 @@
 
 import difflib
 import importlib.util
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
@@ -25,6 +26,15 @@ class InputError(SymedfError, ValueError):
 
 class LimitError(InputError):
     """A request past one of the stated limits. The message gives the way on."""
+
+
+class Remark(UserWarning):
+    """Something in the input that was passed over. The command line prints it as a note."""
+
+
+def remark(text: str, file: str | None) -> None:
+    """Warn that something in the input was passed over."""
+    warnings.warn(f"{file}: {text}" if file else text, Remark, stacklevel=2)
 
 
 @contextmanager

@@ -85,7 +85,7 @@ def test_other_spellings(tmp_path, old, new):
         ("[1, 2]", "[1, 2, 1]", "classes.café.route: station '1' is repeated"),
         ("[1, 2]", "[]", "classes.café.route: the route is empty"),
         ("route = [1, 2]", "", "classes.café: the key 'route' is missing"),
-        ("0.5", "0", "classes.café.rate: must be positive, found 0"),
+        ("400", "400\nservice_rate = 0", "café.service_rate: must be positive, found 0"),
         ("0.5", "-1.5", "classes.café.rate: must be positive, found -1.5"),
         ("rate = 0.5", "rtae = 0.5", "classes.café: unknown key 'rtae'; did you mean 'rate'?"),
         ("rate = 0.5", "rate = 0.5\nRATE = 1", "classes.café: the key 'rate' is given twice"),

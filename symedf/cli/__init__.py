@@ -4,10 +4,11 @@ import gc
 import io
 import signal
 import sys
+import warnings
 from typing import NoReturn
 
-from symedf.cli.console import discard_output
-from symedf.errors import SymedfError
+from symedf.cli.console import discard_output, note
+from symedf.errors import Remark, SymedfError
 
 
 def _fail(message: str) -> NoReturn:
@@ -20,8 +21,14 @@ def _terminate(number: int, frame: object) -> NoReturn:
     sys.exit(128 + number)
 
 
+def _show_warning(
+    message: Warning | str, category: type[Warning], *_: object, **__: object
+) -> None:
+    note(str(message) if category is Remark else f"warning: {message}")
+
+
 def main() -> None:
-    """Exit 0 on success, 1 for a failed check, 2 for bad input, 3 if not proved, 130 on Ctrl-C."""
+    """Exit 0 on success, 1 for a failed check or bad rows, 2 for bad input, 3 if not proved."""
     gc.set_threshold(50_000)  # importing SymPy and building formulas make many objects, few cycles
     sys.stdout = sys.stdout or io.StringIO()  # None if the shell closed it
     sys.stderr = sys.stderr or io.StringIO()
@@ -30,6 +37,8 @@ def main() -> None:
     for name in ("SIGTERM", "SIGHUP"):
         if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
             signal.signal(getattr(signal, name), _terminate)
+    warnings.simplefilter("default", Remark)
+    warnings.showwarning = _show_warning
     try:
         try:
             from symedf.cli.app import app

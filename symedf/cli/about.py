@@ -17,8 +17,7 @@ def examples(name: Name = None) -> None:
     if name:
         emit([loader.example_text(name)])
     else:
-        titles = {n: loader.load_example(n).title for n in loader.examples()}
-        emit_lines(f"{n:14}{title}" for n, title in titles.items())
+        emit_lines(f"{n:14}{loader.example_title(n)}" for n in loader.examples())
 
 
 def templates(name: Name = None) -> None:

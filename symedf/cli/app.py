@@ -7,7 +7,18 @@ from typing import Annotated
 import typer
 
 from symedf import __version__
-from symedf.cli import about, build, check, design, evaluate, plot, predict, simulate, tables
+from symedf.cli import (
+    about,
+    build,
+    check,
+    convert,
+    design,
+    evaluate,
+    plot,
+    predict,
+    simulate,
+    tables,
+)
 from symedf.cli.console import discard_output
 
 app = typer.Typer(
@@ -61,6 +72,7 @@ for _name, _command, _settings in (
     ("plot", plot.plot, _NUMBERS),
     ("simulate", simulate.simulate, _NUMBERS),
     ("check", check.check, None),
+    ("convert", convert.convert, None),
     ("examples", about.examples, None),
     ("templates", about.templates, None),
 ):

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from symedf.writing.files import write_files
+from symedf.writing.files import Sources, write_files
 
 
 def note(message: str) -> None:
@@ -52,7 +52,7 @@ def progress_bar(
 def emit(
     content: Iterable[str],
     output: Path | None = None,
-    source: str | None = None,
+    source: Sources = None,
     plain: bool = False,
 ) -> None:
     """Send text to a file or to standard output, as UTF-8. ``plain`` text follows the terminal."""

@@ -44,7 +44,8 @@ def design(
         str | None, typer.Option(metavar="NAME", help="Vary only this station's speed.")
     ] = None,
     output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="Write the new network: .toml or .json.")
+        Path | None,
+        typer.Option("--output", "-o", help="Write the new network: .toml, .json or .csv."),
     ] = None,
     format: opt.TextOrJson = "text",
     method: Method = "auto",
@@ -57,7 +58,7 @@ def design(
     from symedf.model.loader import load
 
     choose(format, ("text", "json"), "format")
-    model, file_format = load(network), opt.format_for(output, writer.FORMATS, "toml")
+    model, file_format = load(network), opt.network_format(output)
     with in_file(model.source), progress_bar("factors tried", from_count=2) as progress:
         result = designing.design(
             model,

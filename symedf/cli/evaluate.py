@@ -9,8 +9,10 @@ import typer
 
 from symedf import limits
 from symedf.cli import options as opt
-from symedf.cli.console import emit_lines, note
-from symedf.errors import choose, in_file
+from symedf.cli.console import emit, note
+from symedf.errors import InputError, choose, in_file
+
+_NOT_CSV = (".json", ".xlsx")
 
 
 def evaluate(
@@ -28,25 +30,45 @@ def evaluate(
             help="Work out the headroom. Default: unless the network is huge.", show_default=False
         ),
     ] = None,
-    format: opt.TextOrJson = "text",
+    states: Annotated[
+        str | None,
+        typer.Option(metavar="LOG.csv", help="Answer every row of a log, or of - for stdin."),
+    ] = None,
+    format: Annotated[
+        str | None, typer.Option(metavar="text|json", help="Default: by -o, or else text.")
+    ] = None,
+    output: opt.Output = None,
 ) -> None:
-    """Frontiers, region, class mix, lateness and profiles at one state."""
+    """Frontiers, region, class mix, lateness and profiles at one state, or for a whole log."""
     from symedf.answers import evaluation
     from symedf.documents.state import evaluation_data, evaluation_lines
-    from symedf.exact import read_number
     from symedf.model.loader import load
+    from symedf.model.units import Clock
     from symedf.theory.headroom import headroom_work
 
-    choose(format, ("text", "json"), "format")
+    if network == states == "-":
+        raise InputError("the network and the log cannot both come from standard input", "--states")
     model = load(network)
     values = opt.state_values(state, model)
+    if states is not None:
+        from symedf.cli.log import answer_log
+
+        is_csv = format in (None, "csv") and not (output and output.suffix.lower() in _NOT_CSV)
+        if values or at or headroom or not is_csv:
+            raise InputError("a log takes no state, --at or --headroom, and gives CSV", "--states")
+        raise typer.Exit(0 if answer_log(model, states, output, basis, normalize) else 1)
+    format = format or opt.format_for(output, {"text": [".txt"], "json": [".json"]}, "text")
+    choose(format, ("text", "json"), "format")
     result = evaluation.evaluate(model, values, basis=basis, normalize=normalize)
     notes = [f"warning: {warning}" for warning in result.warnings]
     if headroom is None:
         headroom = headroom_work(model) <= limits.HEADROOM_WORK or not result.on_time
         notes += ["headroom is left out for size; ask for it with --headroom"] * (not headroom)
     with in_file(model.source):
-        data = evaluation_data(result, [read_number(y, "--at") for y in at or ()], headroom)
-    emit_lines([json.dumps(data)] if format == "json" else evaluation_lines(data))
+        data = evaluation_data(
+            result, [Clock(model.time_unit).time(y, "--at") for y in at or ()], headroom
+        )
+    lines = [json.dumps(data)] if format == "json" else evaluation_lines(data)
+    emit((f"{line}\n" for line in lines), output, network, plain=True)
     for message in notes:
         note(message)

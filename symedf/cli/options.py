@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 Network = Annotated[
     str,
-    typer.Argument(help="A TOML or JSON file, a bundled example's name, or - for standard input."),
+    typer.Argument(help="A TOML, JSON, CSV or xlsx file, an example's name, or - for stdin."),
 ]
 State = Annotated[
     list[str] | None,
@@ -95,3 +95,12 @@ def format_for(output: Path | None, extensions: Mapping[str, Container[str]], de
     if suffix and not chosen:
         note(f"{output}: the extension names no format of this command, so it gets {default}")
     return chosen or default
+
+
+def network_format(output: Path | None) -> str:
+    """The format in which a network is to be written."""
+    from symedf.model.writer import FORMATS
+
+    if output and output.suffix.lower() in (".xlsx", ".xls", ".ods"):
+        raise InputError("write .csv instead, which every spreadsheet opens", file=str(output))
+    return format_for(output, FORMATS, "toml")

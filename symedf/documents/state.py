@@ -53,6 +53,7 @@ def evaluation_data(
         "state": _floats(result.state),
         "basis": result.basis,
         "normalize": result.normalize,
+        "time_unit": network.time_unit,
         "mix": [_floats(row) for row in result.mix.values()],
         "late": _floats(result.late.values()),
         "on_time": result.on_time,
@@ -76,7 +77,8 @@ def evaluation_data(
 def evaluation_lines(data: dict[str, Any]) -> Iterator[str]:
     """The same content for a terminal."""
     verdict = "Everyone is on time." if data["on_time"] else "Some customers are late."
-    yield (f"Region {data['region']}. " if data["region"] else "") + verdict
+    unit = f" Times are in {data['time_unit']}." if data["time_unit"] else ""
+    yield (f"Region {data['region']}. " if data["region"] else "") + verdict + unit
     yield ""
     rows = []
     for j, station in enumerate(data["stations"]):

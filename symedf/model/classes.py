@@ -1,8 +1,10 @@
 """A customer class: its route and whatever numbers are known about it."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from symedf.errors import InputError, quote
@@ -11,7 +13,9 @@ from symedf.model.deadlines import Deadline, read_deadline
 from symedf.model.fields import CLASS_KEYS, as_key, is_list, is_table, read_list, read_table
 from symedf.model.labels import in_order, labelled_items
 from symedf.model.names import read_name
+from symedf.model.units import RATE_KEYS, Clock
 
+_SAME = (("rate", "interarrival_time", "period"), ("service_rate", "service_time"))
 _STOP_SEPARATOR = re.compile(r"-+>|=>|[→,;]")
 
 
@@ -47,12 +51,23 @@ class CustomerClass:
             data["service_scv"] = [show(scv) for scv in self.service_scv]
         return data
 
+    def in_longer_unit(self, factor: Fraction) -> "CustomerClass":
+        """The same class, in a unit of time that is ``factor`` times as long."""
+        return replace(
+            self,
+            rate=self.rate and self.rate * factor,
+            deadline=self.deadline.scaled(1 / factor) if self.deadline else None,
+            service_rate=self.service_rate and tuple(rate * factor for rate in self.service_rate),
+        )
+
     def changed(self, changes: Any) -> dict[str, object]:
         """The class's keys with some replaced. On a new route, a stop keeps its own numbers."""
         data = self.to_data()
         given = class_keys(self.name, changes)
-        if is_table(changes):  # a null takes the key away
-            data = {key: x for key, x in data.items() if key not in map(as_key, dict(changes))}
+        replaced = set(map(as_key, dict(changes) if is_table(changes) else given))  # nulls too
+        replaced |= {keys[0] for keys in _SAME if replaced & set(keys)}
+        replaced |= {"arrival_scv"} if "period" in given else set()
+        data = {key: x for key, x in data.items() if key not in replaced}
         route = read_stations(given.get("route", self.route), f"classes.{self.name}.route")
         for key in data.keys() & {"service_rate", "service_scv"}:
             at = dict(zip(self.route, getattr(self, key)))
@@ -70,33 +85,47 @@ def class_keys(name: str, value: object) -> dict[str, object]:
     return read_table(value if is_table(value) else {"route": value}, CLASS_KEYS, f"classes.{name}")
 
 
-def read_class(name: str, value: object) -> CustomerClass:
-    """Read a class from its table of keys, or from a bare route."""
-    field, table = f"classes.{name}", class_keys(name, value)
+def read_class(name: str, table: Mapping[str, Any], clock: Clock) -> CustomerClass:
+    """Read a class from its table of keys. Its rate may be 0."""
+    field = f"classes.{name}"
     if "route" not in table:
         raise InputError("the key 'route' is missing", field)
     route = read_stations(table["route"], f"{field}.route")
     if not route:
         raise InputError("the route is empty; a class must visit a station", f"{field}.route")
+    for keys in _SAME:
+        if len(given := [key for key in keys if key in table]) > 1:
+            raise InputError(f"give {given[0]} or {given[1]}, not both", field)
+    arrivals, services = (next(filter(table.__contains__, keys), None) for keys in _SAME)
 
-    def per_stop(key: str, positive: bool) -> tuple[Fraction, ...]:
+    def as_rate(key: str, value: object, place: str) -> Fraction:
+        if key not in RATE_KEYS:
+            return 1 / read_positive(clock.time(value, place), place)
+        number = clock.rate(value, place)
+        return number if key == "rate" and not number else read_positive(number, place)
+
+    def per_stop(key: str, read: Callable[[object, str], Fraction]) -> tuple[Fraction, ...]:
         given, place = table.get(key, 1), f"{field}.{key}"
         if labelled_items(given, route) is not None:
             given = in_order(given, route, place, "station")
         items = read_list(given, place) if is_list(given) else [given] * len(route)
         if len(items) != len(route):
             raise InputError(f"{len(items)} values for a route of {len(route)} stops", place)
-        return tuple((read_positive if positive else read_non_negative)(x, place) for x in items)
+        return tuple(read(item, place) for item in items)
 
-    rate, deadline = table.get("rate"), table.get("deadline")
+    scv = table.get("arrival_scv", int("period" not in table))
+    if (scv := read_non_negative(scv, f"{field}.arrival_scv")) and "period" in table:
+        cause = "a period has arrival_scv 0; for arrivals that vary, give interarrival_time"
+        raise InputError(cause, f"{field}.arrival_scv")
+    deadline = table.get("deadline")
     return CustomerClass(
         name=name,
         route=route,
-        rate=None if rate is None else read_positive(rate, f"{field}.rate"),
-        deadline=None if deadline is None else read_deadline(deadline, f"{field}.deadline"),
-        service_rate=per_stop("service_rate", True) if "service_rate" in table else None,
-        arrival_scv=read_non_negative(table.get("arrival_scv", 1), f"{field}.arrival_scv"),
-        service_scv=per_stop("service_scv", False),
+        rate=as_rate(arrivals, table[arrivals], f"{field}.{arrivals}") if arrivals else None,
+        deadline=None if deadline is None else read_deadline(deadline, f"{field}.deadline", clock),
+        service_rate=per_stop(services, partial(as_rate, services)) if services else None,
+        arrival_scv=scv,
+        service_scv=per_stop("service_scv", read_non_negative),
     )
 
 

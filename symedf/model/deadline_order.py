@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import operator
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -118,3 +118,18 @@ def check_numbers(relations: Sequence[Relation], deadlines: Mapping[str, Fractio
             bounds = [(name, "=")]
         if bounds:
             tightest[group] = min(bounds, key=lambda b: (deadlines[b[0]], _SIGNS.index(b[1])))
+
+
+def without(relations: Sequence[Relation], names: Iterable[str]) -> tuple[Relation, ...]:
+    """The order without some classes, keeping what it said of the others by way of them."""
+    for name in sorted(names):
+        own = [r for r in relations if name in (r.larger, r.smaller)]
+        own += [Relation(b, sign, a) for a, sign, b in own if sign == "="]
+        joined = [
+            Relation(a, min(first, second, key=_SIGNS.index), d)
+            for a, first, b in own
+            for c, second, d in own
+            if b == c == name and name not in (a, d) and a != d
+        ]
+        relations = [r for r in relations if r not in own] + joined
+    return tuple(dict.fromkeys(relations))

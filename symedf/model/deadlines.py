@@ -6,8 +6,9 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from symedf.errors import InputError
-from symedf.exact import read_non_negative, read_number, show
+from symedf.exact import read_non_negative, show
 from symedf.model.fields import is_pandas, read_list, read_table
+from symedf.model.units import Clock
 
 _BOUNDED = "the theory needs a largest deadline (2.8)"
 
@@ -30,7 +31,7 @@ class Quadratic(NamedTuple):
     curve: Fraction
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Deadline:
     """A bounded distribution of initial lead times. A constant is a single piece."""
 
@@ -89,6 +90,12 @@ class Deadline:
             Quadratic(None, knots[-1], self.excess(knots[-1]), Fraction(1), Fraction(0)),
         ]
 
+    def scaled(self, factor: Fraction) -> "Deadline":
+        """The same distribution, with every time multiplied."""
+        return Deadline(
+            tuple(Piece(low * factor, high * factor, p) for low, high, p in self.pieces)
+        )
+
     def to_data(self) -> object:
         """The distribution as a network file gives it."""
         first = self.pieces[0]
@@ -108,6 +115,9 @@ class Deadline:
             points[high, level] = None
         return {"cdf": [[show(y), show(p)] for y, p in points]}
 
+    def __repr__(self) -> str:
+        return f"<Deadline {self}>"
+
     def __str__(self) -> str:
         return " or ".join(
             (show(low) if low == high else f"uniform on [{show(low)}, {show(high)}]")
@@ -116,12 +126,12 @@ class Deadline:
         )
 
 
-def read_deadline(value: object, field: str) -> Deadline:
+def read_deadline(value: object, field: str, clock: Clock) -> Deadline:
     """Read a number, or a table in one of the three forms of random deadline."""
     if isinstance(value, Deadline):
         return value
     if not hasattr(value, "keys"):
-        time = _time(value, field)
+        time = _time(value, field, clock)
         return Deadline((Piece(time, time, Fraction(1)),))
     try:
         table = read_table(value, ["values", "probabilities", "uniform", "cdf"], field)
@@ -130,11 +140,11 @@ def read_deadline(value: object, field: str) -> Deadline:
             error.cause += f" (a deadline cannot be unbounded: {_BOUNDED})"
         raise
     if table.keys() == {"values", "probabilities"}:
-        pieces = _discrete(table["values"], table["probabilities"], field)
+        pieces = _discrete(table["values"], table["probabilities"], field, clock)
     elif table.keys() == {"uniform"}:
-        pieces = _uniform(table["uniform"], f"{field}.uniform")
+        pieces = _uniform(table["uniform"], f"{field}.uniform", clock)
     elif table.keys() == {"cdf"}:
-        pieces = _cdf(table["cdf"], f"{field}.cdf")
+        pieces = _cdf(table["cdf"], f"{field}.cdf", clock)
     else:
         raise InputError("give values with probabilities, or uniform alone, or cdf alone", field)
     merged: dict[tuple[Fraction, Fraction], Fraction] = {}
@@ -143,23 +153,25 @@ def read_deadline(value: object, field: str) -> Deadline:
     return Deadline(tuple(Piece(*ends, p) for ends, p in merged.items() if p))
 
 
-def _time(value: object, field: str) -> Fraction:
+def _time(value: object, field: str, clock: Clock) -> Fraction:
     try:
-        return read_number(value, field)
+        return clock.time(value, field)
     except InputError as error:
         if "found inf" in error.cause.lower():
             error.cause += f"; a deadline cannot be unbounded: {_BOUNDED}"
         raise
 
 
-def _discrete(values: Any, probabilities: Any, field: str) -> list[Piece]:
+def _discrete(values: Any, probabilities: Any, field: str, clock: Clock) -> list[Piece]:
     if (
         is_pandas(values)
         and is_pandas(probabilities)
         and not values.index.equals(probabilities.index)
     ):
         raise InputError("values and probabilities must have the same index", field)
-    times = [_time(value, f"{field}.values") for value in read_list(values, f"{field}.values")]
+    times = [
+        _time(value, f"{field}.values", clock) for value in read_list(values, f"{field}.values")
+    ]
     field += ".probabilities"
     shares = [read_non_negative(p, field) for p in read_list(probabilities, field)]
     if len(times) != len(shares):
@@ -170,18 +182,18 @@ def _discrete(values: Any, probabilities: Any, field: str) -> list[Piece]:
     return [Piece(time, time, share) for time, share in zip(times, shares)]
 
 
-def _uniform(value: object, field: str) -> list[Piece]:
-    ends = [_time(end, field) for end in read_list(value, field)]
+def _uniform(value: object, field: str, clock: Clock) -> list[Piece]:
+    ends = [_time(end, field, clock) for end in read_list(value, field)]
     if len(ends) != 2 or ends[0] > ends[1]:
         raise InputError("expected [lowest, highest]", field)
     return [Piece(ends[0], ends[1], Fraction(1))]
 
 
-def _cdf(value: object, field: str) -> list[Piece]:
+def _cdf(value: object, field: str, clock: Clock) -> list[Piece]:
     pairs = [read_list(point, field) for point in read_list(value, field)]
     if len(pairs) < 2 or any(len(pair) != 2 for pair in pairs):
         raise InputError("expected two or more [time, probability] pairs", field)
-    points = [(_time(y, field), read_non_negative(p, field)) for y, p in pairs]
+    points = [(_time(y, field, clock), read_non_negative(p, field)) for y, p in pairs]
     pieces = []
     for (low, before), (high, after) in pairwise(points):
         if high < low:

@@ -76,12 +76,16 @@ def _read_within_limit(file: BinaryIO) -> bytes:
     return b"".join(chunks)
 
 
+def marked_encoding(start: bytes) -> str | None:
+    """The encoding that a file's first bytes show, if they show one."""
+    unmarked = ("utf-16-be" if start[0] == 0 else "utf-16-le") if b"\0" in start[:2] else None
+    return next((name for mark, name in _MARKS if start.startswith(mark)), unmarked)
+
+
 def decode(content: bytes) -> str:
     """Decode UTF-8, UTF-16 or UTF-32, else Windows-1252, with any kind of line end."""
-    encodings = [name for mark, name in _MARKS if content.startswith(mark)][:1]
-    if not encodings and b"\0" in content[:2]:
-        encodings = ["utf-16-be" if content[0] == 0 else "utf-16-le"]
-    for encoding in encodings or ["utf-8", "cp1252"]:
+    marked = marked_encoding(content)
+    for encoding in [marked] if marked else ["utf-8", "cp1252"]:
         try:
             text = content.decode(encoding)
         except UnicodeDecodeError:

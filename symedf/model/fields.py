@@ -9,8 +9,11 @@ from symedf import limits
 from symedf.errors import InputError, quote, suggest
 from symedf.exact import describe
 
-TOP_KEYS = ("title", "stations", "deadline_order", "classes")
-CLASS_KEYS = ("route", "rate", "deadline", "service_rate", "arrival_scv", "service_scv")
+TOP_KEYS = ("title", "stations", "deadline_order", "time_unit", "classes")
+CLASS_KEYS = (
+    "route", "rate", "deadline", "service_rate", "arrival_scv", "service_scv",
+    "interarrival_time", "period", "service_time",
+)  # fmt: skip
 
 _UNSUPPORTED = {
     "server|capacity|channel|worker|core": "each station is one server, with no limit on its queue",
@@ -39,7 +42,7 @@ def read_table(value: Any, keys: Sequence[str], field: str | None) -> dict[str, 
     table: dict[str, object] = {}
     for given, item in value.items():
         if (key := as_key(given)) not in keys:
-            hint = _hint(str(given), item, keys, field)
+            hint = key_hint(str(given), item, keys, field)
             raise InputError(f"unknown key {quote(str(given))}; {hint}", field)
         if key in table:
             raise InputError(f"the key {quote(key)} is given twice", field)
@@ -52,7 +55,7 @@ def as_key(given: object) -> str:
     return re.sub(r"[\s-]+", "_", str(given).strip().lower())
 
 
-def _hint(given: str, item: object, keys: Sequence[str], field: str | None) -> str:
+def key_hint(given: str, item: object, keys: Sequence[str], field: str | None) -> str:
     """What an unknown key was most likely meant to be."""
     key = as_key(given)
     if keys is CLASS_KEYS:

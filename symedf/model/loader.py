@@ -1,34 +1,65 @@
 """Find and read network files, the bundled examples among them."""
 
 import os
+import re
 from pathlib import Path
 
 from symedf.errors import InputError, in_file, suggest
 from symedf.exact import describe
 from symedf.model import decoding
 from symedf.model.network import Network
+from symedf.model.sheets.flows import read_text_sheet, sheet_header
+from symedf.model.sheets.workbook import read_workbook
 
 _EXAMPLES = Path(__file__).parent / "examples"
+_SHEETS = (".csv", ".tsv", ".tab")
 
 Source = str | os.PathLike[str]
 NetworkLike = Network | Source
 
 
+def _example_files() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(_EXAMPLES.iterdir()) if path.is_file()}
+
+
 def examples() -> tuple[str, ...]:
-    """The names of the bundled networks, which ``load`` accepts."""
-    return tuple(sorted(path.stem for path in _EXAMPLES.glob("*.toml")))
+    """The names of the bundled networks, which ``load`` accepts.
+
+    >>> "kruk2004" in examples()
+    True
+    """
+    return tuple(_example_files())
 
 
 def example_text(name: str) -> str:
     """The file of a bundled network."""
     if name not in examples():
         raise InputError(f"no such example; {suggest(name, examples())}", file=name)
-    return (_EXAMPLES / f"{name}.toml").read_text(encoding="utf-8")
+    return _example_files()[name].read_text(encoding="utf-8")
 
 
-def load_example(name: str) -> Network:
-    """A bundled network, whatever files lie about."""
-    return Network.from_data(decoding.parse(example_text(name)), name)
+def example_title(name: str) -> str:
+    """What a bundled network is. A sheet says so above its header."""
+    text = example_text(name)
+    return Network.from_data(_parse(text.encode(), name)).title or text.partition("\n")[0]
+
+
+def _parse(content: bytes, name: str) -> object:
+    """The content says what a file is. Its name only says whose error to give."""
+    if content.startswith(b"PK\x03\x04"):
+        return read_workbook(content, name)
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError("an xls file, or one with a password; save it as xlsx or CSV")
+    text = decoding.decode(content)
+    try:
+        data = decoding.parse(text)
+        if data or not name.lower().endswith(_SHEETS):
+            return data
+    except InputError:
+        is_keyed = re.search(r"^\s*(\[\s*classes|\{)", text[: 2**16], re.MULTILINE | re.IGNORECASE)
+        if not name.lower().endswith(_SHEETS) and (is_keyed or sheet_header(text).score < 3):
+            raise
+    return read_text_sheet(text, sheet_header(text), name)
 
 
 def source_name(source: Source) -> str:
@@ -61,15 +92,15 @@ def read_data(source: Source) -> object:
     name = os.fspath(source)
     with in_file(source_name(source)):
         if name in examples() and not os.path.isfile(name):
-            return decoding.parse(example_text(name))
+            return _parse(example_text(name).encode(), name)
         if name != "-" and not os.path.exists(name):
             hint = "" if "." in name or os.sep in name else f"; {suggest(name, examples())}"
             raise InputError(f"no such file or bundled example{hint}")
-        return decoding.parse(decoding.decode(decoding.read_bytes(name)))
+        return _parse(decoding.read_bytes(name), source_name(source))
 
 
 def load(source: Source) -> Network:
-    """Read a network from a TOML or JSON file, a bundled example's name, or ``-`` for stdin.
+    """Read a network from a TOML, JSON, CSV or xlsx file, an example's name, or ``-`` for stdin.
 
     >>> load("kruk2004").stations
     ('1', '2')

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -11,14 +10,21 @@ from typing import TYPE_CHECKING, Any
 
 import networkx as nx
 
-from symedf import limits
-from symedf.errors import InputError, LimitError, choose, in_file, quote, suggest
+from symedf.errors import InputError, choose, in_file, quote
 from symedf.exact import describe, show
-from symedf.model.classes import CustomerClass, class_keys, read_class, read_stations
-from symedf.model.deadline_order import Relation, check_numbers, read_order
-from symedf.model.fields import CLASS_KEYS, TOP_KEYS, as_key, is_list, read_list, read_table
+from symedf.model.class_list import order_stations, read_classes, refuse_stray_keys
+from symedf.model.classes import CustomerClass, class_keys, read_stations
+from symedf.model.deadline_order import Relation, check_numbers, read_order, without
+from symedf.model.fields import (
+    TOP_KEYS,
+    is_list,
+    is_table,
+    key_hint,
+    read_table,
+)
 from symedf.model.labels import labelled_items
 from symedf.model.names import Name, position, read_name, read_text
+from symedf.model.units import SECONDS, read_unit
 from symedf.model.visits import Visit, classes_in, paths, visit_graph
 from symedf.printing import notebook
 
@@ -33,7 +39,8 @@ class Network:
     """An immutable EDF network. The arguments are the keys of a network file.
 
     ``classes`` maps each name to a table of keys or to a bare route. A list of those names the
-    classes 1, 2, ... ``source`` is the file that errors name.
+    classes 1, 2, ... A pandas frame, or records with a ``name``, are read as a sheet of flows.
+    ``source`` is the file that errors name.
 
     >>> network = Network([(1, 2), (2, 1), (1,), (2,)], deadline_order="1 >= 2 >= 3 >= 4")
     >>> network.classes_at(1)
@@ -47,6 +54,7 @@ class Network:
     deadline_order: tuple[Relation, ...] | None
     title: str | None
     source: str | None = field(compare=False)
+    time_unit: str | None
 
     def __init__(
         self,
@@ -56,21 +64,24 @@ class Network:
         deadline_order: str | Iterable[str | Relation] | None = None,
         title: str | None = None,
         source: str | None = None,
+        time_unit: str | None = None,
     ) -> None:
         with in_file(source):
-            read = _read_classes(classes)
-            order = None
+            listed = read_classes(classes, time_unit, source)
+            read, order = listed.classes, None
             if deadline_order is not None:
-                order = read_order(deadline_order, [c.name for c in read])
+                order = read_order(deadline_order, [c.name for c in (*read, *listed.idle)])
+                order = without(order, [c.name for c in listed.idle])
                 check_numbers(order, {c.name: c.deadline.largest for c in read if c.deadline})
             if isinstance(title, str):
                 title = " ".join(title.split())
             self.__dict__.update(
                 classes=read,
-                stations=_order_stations(read, stations),
+                stations=order_stations(listed, stations),
                 deadline_order=order,
                 title=None if title is None else read_text(title, "title") or None,
                 source=source,
+                time_unit=listed.time_unit,
             )
 
     @classmethod
@@ -80,7 +91,7 @@ class Network:
             table: dict[str, Any] = read_table(data, TOP_KEYS, None)
             classes = table.pop("classes", {})
             network = cls(classes, **table, source=source)
-            _refuse_stray_keys(network, classes)
+            refuse_stray_keys(network.classes, classes)
             return network
 
     @classmethod
@@ -91,14 +102,20 @@ class Network:
         <Network video: edge -> core>
         """
         classes = classes_in(dag)
-        top = {key: dag.graph.get(key) for key in TOP_KEYS[:3]}
-        if set(map(str, top["stations"] or ())) != {str(station) for _, station in dag}:
-            top["stations"] = None  # the graph has been edited since
-        return cls(classes, **top)
+        top = {key: dag.graph.get(key) for key in TOP_KEYS[:-1]}
+        # The graph may have been edited since it was given these.
+        known = {name: k for k, name in enumerate(dag.graph.get("class_names", ()))}
+        ranked = sorted(classes, key=lambda name: known.get(name, len(known)))
+        if top["stations"]:
+            top["stations"] = _still_visited(top["stations"], (str(j) for _, j in dag))
+        if top["deadline_order"] and all(isinstance(r, Relation) for r in top["deadline_order"]):
+            top["deadline_order"] = without(top["deadline_order"], known.keys() - classes.keys())
+        return cls({name: classes[name] for name in ranked}, **top)
 
     def to_data(self) -> dict[str, Any]:
         """The content of an equal network file, ready for ``json.dump``."""
         data: dict[str, Any] = {"title": self.title} if self.title else {}
+        data |= {"time_unit": self.time_unit} if self.time_unit else {}
         data["stations"] = list(self.stations)
         if self.deadline_order is not None:
             data["deadline_order"] = [" ".join(relation) for relation in self.deadline_order]
@@ -116,7 +133,8 @@ class Network:
 
         Each node has ``rate``, ``deadline``, ``arrival_scv``, ``service_rate`` and ``service_scv``.
         """
-        return visit_graph(self.classes, **{key: getattr(self, key) for key in TOP_KEYS[:3]})
+        keys = (*TOP_KEYS[:-1], "class_names")
+        return visit_graph(self.classes, **{key: getattr(self, key) for key in keys})
 
     @cached_property
     def routes(self) -> tuple[tuple[int, ...], ...]:
@@ -127,29 +145,47 @@ class Network:
     def replace(self, classes: Mapping[Any, Any] | None = None, **changes: Any) -> Network:
         """A changed copy. ``classes`` has the keys to change, a new class, or None to drop one.
 
-        The other arguments are ``title``, ``stations`` and ``deadline_order``.
+        The other arguments are ``title``, ``stations``, ``deadline_order`` and ``time_unit``, into
+        which the numbers are converted.
 
         >>> Network({"video": [1, 2]}).replace(classes={"video": {"rate": 0.6}}).classes[0].rate
         Fraction(3, 5)
         """
-        table: dict[str, Any] = {c.name: c for c in self.classes}
+        if unknown := [key for key in changes if key not in TOP_KEYS]:
+            raise InputError(key_hint(unknown[0], None, TOP_KEYS, None), unknown[0])
+        own = self.classes
+        if self.time_unit and changes.get("time_unit"):
+            longer = SECONDS[read_unit(changes["time_unit"], "time_unit")] / SECONDS[self.time_unit]
+            own = tuple(c.in_longer_unit(longer) for c in own)
+        table: dict[str, Any] = {c.name: c for c in own}
         items = labelled_items({} if classes is None else classes)
         if items is None:
             raise InputError(f"expected changes by class, found {describe(classes)}", "classes")
         for key, change in items:
             name = read_name(key, "classes")
+            if not (
+                change is None
+                or isinstance(change, CustomerClass)
+                or is_table(change)
+                or is_list(change)
+            ):
+                cause = f"expected keys, such as {{'rate': ...}}, found {describe(change)}"
+                raise InputError(cause, f"classes.{name}")
             if name not in table and (change is None or "route" not in class_keys(name, change)):
                 position(name, self.class_names, "class")  # refuses it, with the nearest name
             if change is None:
                 del table[name]
             else:
                 table[name] = table[name].changed(change) if name in table else change
-        kept: dict[str, Any] = {"title": self.title, "deadline_order": self.deadline_order}
-        if "stations" not in changes:
-            visited = dict.fromkeys(j for c in _read_classes(table) for j in c.route)
-            changes["stations"] = [
-                j for j in dict.fromkeys(self.stations) | visited if j in visited
-            ]
+        routes = (class_keys(name, c).get("route", ()) for name, c in table.items())
+        visited = (j for route in routes for j in read_stations(route, "route"))
+        order = self.deadline_order
+        kept: dict[str, Any] = {
+            "title": self.title,
+            "stations": _still_visited(self.stations, visited),
+            "deadline_order": order and without(order, set(self.class_names) - table.keys()),
+            "time_unit": self.time_unit,
+        }
         return Network(table, **kept | changes)
 
     def substitutions(self, *kinds: str) -> dict[Symbol, Rational]:
@@ -212,8 +248,8 @@ class Network:
         return self.stations[position(station, self.stations, "station")]
 
     def _stations(self, names: Iterable[Name]) -> set[str]:
-        if isinstance(names, str) and names in self.stations:
-            return {names}
+        if isinstance(names, int) or (isinstance(names, str) and names in self.stations):
+            return {self._station(names)}
         return set(map(self._station, names))
 
     def __repr__(self) -> str:
@@ -236,72 +272,7 @@ class Network:
         return notebook.array([label(h) for h in ("Class", "Route", "Rate", "Deadline")], rows)
 
 
-def _read_classes(value: object) -> tuple[CustomerClass, ...]:
-    if isinstance(value, Mapping) or (is_list(value) and labelled_items(value)):
-        items = labelled_items(value) or []
-    elif is_list(value):
-        items = [
-            (item.name if isinstance(item, CustomerClass) else k, item)
-            for k, item in enumerate(read_list(value, "classes"), 1)
-        ]
-    else:
-        hint = "; use Network.from_graph" * isinstance(value, nx.Graph)
-        raise InputError(f"expected a table of classes, found {describe(value)}{hint}", "classes")
-    if not items:
-        raise InputError("no classes; add one, such as [classes.1] with route = [1]", "classes")
-    classes: dict[str, CustomerClass] = {}
-    visits = 0
-    for key, item in items:
-        if (name := read_name(key, "classes")) in classes:
-            raise InputError(f"class {quote(name)} is given twice", "classes")
-        c = classes[name] = read_class(name, item)
-        visits += len(c.route) * (len(c.deadline.pieces) if c.deadline else 1)
-        if visits > limits.VISITS:
-            raise LimitError(
-                f"past the limit of {limits.VISITS:,} visits; merge similar classes", "classes"
-            )
-    return tuple(classes.values())
-
-
-def _refuse_stray_keys(network: Network, classes: object) -> None:
-    """In TOML, a top-level key that follows ``[classes]`` reads as a class with a bare route."""
-    for key, value in classes.items() if isinstance(classes, Mapping) else ():
-        if as_key(key) in (*CLASS_KEYS, "servers") and isinstance(value, int):
-            cause = "this reads as a class; a class's keys go under [classes.NAME]"
-            raise InputError(f"{cause}, and a route in brackets", f"classes.{key}")
-        if as_key(key) in TOP_KEYS and not isinstance(value, Mapping):
-            route = set(read_stations(value, "classes"))
-            others = {j for c in network.classes if c.name != key for j in c.route}
-            if others and (route == others if as_key(key) == "stations" else not route & others):
-                raise InputError(
-                    "it belongs at the top of the file, before [classes]; "
-                    "if it is a class, write it as { route = ... }",
-                    f"classes.{key}",
-                )
-
-
-def _order_stations(classes: tuple[CustomerClass, ...], given: object) -> tuple[str, ...]:
-    listed = None if given is None else read_stations(given, "stations")
-    spellings: dict[str, str] = {}
-    places = [(name, "stations") for name in listed or ()]
-    places += [(name, f"classes.{c.name}.route") for c in classes for name in c.route]
-    for name, place in places:
-        if (first := spellings.setdefault(name.casefold(), name)) != name:
-            raise InputError(
-                f"stations {quote(first)} and {quote(name)} differ only in letter case", place
-            )
-        if len(spellings) > limits.STATIONS:
-            raise LimitError(
-                f"past the limit of {limits.STATIONS:,} stations; model the busy ones", place
-            )
-        if listed is not None and len(spellings) > len(listed):
-            raise InputError(f"{quote(name)} is not in stations; {suggest(name, listed)}", place)
-    if listed is not None:
-        visited = {name for c in classes for name in c.route}
-        if idle := [name for name in listed if name not in visited]:
-            raise InputError(f"no route visits station {quote(idle[0])}", "stations")
-        return listed
-    names = list(spellings.values())
-    if all(re.fullmatch(r"-?[0-9]+", name) for name in names):
-        names.sort(key=int)
-    return tuple(names)
+def _still_visited(stations: Iterable[Name], visited: Iterable[str]) -> list[str]:
+    """The stations of a changed network: the old ones in their order, then the new."""
+    now = dict.fromkeys(visited)
+    return [j for j in dict.fromkeys(map(str, stations)) | now if j in now]

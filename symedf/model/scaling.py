@@ -5,7 +5,6 @@ from fractions import Fraction
 
 from symedf.errors import InputError
 from symedf.model.classes import CustomerClass
-from symedf.model.deadlines import Deadline, Piece
 from symedf.model.network import Network
 
 QUANTITIES = ("deadlines", "rates", "speed")
@@ -29,7 +28,7 @@ class Scaling:
         network = self.network
         classes = [self._scaled(c, factor) for c in network.classes]
         stations, title, order = network.stations, network.title, network.deadline_order
-        scaled = Network(classes, stations=stations, title=title)
+        scaled = Network(classes, stations=stations, title=title, time_unit=network.time_unit)
         try:
             return scaled if order is None else scaled.replace(deadline_order=order)
         except InputError:
@@ -45,8 +44,7 @@ class Scaling:
             return c
         if self.quantity == "rates":
             return replace(c, rate=c.rate * factor)
-        pieces = (Piece(low * factor, high * factor, p) for low, high, p in c.deadline.pieces)
-        return replace(c, deadline=Deadline(tuple(pieces)))
+        return replace(c, deadline=c.deadline.scaled(factor))
 
     def __str__(self) -> str:
         numbers = {"deadlines": "deadline", "rates": "arrival rate", "speed": "service rate"}

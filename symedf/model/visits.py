@@ -11,11 +11,11 @@ import networkx as nx
 from symedf.errors import InputError, quote
 from symedf.exact import describe
 from symedf.model.classes import CustomerClass
-from symedf.model.fields import CLASS_KEYS, as_key
+from symedf.model.fields import CLASS_KEYS, as_key, key_hint
 
 Visit = tuple[str, str]
 
-_OF_THE_STOP = ("service_rate", "service_scv")
+_OF_THE_STOP = ("service_rate", "service_time", "service_scv")
 
 
 def visit_graph(classes: Iterable[CustomerClass], **attributes: object) -> nx.DiGraph[Visit]:
@@ -56,6 +56,7 @@ def classes_in(graph: Any) -> dict[object, dict[str, object]]:
             raise InputError("its visits must form one path, with no edge to another class", field)
         (route,) = paths(own)
         rows = [{as_key(key): x for key, x in graph.nodes[v].items()} for v in route]
+        _refuse_strays(rows, [data for *_, data in own.edges(data=True)], field)
         keys: dict[str, object] = {"route": [station for _, station in route]}
         for key in CLASS_KEYS[1:]:
             given = [row[key] for row in rows if row.get(key) is not None]
@@ -67,3 +68,13 @@ def classes_in(graph: Any) -> dict[object, dict[str, object]]:
                 keys[key] = given[0]
         classes[name] = keys
     return classes
+
+
+def _refuse_strays(nodes: list[dict[str, Any]], edges: list[dict[Any, Any]], field: str) -> None:
+    """Attributes such as a colour are ignored, but not one that was meant to count."""
+    for key in (key for row in nodes for key in row if key not in CLASS_KEYS):
+        hint = key_hint(key, None, CLASS_KEYS, field)
+        if key.endswith("rate") or key == "servers" or hint.startswith("did you mean"):
+            raise InputError(f"unknown attribute {quote(key)}; {hint}", field)
+    if misplaced := [key for data in edges for key in data if as_key(key) in CLASS_KEYS]:
+        raise InputError(f"{quote(misplaced[0])} belongs on the nodes, not on an edge", field)

@@ -1,25 +1,64 @@
 """Write a network as a file that reads back equal."""
 
+import csv
+import io
 import json
 import re
 from collections.abc import Iterator
 from typing import Any
 
-from symedf.errors import choose
+from symedf.errors import choose, remark
+from symedf.model.fields import CLASS_KEYS
 from symedf.model.network import Network
+from symedf.model.sheets.cells import escaped
+from symedf.model.units import with_unit
 
-FORMATS = {"toml": (".toml",), "json": (".json",)}
+FORMATS = {"toml": (".toml",), "json": (".json",), "csv": (".csv",), "tsv": (".tsv",)}
 
 _BARE_KEY = re.compile(r"[A-Za-z0-9_-]+")
 _BARE_NUMBER = re.compile(r"-?[0-9]{1,18}(\.[0-9]+)?")  # TOML's integers have 64 bits
 
 
 def write_network(network: Network, format: str = "toml") -> str:
-    """The text of a network file, as ``"toml"`` or ``"json"``."""
+    """The text of a network file. It remarks on whatever the format cannot hold."""
     data = network.to_data()
     if choose(format, FORMATS, "format") == "json":
         return json.dumps(data, indent=2, ensure_ascii=False) + "\n"
-    return "".join(f"{line}\n" for line in _toml_lines(data))
+    if format == "toml":
+        return "".join(f"{line}\n" for line in _toml_lines(data))
+    lost = [key for key in ("title", "deadline_order") if key in data]
+    lost += ["order of the stations"] * (Network(network.classes).stations != network.stations)
+    if lost:
+        remark(
+            f"a sheet cannot hold the {' or the '.join(lost)}; TOML and JSON can", network.source
+        )
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter="," if format == "csv" else "\t", lineterminator="\n")
+    writer.writerows(_sheet_rows(data))
+    return text.getvalue()
+
+
+def _sheet_rows(data: dict[str, Any]) -> Iterator[list[str]]:
+    classes, unit = data["classes"], data.get("time_unit")
+    keys = [key for key in CLASS_KEYS[1:] if any(key in table for table in classes.values())]
+    stated = ["time_unit"] * bool(unit and "deadline" not in keys)  # else the deadline's says it
+    headings = [key if "scv" in key else with_unit(key, unit, key != "deadline") for key in keys]
+    yield ["name", "route", *headings, *stated]
+    for name, table in classes.items():
+        is_plain = all(re.fullmatch(r"\w[\w.]*(-\w+)*", station) for station in table["route"])
+        route = " -> ".join(table["route"]) if is_plain else _text(table["route"])
+        yield [
+            escaped(name),
+            route,
+            *(_cell(table.get(key, "")) for key in keys),
+            *[unit] * len(stated),
+        ]
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, list):
+        return str(value[0]) if len(set(value)) == 1 else "; ".join(value)
+    return _numbers(value) if isinstance(value, dict) else escaped(value) if "/" in value else value
 
 
 def _toml_lines(data: dict[str, Any]) -> Iterator[str]:

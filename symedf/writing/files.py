@@ -11,6 +11,7 @@ from pathlib import Path
 from symedf.errors import InputError
 
 Content = str | bytes | Iterable[str]
+Sources = str | tuple[str | None, ...] | None
 
 
 def _write(place: Path | int, content: Content, mode: str) -> None:
@@ -40,16 +41,19 @@ def _descriptor(path: Path) -> int | None:
     return None
 
 
-def write_files(files: Mapping[Path, Content], source: str | None = None) -> None:
+def write_files(files: Mapping[Path, Content], source: Sources = None) -> None:
     """Write every file beside its place, then move them all in. ``source`` is never replaced."""
     staged: dict[Path, Path] = {}
     made: list[Path] = []
     path = Path()
+    inputs = [
+        s for s in (source if isinstance(source, tuple) else [source]) if s and os.path.isfile(s)
+    ]
     try:
         for path in files:
             if path.is_dir():
                 raise InputError("cannot write it: it is a folder", file=str(path))
-            if source and os.path.isfile(source) and path.exists() and path.samefile(source):
+            if path.exists() and any(map(path.samefile, inputs)):
                 raise InputError("this is the input file; choose another output", file=str(path))
         for path, content in files.items():
             if (descriptor := _descriptor(path)) is not None or _is_stream(path):

@@ -1,0 +1,84 @@
+"""The answers to a log, as CSV."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from symedf.answers.logs import Answers
+from symedf.errors import InputError, quote
+from symedf.exact import rounded
+from symedf.model.network import Network
+from symedf.model.sheets.cells import escaped, unescaped
+from symedf.model.sheets.log import Batch
+
+_RISKY = re.compile(r"\0[=+\-@\t\r]")
+_NUMBER = re.compile(r"[-+]?[0-9.,]*(?:[eE][-+]?[0-9]+)?")
+
+
+def _safe(cell: str) -> str:
+    return cell if _NUMBER.fullmatch(cell) or cell[0] == "'" else escaped(cell)
+
+
+@dataclass
+class LogWriter:
+    """Writes batch after batch, and keeps the counts for a summary."""
+
+    network: Network
+    delimiter: str = ","
+    width: int = 0
+    rows: int = 0
+    late_rows: int = 0
+    bad_rows: int = 0
+    worst: tuple[float, int, str] = (0.0, 0, "")  # a frontier, its line and its station
+
+    def _csv(self, rows: Iterable[Sequence[str]]) -> str:
+        text = io.StringIO()
+        csv.writer(text, delimiter=self.delimiter, lineterminator="\n").writerows(rows)
+        return text.getvalue()
+
+    def header(self, given: Sequence[str], has_regions: bool) -> str:
+        """The first line: the log's own columns, then ours."""
+        added = [f"{kind}_{j}" for kind in ("frontier", "late") for j in self.network.stations]
+        added += ["on_time", *["region"] * has_regions]
+        if taken := [name for name in map(unescaped, given) if name in added]:
+            cause = "the answers need this name; rename the column"
+            raise InputError(cause, f"column {quote(taken[0])}")
+        self.width = len(given)
+        return self._csv([[*(escaped(unescaped(name)) for name in given), *added]])
+
+    def lines(self, batch: Batch, answers: Answers) -> str:
+        """A bad row keeps its cells, and any beyond the header follow its empty answers."""
+        self._count(batch, answers)
+        numbers = np.hstack([answers.frontiers, answers.late]).T.tolist()
+        columns = [["%.10g" % x if x else "0" for x in column] for column in numbers]  # noqa: UP031
+        columns.append(["true" if fine else "false" for fine in answers.on_time.tolist()])
+        columns += [list(answers.regions)] if answers.regions else []
+        rows = batch.rows
+        if _RISKY.search("\0" + "\0".join(map("\0".join, rows))):
+            rows = [list(map(_safe, row)) for row in rows]
+        whole = [[*row, *added] for row, added in zip(rows, zip(*columns))]
+        for n in batch.faults:
+            whole[n] = [*rows[n][: self.width], *[""] * len(columns), *rows[n][self.width :]]
+        return self._csv(whole)
+
+    def _count(self, batch: Batch, answers: Answers) -> None:
+        good = np.ones(len(batch.rows), dtype=bool)
+        good[list(batch.faults)] = False
+        self.rows, self.bad_rows = self.rows + len(good), self.bad_rows + len(batch.faults)
+        self.late_rows += int((good & ~answers.on_time).sum())
+        frontiers = np.where(good[:, None], answers.frontiers, 0)
+        n, j = divmod(int(frontiers.argmin()), frontiers.shape[1])
+        if frontiers[n, j] < self.worst[0]:
+            self.worst = (float(frontiers[n, j]), batch.lines[n], self.network.stations[j])
+
+    def summary(self) -> str:
+        """How many rows had someone late, and the worst."""
+        text = f"{self.late_rows:,} of {self.rows - self.bad_rows:,} rows had someone late"
+        if (frontier := self.worst[0]) < 0:
+            lateness = f"{rounded(-frontier)} {self.network.time_unit or ''}".strip()
+            text += f"; the worst is line {self.worst[1]}, by {lateness} at station {self.worst[2]}"
+        return text + f"; {self.bad_rows:,} more could not be read" * bool(self.bad_rows)

@@ -1,0 +1,113 @@
+"""Read all of a network's classes, and put its stations in order."""
+
+import re
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import networkx as nx
+
+from symedf import limits
+from symedf.errors import InputError, LimitError, quote, remark, suggest
+from symedf.exact import describe
+from symedf.model.classes import CustomerClass, class_keys, read_class, read_stations
+from symedf.model.fields import CLASS_KEYS, TOP_KEYS, as_key, is_list, read_list
+from symedf.model.labels import labelled_items
+from symedf.model.names import read_name
+from symedf.model.sheets.flows import as_records, read_records
+from symedf.model.units import Clock
+
+
+class ClassList(NamedTuple):
+    """The classes that have traffic, and the ``idle`` ones, whose rate is 0."""
+
+    classes: tuple[CustomerClass, ...]
+    idle: tuple[CustomerClass, ...]
+    time_unit: str | None
+
+
+def read_classes(value: Any, time_unit: object, source: str | None = None) -> ClassList:
+    """From a mapping by name, a list, a frame, or records that each have a name."""
+    if is_list(value) and labelled_items(value) is None:
+        value = read_list(value, "classes")  # it may be an iterator
+    if (records := as_records(value)) is not None:
+        data = read_records(*records, source)
+        value, time_unit = data["classes"], time_unit or data.get("time_unit")
+    items = labelled_items(value) if isinstance(value, Mapping) or is_list(value) else None
+    if items is None and is_list(value):
+        items = [(x.name if isinstance(x, CustomerClass) else k, x) for k, x in enumerate(value, 1)]
+    if items is None:
+        hint = "; use Network.from_graph" * isinstance(value, nx.Graph)
+        raise InputError(f"expected a table of classes, found {describe(value)}{hint}", "classes")
+    if not items:
+        raise InputError("no classes; add one, such as [classes.1] with route = [1]", "classes")
+    if len(items) > limits.VISITS:
+        raise _too_many()
+    tables: dict[str, dict[str, object]] = {}
+    for key, item in items:
+        if (name := read_name(key, "classes")) in tables:
+            raise InputError(f"class {quote(name)} is given twice", "classes")
+        tables[name] = class_keys(name, item)
+    clock, classes, visits = Clock.of(tables.values(), time_unit), [], 0
+    for name, table in tables.items():
+        classes.append(c := read_class(name, table, clock))
+        visits += len(c.route) * (len(c.deadline.pieces) if c.deadline else 1)
+        if visits > limits.VISITS:
+            raise _too_many()
+    idle = tuple(c for c in classes if c.rate == 0)
+    if len(idle) == len(classes):
+        raise InputError("every rate is 0; one must be positive", f"classes.{idle[0].name}.rate")
+    for c in idle:
+        remark(f"class {quote(c.name)} has rate 0, so it is left out", source)
+    return ClassList(tuple(c for c in classes if c.rate != 0), idle, clock.unit)
+
+
+def _too_many() -> LimitError:
+    cause = f"past the limit of {limits.VISITS:,} visits; merge similar classes"
+    return LimitError(cause, "classes")
+
+
+def refuse_stray_keys(read: tuple[CustomerClass, ...], classes: object) -> None:
+    """In TOML, a top-level key that follows ``[classes]`` reads as a class with a bare route."""
+    for key, value in classes.items() if isinstance(classes, Mapping) else ():
+        if as_key(key) in (*CLASS_KEYS, "servers") and isinstance(value, int):
+            cause = "this reads as a class; a class's keys go under [classes.NAME]"
+            raise InputError(f"{cause}, and a route in brackets", f"classes.{key}")
+        if as_key(key) in TOP_KEYS and not isinstance(value, Mapping):
+            route = set(read_stations(value, "classes"))
+            others = {j for c in read if c.name != key for j in c.route}
+            if others and (route == others if as_key(key) == "stations" else not route & others):
+                raise InputError(
+                    "it belongs at the top of the file, before [classes]; "
+                    "if it is a class, write it as { route = ... }",
+                    f"classes.{key}",
+                )
+
+
+def order_stations(read: ClassList, given: object) -> tuple[str, ...]:
+    """As given; else integers ascending, and names by first appearance."""
+    classes, listed = read.classes, None if given is None else read_stations(given, "stations")
+    unused = {j for c in read.idle for j in c.route}.difference(*(c.route for c in classes))
+    listed = listed and tuple(name for name in listed if name not in unused)
+    spellings: dict[str, str] = {}
+    places = [(name, "stations") for name in listed or ()]
+    places += [(name, f"classes.{c.name}.route") for c in classes for name in c.route]
+    for name, place in places:
+        if (first := spellings.setdefault(name.casefold(), name)) != name:
+            raise InputError(
+                f"stations {quote(first)} and {quote(name)} differ only in letter case", place
+            )
+        if len(spellings) > limits.STATIONS:
+            raise LimitError(
+                f"past the limit of {limits.STATIONS:,} stations; model the busy ones", place
+            )
+        if listed is not None and len(spellings) > len(listed):
+            raise InputError(f"{quote(name)} is not in stations; {suggest(name, listed)}", place)
+    if listed is not None:
+        visited = {name for c in classes for name in c.route}
+        if idle := [name for name in listed if name not in visited]:
+            raise InputError(f"no route visits station {quote(idle[0])}", "stations")
+        return listed
+    names = list(spellings.values())
+    if all(re.fullmatch(r"-?[0-9]+", name) for name in names):
+        names.sort(key=int)
+    return tuple(names)

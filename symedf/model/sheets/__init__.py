@@ -1,0 +1,1 @@
+"""Spreadsheets and logs, as people save them."""

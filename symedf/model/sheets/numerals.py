@@ -1,0 +1,75 @@
+"""Numbers with decimal commas and thousands separators. What could mean two things is refused."""
+
+import re
+from collections.abc import Iterable
+
+from symedf.errors import InputError, quote
+
+_NUMERAL = re.compile(r"[0-9.,](?:[0-9.,]|[ '\u2019\u00a0\u202f\u2009](?=[0-9]{3}(?![0-9])))*")
+_SPACED = re.compile(r"[1-9][0-9]{0,2}(?:[^0-9.,][0-9]{3})+(?:[.,][0-9]+)?")
+_GROUPED = r"[1-9][0-9]{{0,2}}(?:{0}[0-9]{{2}})*(?:{0}[0-9]{{3}})+"
+_PATTERNS = {
+    mark: re.compile(rf"(?:{_GROUPED.format(re.escape(other))}|[0-9]*)(?:{re.escape(mark)}[0-9]*)?")
+    for mark, other in (".,", ",.")
+}
+
+
+def _readings(numeral: str) -> dict[str, str]:
+    """The numeral in plain digits, under each decimal mark that it could have."""
+    if _SPACED.fullmatch(numeral):
+        plain = re.sub("[^0-9.,]", "", numeral)
+        return {
+            mark: plain.replace(mark, ".") for mark in ".," if plain.strip("0123456789") in mark
+        }
+    return {
+        mark: numeral.replace(other, "").replace(mark, ".")
+        for mark, other in (".,", ",.")
+        if _PATTERNS[mark].fullmatch(numeral)
+    }
+
+
+class Numerals:
+    """Learns a file's decimal mark from the numbers that can only be read one way.
+
+    With no such clue a point is a decimal point, unless semicolons part the cells.
+    """
+
+    def __init__(self, delimiter: str = ",") -> None:
+        self._marks: set[str] = set()
+        self._doubts_points = delimiter == ";"
+
+    @property
+    def mark(self) -> str | None:
+        """The decimal mark, if the clues agree on one."""
+        return min(self._marks) if len(self._marks) == 1 else None
+
+    @property
+    def trusts_points(self) -> bool:
+        """Whether ``1.000`` is one."""
+        return self.mark == "." or not (self._marks or self._doubts_points)
+
+    def learn(self, texts: Iterable[str]) -> None:
+        """Take note of the clues in some cells."""
+        for text in texts:
+            for numeral in _NUMERAL.findall(text):
+                if len(readings := _readings(numeral)) == 1:
+                    self._marks |= readings.keys()
+
+    def plain(self, text: str, field: str) -> str:
+        """The text, with its numbers written as a network file has them."""
+
+        def read(found: re.Match[str]) -> str:
+            readings = _readings(found[0])
+            if len(set(readings.values())) < 2:
+                return next(iter(readings.values()), found[0])
+            if self.mark or ("," not in found[0] and self.trusts_points):
+                return readings[self.mark or "."]
+            first, second = sorted(readings.values(), key=len)
+            raise InputError(
+                f"{quote(found[0])} could be {first} or {second.rstrip('0').rstrip('.')}, and no "
+                "other number says which; write it without a thousands separator or with other "
+                "than three decimals",
+                field,
+            )
+
+        return _NUMERAL.sub(read, text)
