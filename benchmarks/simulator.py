@@ -1,16 +1,20 @@
-"""The simulator against Ciw, on the paper's network and one core."""
+"""The simulator: its cost per event, and what splitting gains."""
 
+import math
+import time
 from functools import partial
+from typing import Any
 
 import symedf
 from benchmarks.ciw_model import ciw_simulation, count_events
-from benchmarks.timing import heading, report, timed
+from benchmarks.families import mesh
+from benchmarks.timing import heading, race, report, timed
+
+_SEEDS = 3
 
 
-def run() -> None:
-    """Print the table. Our side is the whole of ``simulate``, sampling included."""
-    heading("Simulator", "per event")
-    network = symedf.load("kruk2004")
+def _against_ciw(network: symedf.Network) -> None:
+    """Our side is the whole of ``simulate``, sampling included."""
     events = 10**8  # about what one of the paper's figures takes
 
     def ours(count: int = events) -> None:
@@ -20,9 +24,68 @@ def run() -> None:
 
     ours(1000)  # compile the kernel, or load it
     mine, theirs = [], []
-    for seed in range(3):
+    for seed in range(2):
         mine.append(timed(ours) / events)
         simulation = ciw_simulation(network, seed)
         seconds = timed(partial(simulation.simulate_until_max_time, 50_000))
         theirs.append(seconds / count_events(simulation))
     report("Non-preemptive EDF against Ciw", min(mine), min(theirs), 300)
+
+
+def _scale(small: symedf.Network) -> None:
+    events = 32 * 10**6
+    options: dict[str, Any] = {"profiles": 0, "min_events": events, "max_events": events}
+    large, paper = race(
+        partial(symedf.simulate, mesh(46, 240), {1: 5}, workers=1, **options),
+        partial(symedf.simulate, small, {1: 5}, workers=1, **options),
+        2,
+    )
+    report("mesh(46, 240) against the paper's network", large / events, paper / events, 0.333)
+
+
+def _to_precision(network: symedf.Network, method: str) -> tuple[float, float, float]:
+    """The mean seconds, the longest, and the mean estimate of the worst class."""
+    times, estimates = [], []
+    for seed in range(_SEEDS):
+        start = time.perf_counter()
+        result = symedf.simulate(network, method=method, seed=seed, workers=2)
+        times.append(time.perf_counter() - start)
+        assert result.stopped == "complete"
+        estimates.append(max(c.late_fraction or 0 for c in result.classes.values()))
+    return sum(times) / _SEEDS, max(times), sum(estimates) / _SEEDS
+
+
+def _rare(paper: symedf.Network) -> None:
+    def single(late: float) -> symedf.Network:
+        deadline = round(-10 * math.log(late))
+        return symedf.Network([{"route": [1], "rate": 0.9, "deadline": deadline, "service_rate": 1}])
+
+    doubled = {c.name: {"deadline": 2 * (c.largest_deadline or 0)} for c in paper.classes}
+    cases = [
+        ("M/M/1 at intensity 0.9", single(1e-4), single(1e-9), 30),
+        ("The paper's network", paper, paper.replace(classes=doubled), 120),
+    ]
+    symedf.simulate(single(1e-2), method="splitting")  # compile, or load
+    print(
+        "\n| To 20%, on two cores | Late | Splitting (longest) | Target | Plain | Gain |\n"
+        "|---|---|---|---|---|---|"
+    )
+    for name, common, rare, target in cases:
+        plain, _, _ = _to_precision(common, "plain")
+        mean, longest, first = _to_precision(common, "splitting")
+        cells = f"{mean:.2g} s ({longest:.2g} s) | | {plain:.3g} s | {plain / mean:.2g}x"
+        print(f"| {name} | {first:.1e} | {cells} |", flush=True)
+        mean, longest, late = _to_precision(rare, "splitting")
+        plain *= first / late  # it needs as many late bursts, which come that much less often
+        cells = f"{mean:.2g} s ({longest:.2g} s) | {target} s{', missed' * (longest > target)}"
+        extrapolated = f"{plain / 86400:.2g} days, extrapolated | {plain / mean:.0e}, extrapolated"
+        print(f"| with longer deadlines | {late:.1e} | {cells} | {extrapolated} |", flush=True)
+
+
+def run() -> None:
+    """Print the tables."""
+    heading("Simulator", "per event")
+    network = symedf.load("kruk2004")
+    _against_ciw(network)
+    _scale(network)
+    _rare(network)

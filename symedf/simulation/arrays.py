@@ -13,7 +13,7 @@ P = ParamSpec("P")
 R = TypeVar("R")
 
 # A customer is a row of these. TICKET is its place in the order of entry to the network.
-# REMAINING is negative until its service is drawn, which is when that starts.
+# Under a guide, REMAINING is negative until its service starts, and is drawn only then.
 DEADLINE, TICKET, REMAINING, ENTERED = range(4)
 FIELDS = 4
 # Columns of the tally kept for each class.
@@ -55,7 +55,7 @@ class State(NamedTuple):
     unused: Integers  # by source: how many of its times are left
     clock: Floats
     next_event: Floats  # the stations' completions, then the classes' arrivals
-    customers: Floats  # by visit, place and field; the places number a power of two
+    customers: Floats  # by place, visit and field; the places number a power of two
     head: Integers  # by visit
     length: Integers
     front: Floats  # the deadline at the head, or infinity
@@ -64,10 +64,13 @@ class State(NamedTuple):
     counts: Integers  # by group
     tally: Floats
     queue_area: Floats  # by station: times of leaving, less times of joining
-    soonest: Floats  # a tournament tree over ``next_event``; empty where a scan is quicker
+    soonest: NDArray[np.int64]  # a tournament tree of ``next_event``; empty if a scan is quicker
     winner: Integers  # by node of that tree
     load: Floats  # by station: the guide's value
     tails: Floats  # by class and bin: departures, by their time in the network
+    roster: Integers  # ``visits``, in some order within each station
+    seat: Integers  # by visit: its place in the roster
+    occupied: Integers  # by station: where its visits with no customer start in the roster
 
 
 def compiled(function: Callable[P, R]) -> Callable[P, R]:

@@ -29,8 +29,15 @@ from symedf.simulation.arrays import (
 )
 
 LAST_TICK = 2.0**52
+_NEVER = 2**63 - 1
 # Why the loop returned.
 FINISHED, FULL, SAMPLE, PAUSED, CLOCK_OUT = range(5)
+
+# Numba compiles the loop anew for None in place of either, so what is not needed costs nothing.
+Band = tuple[float, float, float] | None
+"""Under a guide: the weight of a departure, and the least and largest value before a pause."""
+Wide = bool | None
+"""Whether the network is large enough for a tree of events and rosters of visits."""
 
 
 @compiled
@@ -60,13 +67,20 @@ def refill(plan: Plan, state: State, rng: np.random.Generator, source: int) -> N
 
 
 @compiled
-def rank_events(state: State) -> None:
-    """Build the tree afresh. Of simultaneous events, the one with the lower number wins."""
+def rank_events(plan: Plan, state: State) -> None:
+    """Build the tree and the rosters afresh. Of simultaneous events, the lower number wins."""
+    for j in range(len(state.occupied)):
+        state.occupied[j], last = plan.visits_from[j], plan.visits_from[j + 1]
+        for visit in plan.visits[plan.visits_from[j] : plan.visits_from[j + 1]]:
+            state.seat[visit] = state.occupied[j] if state.length[visit] else last - 1
+            state.roster[state.seat[visit]] = visit
+            state.occupied[j] += state.length[visit] > 0
+            last = np.uint32(last - (state.length[visit] == 0))
     soonest, winner, leaves = state.soonest, state.winner, len(state.soonest) // 2
+    keys = state.next_event.view(np.int64)
     for node in range(2 * leaves - 1, 0, -1):
         if node >= leaves:
-            is_event = node - leaves < len(state.next_event)
-            soonest[node] = state.next_event[node - leaves] if is_event else np.inf
+            soonest[node] = keys[node - leaves] if node - leaves < len(keys) else _NEVER
             winner[node] = node - leaves
         else:
             child = 2 * node + (soonest[2 * node + 1] < soonest[2 * node])
@@ -76,7 +90,7 @@ def rank_events(state: State) -> None:
 @compiled
 def _rebase(state: State) -> None:
     """Count time from this instant."""
-    now, places = state.clock[NOW], state.customers.shape[1]
+    now, places = state.clock[NOW], state.customers.shape[0]
     state.clock[EPOCH] += now
     state.clock[NOW] = 0.0
     for n in range(len(state.next_event)):
@@ -87,8 +101,8 @@ def _rebase(state: State) -> None:
         state.front[visit] -= now
         for rank in range(state.length[visit]):
             place = (np.int64(state.head[visit]) + rank) % places
-            state.customers[visit, place, DEADLINE] -= now
-            state.customers[visit, place, ENTERED] -= now
+            state.customers[place, visit, DEADLINE] -= now
+            state.customers[place, visit, ENTERED] -= now
 
 
 @compiled
@@ -98,52 +112,60 @@ def advance(
     rng: np.random.Generator,
     events: int,
     sampling: bool,
-    weight: float,
-    lower: float,
-    upper: float,
+    band: Band,
+    wide: Wide,
 ) -> tuple[int, int]:
     """Run up to ``events`` arrivals and completions. Return how many ran, and why it stopped.
 
-    A departure counts with ``weight``. The run pauses now and then, and always as soon as the
-    largest of the guide's loads reaches ``upper``, or is below ``lower``.
+    It pauses now and then, and always as soon as the guide leaves the ``band``.
     """
-    done, reason, first, second = _run_events(plan, state, events, sampling, weight, lower, upper)
+    done, reason, first, second = _run_events(plan, state, events, sampling, band, wide)
     for source in (first, second):
         if not state.unused[source]:
             refill(plan, state, rng, source)
     if reason == CLOCK_OUT:
         _rebase(state)
-        rank_events(state)
+        rank_events(plan, state)
     return done, reason
 
 
 @compiled
 def run(
-    plan: Plan, state: State, rng: np.random.Generator, events: int, sampling: bool
+    plan: Plan,
+    state: State,
+    rng: np.random.Generator,
+    events: int,
+    sampling: bool,
+    band: Band,
+    wide: Wide,
 ) -> tuple[int, int]:
-    """``advance`` with no guide, and through its pauses."""
+    """``advance``, through its pauses."""
     done, reason = 0, PAUSED
     while reason in (PAUSED, CLOCK_OUT):
-        more, reason = advance(plan, state, rng, events - done, sampling, 1.0, -np.inf, np.inf)
+        more, reason = advance(plan, state, rng, events - done, sampling, band, wide)
         done += more
     return done, reason
 
 
 @compiled
 def _run_events(
-    plan: Plan, state: State, events: int, sampling: bool, weight: float, lower: float, upper: float
+    plan: Plan, state: State, events: int, sampling: bool, band: Band, wide: Wide
 ) -> tuple[int, int, int, int]:
     """The hot loop. It calls nothing: passing an array costs as much as an event does.
 
     Which customer or event comes next is unpredictable, so it is worked out by arithmetic. It also
     returns the two sources that the last event may have used up.
     """
-    first_visit, station, owner, is_last, visits_from, visits = plan[4:10]
+    first_visit, station, owner, is_last, visits_from = plan[4:9]
     group, target, interval, preemptive, _, gain, bin_scale = plan[10:]
     times, allowances, unused, clock, next_event, customers, head, length, front = state[:9]
-    serving, present, counts, tally, queue_area, soonest, winner, load, tails = state[9:]
-    stations, classes, wrap = len(present), len(first_visit), np.uint32(customers.shape[1] - 1)
-    leaves, guided, last_bin = np.uint32(len(soonest) // 2), len(gain) > 0, tails.shape[1] - 1.0
+    serving, present, counts, tally, queue_area, soonest, winner, load, tails = state[9:18]
+    roster, seat, occupied = state[18:]
+    guided, weight, lower, upper = band is not None, 1.0, -np.inf, np.inf
+    if band is not None:
+        weight, lower, upper = band
+    stations, classes, wrap = len(present), len(first_visit), np.uint32(customers.shape[0] - 1)
+    leaves, last_bin = np.uint32(len(soonest) // 2), tails.shape[1] - 1.0
     now, local_time, tickets = clock[NOW], clock[LOCAL_TIME], clock[TICKETS]
     mismatches, high = 0, 0  # high counts the stations whose load is not below ``lower``
     for g in range(len(target) - 1 if sampling else 0):
@@ -151,21 +173,25 @@ def _run_events(
     for n in range(stations if guided else 0):
         high += load[n] >= lower
 
+    keys = next_event.view(np.int64)  # times are never negative, so their bits are in their order
     done, reason, event = 0, FINISHED, 0
     j = opening = source = np.uint32(0)
     while True:
-        if leaves:  # the last event changed its own time, and that of the station that was joined
+        if wide is not None:  # the last event changed its own time, and perhaps a station's
             for leaf in (np.uint32(event), j):
-                node, leader, when = np.uint64(leaves + leaf), np.int64(leaf), next_event[leaf]
-                soonest[node] = when
+                node, leader, key = np.uint64(leaves + leaf), leaf, keys[leaf]
+                if soonest[node] == key:
+                    continue
+                soonest[node] = key
                 while node > np.uint64(1):
                     other = node ^ np.uint64(1)
-                    loses = (soonest[other] < when) | ((soonest[other] == when) & (other < node))
-                    leader += loses * (np.int64(winner[other]) - leader)
-                    when = min(when, soonest[other])
+                    loses = soonest[other] - np.int64(node & np.uint64(1)) < key
+                    leader ^= (leader ^ winner[other]) & np.uint32(-np.int64(loses))
+                    key = min(key, soonest[other])
                     node >>= np.uint64(1)
-                    soonest[node], winner[node] = when, leader
-            event = leader
+                    soonest[node], winner[node] = key, leader
+            event = np.int64(winner[1])
+            when = next_event[np.uint32(event)]
         else:
             when, event = next_event[0], 0
             for n in range(1, stations + classes):
@@ -203,11 +229,12 @@ def _run_events(
             j = np.uint32(event)
             visit = serving[j]
             place = head[visit]
-            deadline, ticket = customers[visit, place, DEADLINE], customers[visit, place, TICKET]
-            entered = customers[visit, place, ENTERED]
-            head[visit] = place = (place + 1) & wrap
+            deadline, ticket = customers[place, visit, DEADLINE], customers[place, visit, TICKET]
+            entered = customers[place, visit, ENTERED]
             length[visit] -= 1
-            following = customers[visit, place, DEADLINE]
+            # An empty ring starts over, which keeps a large network's customers in the cache.
+            head[visit] = place = np.uint32((place + 1) & wrap & -np.int64(length[visit] > 0))
+            following = customers[place, visit, DEADLINE]
             front[visit] = following if length[visit] else np.inf
             queue_area[j] += now
             present[j] -= 1
@@ -219,28 +246,34 @@ def _run_events(
                 load[j] -= gain[visit]
                 reason = reason if high else PAUSED
 
-            earliest, best, tied = np.inf, 0, False
-            for n in range(visits_from[j], visits_from[j + 1]):
-                due = front[visits[n]]
-                best = max(best, visits[n] * int(due < earliest))
+            end = visits_from[j + 1]
+            if wide is not None:  # a station's roster starts with the visits that have customers
+                was, is_left = seat[visit], length[visit] == 0
+                occupied[j] = end = np.uint32(occupied[j] - is_left)
+                to = np.uint32(was + is_left * (end - np.int64(was)))
+                moved = roster[to]
+                roster[was], seat[moved] = moved, was
+                roster[to], seat[visit] = visit, to
+            earliest, best, tied = np.inf, np.int64(visits_from[j]), False
+            for n in range(visits_from[j], end):
+                due = front[roster[n]]
+                best = max(best, n * int(due < earliest))
                 tied |= (due == earliest) & (due < np.inf)
                 earliest = min(earliest, due)
             if tied:
                 oldest = np.inf
-                for n in range(visits_from[j], visits_from[j + 1]):
-                    rival = customers[visits[n], head[visits[n]], TICKET]
-                    if front[visits[n]] == earliest and rival < oldest:
-                        best, oldest = visits[n], rival
-            serving[j] = chosen = np.uint32(best)
-            opening, remaining = (
-                np.uint32(classes + chosen),
-                customers[chosen, head[chosen], REMAINING],
-            )
-            fresh, drawn = (remaining < 0.0) & (present[j] > 0), np.uint32(unused[opening] - 1)
-            finish = now + max(remaining, times[opening, drawn] * fresh)
-            unused[opening] -= fresh
-            reason = reason if unused[opening] else PAUSED
-            next_event[j] = finish if present[j] else np.inf
+                for n in range(visits_from[j], end):
+                    rival = customers[head[roster[n]], roster[n], TICKET]
+                    if front[roster[n]] == earliest and rival < oldest:
+                        best, oldest = n, rival
+            serving[j] = chosen = roster[np.uint32(best)]
+            work = customers[head[chosen], chosen, REMAINING]
+            if guided:
+                opening, fresh = np.uint32(classes + chosen), (work < 0.0) & (present[j] > 0)
+                work = max(work, times[opening, np.uint32(unused[opening] - 1)] * fresh)
+                unused[opening] -= fresh
+                reason = reason if unused[opening] else PAUSED
+            next_event[j] = now + work if present[j] else np.inf
 
             if is_last[visit]:
                 k = owner[visit]
@@ -263,28 +296,35 @@ def _run_events(
         current = serving[j]
         starts = present[j] == 1
         if preemptive and (not starts) & (deadline < front[current]) & (next_event[j] > now):
-            customers[current, head[current], REMAINING] = next_event[j] - now
+            customers[head[current], current, REMAINING] = next_event[j] - now
             starts = True
         work = times[source, np.uint32(unused[source] - 1)]
-        unused[source] -= starts
+        unused[source] -= starts | (not guided)  # a clone must not inherit the services to come
         reason = reason if unused[source] else PAUSED
         rank, first = np.int64(length[visit]), int((current == visit) & (not starts))
         while True:
             before, place = (head[visit] + rank - 1) & wrap, (head[visit] + rank) & wrap
-            ahead = customers[visit, before, DEADLINE]
-            older = customers[visit, before, TICKET] < ticket
+            ahead = customers[before, visit, DEADLINE]
+            older = customers[before, visit, TICKET] < ticket
             if (rank <= first) | (ahead < deadline) | ((ahead == deadline) & older):
                 break
             for field in range(FIELDS):
-                customers[visit, place, field] = customers[visit, before, field]
+                customers[place, visit, field] = customers[before, visit, field]
             rank -= 1
-        customers[visit, place, DEADLINE] = deadline
-        customers[visit, place, TICKET] = ticket
-        customers[visit, place, REMAINING] = -1.0
-        customers[visit, place, ENTERED] = entered
-        front[visit] = customers[visit, head[visit], DEADLINE]
+        customers[place, visit, DEADLINE] = deadline
+        customers[place, visit, TICKET] = ticket
+        customers[place, visit, REMAINING] = -1.0 if guided else work
+        customers[place, visit, ENTERED] = entered
+        front[visit] = customers[head[visit], visit, DEADLINE]
         serving[j] = visit if starts else current
         next_event[j] = now + work if starts else next_event[j]
+        if wide is not None:
+            was, is_new = seat[visit], length[visit] == 0
+            to = np.uint32(was + is_new * (occupied[j] - np.int64(was)))
+            moved = roster[to]
+            roster[was], seat[moved] = moved, was
+            roster[to], seat[visit] = visit, to
+            occupied[j] += is_new
         length[visit] += 1
         if length[visit] > wrap:
             reason = FULL

@@ -114,9 +114,10 @@ class Explorer:
         if run.events < self.warm_up:
             run.run(min(end, self.warm_up) - run.events)
             run.state.tally[:] = run.state.tails[:] = 0
+        guided = True if len(run.plan.gain) else None
         while run.events < end:
             done, need = splitting.explore(
-                run.plan, run.state, self.trail, run.rng, end - run.events
+                run.plan, run.state, self.trail, run.rng, end - run.events, guided, run.wide
             )
             run.events += done
             if need == kernel.FULL:

@@ -11,8 +11,8 @@ from symedf.simulation import kernel
 from symedf.simulation.arrays import DEADLINE, EPOCH, FIELDS, LOCAL_TIME, NOW, Floats, Plan, State
 from symedf.simulation.pacing import WarmUp
 
-_DRAWN_AHEAD = 2**16  # random times, over all sources
-_SCANNED = 16  # with more stations and classes than this, a tree finds the next event
+_DRAWN_AHEAD = 2**18  # random times, over all sources
+_SCANNED = 12  # with more stations and classes than this, a tree finds the next event
 TAIL_BINS = 120
 _COLD = WarmUp()
 
@@ -53,7 +53,7 @@ class Replication:
             unused=np.zeros(len(plan.mean), dtype=np.uint32),
             clock=np.zeros(4),
             next_event=np.full(stations + classes, np.inf),
-            customers=np.zeros((visits, 4, FIELDS)),
+            customers=np.zeros((4, visits, FIELDS)),
             head=np.zeros(visits, dtype=np.uint32),
             length=np.zeros(visits, dtype=np.uint32),
             front=np.full(visits, np.inf),
@@ -62,19 +62,27 @@ class Replication:
             counts=np.zeros(len(plan.target), dtype=np.uint32),
             tally=np.zeros((classes, 3)),
             queue_area=np.zeros(stations),
-            soonest=np.zeros(nodes),
+            soonest=np.zeros(nodes, dtype=np.int64),
             winner=np.zeros(nodes, dtype=np.uint32),
             load=np.zeros(stations),
             tails=np.zeros((len(plan.bin_scale), TAIL_BINS if len(plan.bin_scale) else 0)),
+            roster=plan.visits.copy(),
+            seat=np.zeros(visits, dtype=np.uint32),
+            occupied=np.zeros(stations if nodes else 0, dtype=np.uint32),
         )
         rng = np.random.default_rng(seed)
         for source in range(len(plan.mean)):
             kernel.refill(plan, state, rng, source)
         state.next_event[stations:] = state.times[:classes, -1]  # the first arrivals
         state.unused[:classes] -= 1
-        kernel.rank_events(state)
+        kernel.rank_events(plan, state)
         state.clock[LOCAL_TIME] = -warm_up.intervals * plan.interval
         return cls(plan, state, rng, warm_up)
+
+    @property
+    def wide(self) -> kernel.Wide:
+        """Which way the kernel is to find the next event."""
+        return True if len(self.state.soonest) else None
 
     @property
     def now(self) -> float:
@@ -93,7 +101,7 @@ class Replication:
 
     def snapshot(self) -> Snapshot:
         """The lead times now."""
-        leads = self.state.customers[:, :, DEADLINE] - self.state.clock[NOW]
+        leads = self.state.customers[:, :, DEADLINE].T - self.state.clock[NOW]
         ranks = (np.arange(leads.shape[1]) - self.state.head[:, None]) % leads.shape[1]
         held = ranks < self.state.length[:, None]
         stations = (self.plan.station[:, None] == j for j in range(len(self.state.present)))
@@ -103,12 +111,15 @@ class Replication:
         """Run exactly ``events`` more events, taking at most ``samples`` snapshots."""
         taken: list[Snapshot] = []
         end, (settled, _, limit) = self.events + events, self.warm_up
+        band = (1.0, -np.inf, np.inf) if len(self.plan.gain) else None
         while self.events < end:
             sampling = self.events >= settled and len(taken) < samples
             if sampling and self.events >= limit and self.state.clock[LOCAL_TIME] < 0:
                 self.state.clock[LOCAL_TIME], self.hurried = 0.0, True
             stop = min(mark for mark in (settled, limit, end) if mark > self.events)
-            done, reason = kernel.run(self.plan, self.state, self.rng, stop - self.events, sampling)
+            done, reason = kernel.run(
+                self.plan, self.state, self.rng, stop - self.events, sampling, band, self.wide
+            )
             self.events += done
             if reason == kernel.SAMPLE:
                 taken.append(self.snapshot())
@@ -120,7 +131,7 @@ class Replication:
     def widen(self) -> None:
         """Double the rings. Laid twice end to end, a ring reads on unbroken."""
         rows = self.state.customers
-        self.state = self.state._replace(customers=np.concatenate([rows, rows], axis=1))
+        self.state = self.state._replace(customers=np.concatenate([rows, rows]))
 
 
 def stretch(

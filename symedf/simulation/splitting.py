@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symedf.simulation.arrays import DEADLINE, FIELDS, LATE, Floats, Plan, State, compiled
-from symedf.simulation.kernel import FULL, advance, rank_events
+from symedf.simulation.kernel import FULL, Wide, advance, rank_events
 
 # Places in a trail's marks. Bit n of SPLITS is set if the path was cloned as it left level n.
 LEVEL, BIRTH, SPLITS, DEPTH, TREE_EVENTS, BLOCK_LEFT, BLOCKS, PROBE_LEFT = range(8)
@@ -46,7 +46,7 @@ class Trail(NamedTuple):
 @compiled
 def _push(state: State, trail: Trail) -> bool:
     """Pack the path onto the stack, if there is room."""
-    row, wrap = trail.stack[trail.marks[DEPTH]], state.customers.shape[1] - 1
+    row, wrap = trail.stack[trail.marks[DEPTH]], state.customers.shape[0] - 1
     fixed = len(state.clock) + len(state.next_event) + 3 * len(state.load) + len(state.length)
     if 2 + fixed + FIELDS * state.present.sum() > len(row):
         return False
@@ -62,13 +62,13 @@ def _push(state: State, trail: Trail) -> bool:
         for rank in range(state.length[visit]):
             place = (np.int64(state.head[visit]) + rank) & wrap
             for field in range(FIELDS):
-                row[at], at = state.customers[visit, place, field], at + 1
+                row[at], at = state.customers[place, visit, field], at + 1
     trail.marks[DEPTH] += 1
     return True
 
 
 @compiled
-def _pop(state: State, trail: Trail) -> None:
+def _pop(plan: Plan, state: State, trail: Trail) -> None:
     """Take up the path that waited last. Times drawn ahead are not put back, so they are fresh."""
     trail.marks[DEPTH] -= 1
     row = trail.stack[trail.marks[DEPTH]]
@@ -83,15 +83,21 @@ def _pop(state: State, trail: Trail) -> None:
     for visit in range(len(state.length)):
         for rank in range(state.length[visit]):
             for field in range(FIELDS):
-                state.customers[visit, rank, field], at = row[at], at + 1
+                state.customers[rank, visit, field], at = row[at], at + 1
         state.head[visit] = 0
-        state.front[visit] = state.customers[visit, 0, DEADLINE] if state.length[visit] else np.inf
-    rank_events(state)
+        state.front[visit] = state.customers[0, visit, DEADLINE] if state.length[visit] else np.inf
+    rank_events(plan, state)
 
 
 @compiled
 def explore(
-    plan: Plan, state: State, trail: Trail, rng: np.random.Generator, events: int
+    plan: Plan,
+    state: State,
+    trail: Trail,
+    rng: np.random.Generator,
+    events: int,
+    guided: bool | None,
+    wide: Wide,
 ) -> tuple[int, int]:
     """Run up to ``events``, clones' included. Return how many ran, and what needs more room."""
     marks, thresholds, done = trail.marks, trail.thresholds, 0
@@ -110,7 +116,7 @@ def explore(
             continue
         if guide < lower:
             if marks[BIRTH] == level:
-                _pop(state, trail)
+                _pop(plan, state, trail)
             else:
                 marks[LEVEL] -= 1
             continue
@@ -119,7 +125,10 @@ def explore(
         for n in range(level):
             weight *= 0.5 if marks[SPLITS] >> n & 1 else 1.0
         length = min(events - done, marks[PROBE_LEFT], marks[BLOCK_LEFT] if is_main else events)
-        ran, reason = advance(plan, state, rng, length, False, weight, lower, upper)
+        if guided is None:
+            ran, reason = advance(plan, state, rng, length, False, None, wide)
+        else:
+            ran, reason = advance(plan, state, rng, length, False, (weight, lower, upper), wide)
         done += ran
         marks[TREE_EVENTS] = 0 if is_main else marks[TREE_EVENTS] + ran
         marks[BLOCK_LEFT] -= ran * is_main
