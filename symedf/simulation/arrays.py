@@ -1,7 +1,7 @@
 """The arrays that the compiled code works on. A run's whole state is in them."""
 
 from collections.abc import Callable
-from typing import NamedTuple, ParamSpec, TypeVar
+from typing import Any, NamedTuple, ParamSpec, TypeVar, cast
 
 import numpy as np
 from numba import njit
@@ -74,8 +74,12 @@ class State(NamedTuple):
 
 
 def compiled(function: Callable[P, R]) -> Callable[P, R]:
-    """Compile a function with Numba, free of the interpreter's lock."""
+    """Compile a function with Numba, free of the interpreter's lock. It may not allocate.
+
+    Counting references to the arrays would cost a call as much as twenty events.
+    """
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
     try:
-        return njit(cache=True, nogil=True, error_model="numpy")(function)
+        return cast("Callable[P, R]", njit(cache=True, **options)(function))
     except RuntimeError:  # there is nowhere to write the cache
-        return njit(nogil=True, error_model="numpy")(function)
+        return cast("Callable[P, R]", njit(**options)(function))

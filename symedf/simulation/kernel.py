@@ -46,7 +46,7 @@ def refill(plan: Plan, state: State, rng: np.random.Generator, source: int) -> N
     times, mean, scv = state.times[source], plan.mean[source], plan.scv[source]
     state.unused[source] = len(times)
     if scv == 0.0:
-        times[:] = mean
+        times.fill(mean)
     elif scv == 1.0:
         for n in range(len(times)):
             times[n] = np.floor(mean * rng.standard_exponential()) + 1.0
@@ -56,7 +56,7 @@ def refill(plan: Plan, state: State, rng: np.random.Generator, source: int) -> N
     if source < len(plan.first_visit):
         pieces = plan.pieces[plan.first_piece[source] : plan.first_piece[source + 1]]
         allowances = state.allowances[source]
-        allowances[:] = pieces[0, 1]
+        allowances.fill(pieces[0, 1])
         if len(pieces) > 1 or pieces[0, 2] > pieces[0, 1]:
             for n in range(len(times)):
                 piece, chance = 0, rng.random()
@@ -232,8 +232,10 @@ def _run_events(
             deadline, ticket = customers[place, visit, DEADLINE], customers[place, visit, TICKET]
             entered = customers[place, visit, ENTERED]
             length[visit] -= 1
-            # An empty ring starts over, which keeps a large network's customers in the cache.
-            head[visit] = place = np.uint32((place + 1) & wrap & -np.int64(length[visit] > 0))
+            place = np.uint32((place + 1) & wrap)
+            if wide is not None:  # an empty ring starts over, which keeps the rings in the cache
+                place = np.uint32(place * (length[visit] > 0))
+            head[visit] = place
             following = customers[place, visit, DEADLINE]
             front[visit] = following if length[visit] else np.inf
             queue_area[j] += now

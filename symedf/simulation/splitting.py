@@ -44,11 +44,21 @@ class Trail(NamedTuple):
 
 
 @compiled
+def _largest(values: Floats) -> float:
+    largest = -np.inf
+    for value in values:
+        largest = max(largest, value)
+    return largest
+
+
+@compiled
 def _push(state: State, trail: Trail) -> bool:
     """Pack the path onto the stack, if there is room."""
     row, wrap = trail.stack[trail.marks[DEPTH]], state.customers.shape[0] - 1
     fixed = len(state.clock) + len(state.next_event) + 3 * len(state.load) + len(state.length)
-    if 2 + fixed + FIELDS * state.present.sum() > len(row):
+    for count in state.present:
+        fixed += FIELDS * count
+    if 2 + fixed > len(row):
         return False
     row[0], row[1] = trail.marks[LEVEL], trail.marks[BIRTH]
     at = 2
@@ -102,7 +112,7 @@ def explore(
     """Run up to ``events``, clones' included. Return how many ran, and what needs more room."""
     marks, thresholds, done = trail.marks, trail.thresholds, 0
     while done < events:
-        level, guide = marks[LEVEL], state.load.max()
+        level, guide = marks[LEVEL], _largest(state.load)
         lower = thresholds[level - 1] - _SLACK if level else -np.inf
         upper = thresholds[level] if level < len(thresholds) else np.inf
         if guide >= upper:
@@ -135,7 +145,12 @@ def explore(
         marks[PROBE_LEFT] -= ran
         if not marks[PROBE_LEFT]:
             marks[PROBE_LEFT] = trail.probe_gap
-            trail.probes[np.searchsorted(trail.probe_levels, state.load.max(), "right")] += weight
+            place, guide, step = 0, _largest(state.load), len(trail.probe_levels)
+            while step:  # there are a power of two of them
+                is_past = place + step <= len(trail.probe_levels)
+                place += step * (is_past and trail.probe_levels[place + step - 1] <= guide)
+                step //= 2
+            trail.probes[place] += weight
         if not marks[BLOCK_LEFT]:
             marks[BLOCK_LEFT], marks[BLOCKS] = trail.block, marks[BLOCKS] + 1
             for k in range(len(trail.closed)):
