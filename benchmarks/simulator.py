@@ -58,7 +58,9 @@ def _to_precision(network: symedf.Network, method: str) -> tuple[float, float, f
 def _rare(paper: symedf.Network) -> None:
     def single(late: float) -> symedf.Network:
         deadline = round(-10 * math.log(late))
-        return symedf.Network([{"route": [1], "rate": 0.9, "deadline": deadline, "service_rate": 1}])
+        return symedf.Network(
+            [{"route": [1], "rate": 0.9, "deadline": deadline, "service_rate": 1}]
+        )
 
     doubled = {c.name: {"deadline": 2 * (c.largest_deadline or 0)} for c in paper.classes}
     cases = [

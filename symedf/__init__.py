@@ -61,11 +61,11 @@ _MODULES = {
 }
 
 __all__ = [
-    "Design", "Evaluation", "Figure", "InputError", "Lateness", "LimitError", "Network", "Prediction", "Region",
-    "Simulation", "SymedfError", "Table", "build", "check", "count_orders", "count_regions",
-    "derive", "design", "domain", "evaluate", "evaluator", "examples", "forward", "generate",
-    "invert", "load", "load_table", "orders", "plot", "predict", "render", "simulate", "symbolic_h",
-    "symbolic_phi",
+    "Design", "Evaluation", "Figure", "InputError", "Lateness", "LimitError", "Network",
+    "Prediction", "Region", "Simulation", "SymedfError", "Table", "build", "check", "count_orders",
+    "count_regions", "derive", "design", "domain", "evaluate", "evaluator", "examples", "forward",
+    "generate", "invert", "load", "load_table", "orders", "plot", "predict", "render", "simulate",
+    "symbolic_h", "symbolic_phi",
 ]  # fmt: skip
 
 

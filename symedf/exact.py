@@ -20,6 +20,8 @@ _COMMA = re.compile(r"[+-]?[0-9. ]*,[0-9,.]+(?:[eE][+-]?[0-9]+)?")
 _NOT_FINITE = re.compile(r"[+-]?(?:s?nan|inf|infinity|∞)", re.IGNORECASE)
 _BITS_PER_DIGIT = math.log2(10)
 
+TINY = 1e-300  # a smaller chance is lost to underflow
+
 
 def read_number(value: object, field: str, exponent: int = limits.EXPONENT) -> Fraction:
     """Read an integer, decimal or ``"p/q"`` exactly. A float is read by its ``repr``."""

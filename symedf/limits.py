@@ -24,6 +24,7 @@ CLOSED_FORM_TERMS = 2_000  # in one frontier
 RESULT_DIGITS = 4_000  # in one exact number that is written out
 VERTICES = 50_000
 PRINTED_VERTICES = 1_000
+MAPPED_VERTICES = 200  # regions; the maps of a larger table leave its vertices unnamed
 
 # What eval adds to the frontiers
 NAMED_REGIONS = 20_000

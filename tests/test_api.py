@@ -17,6 +17,7 @@ from benchmarks.families import mesh, two_way, with_numbers
 from symedf import InputError, Network
 from symedf.codegen import registry as targets
 from symedf.documents import registry as formats
+from symedf.printing.text import Text
 from tests.support import PAPER_ROUTES, ROOT, paper, phi, random_network, random_states
 
 KINDS = ("constant", "discrete", "uniform", "cdf")
@@ -232,3 +233,14 @@ def test_arrays_agree_with_single_values(seed):
         for function in (profile.above, profile.cdf, profile.density):
             assert function(ys) == pytest.approx(np.array(function(ys.tolist()), float), abs=1e-9)
         assert profile.cdf(np.array(400.0)) == 1
+
+
+def test_printers_write_roots_and_floats():
+    x, y = sympy.symbols("Q_1 y_1")
+    for formula in (y - sympy.sqrt(2 * x), 1.5 * x / sympy.cbrt(y + 1), sympy.exp(-x * y) / 3):
+        assert sympy.sympify(Text()(formula)).equals(formula)
+
+
+def test_a_region_keeps_its_formulas():
+    table = symedf.derive("kruk2004")
+    assert table["VIII"] is table[-1] is table.regions[7]

@@ -61,7 +61,7 @@ def test_installed_copy_builds(tmp_path, way):
         ROOT / "generated" / "regions.tex"
     ).read_bytes()
     assert symedf("check", "out/regions.json").returncode == 0
-    assert "late(3) =" in symedf("predict", "kruk2004", "--closed-form").stdout
+    assert "p_3 = " in symedf("predict", "kruk2004", "--closed-form").stdout
     assert symedf("design", "job-shop", "--target", "0.01", "--vary", "speed").returncode == 0
     assert_refused(symedf("plot", "kruk2004", "-o", "map.png"), '".[plot]"')
     assert_refused(symedf("simulate", "kruk2004", "1", "1"), '".[sim]"')

@@ -8,9 +8,9 @@ from fractions import Fraction
 import pytest
 
 import symedf
-from symedf.answers.prediction import two_digits
 from symedf.documents.prediction import write_prediction
 from symedf.drawing.scene import stroke
+from symedf.printing.estimates import two_digits
 from tests.support import HOSTILE_NAMES, assert_refused, cli, compile_latex, named, numbered
 
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
+from symedf.exact import TINY
 from symedf.model.network import Network
 from symedf.model.weights import deadlines_of, intensities, weights_of
 from symedf.theory.chain import Estimate
 from symedf.theory.long_run import pieces_of
-from symedf.theory.stepping import TINY
 
 REGULAR_SERVICE = 0.5  # a station's service scv, weighted by load, is regular below this
 FEW_SERVICE_TIMES = 20  # a deadline is short below this many times its route's mean service

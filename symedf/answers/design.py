@@ -9,9 +9,9 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from fractions import Fraction
 from typing import Any
 
-from symedf.answers.prediction import DISCLAIMER, METHODS, Prediction, predict, two_digits
+from symedf.answers.prediction import DISCLAIMER, METHODS, Prediction, predict
 from symedf.errors import InputError, choose, in_file, quote
-from symedf.exact import read_number, read_whole, rounded, show
+from symedf.exact import TINY, read_number, read_whole, rounded, show
 from symedf.model.fields import is_list
 from symedf.model.labels import in_order
 from symedf.model.loader import NetworkLike, as_network
@@ -19,10 +19,10 @@ from symedf.model.names import ByName, Name, position
 from symedf.model.network import Network
 from symedf.model.scaling import QUANTITIES, Scaling
 from symedf.model.weights import deadlines_of, intensities, weights_of
+from symedf.printing.estimates import two_digits
 from symedf.printing.notebook import html_table
 from symedf.theory.hazards import demands_of
 from symedf.theory.long_run import LongRun
-from symedf.theory.stepping import TINY
 
 _SLACK = 0.008  # how far below its target the binding class may end, as a logarithm
 _REACH = 24.0  # of the search: a factor of 2.6e10, or that close to overload

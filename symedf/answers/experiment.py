@@ -11,11 +11,13 @@ from symedf import limits
 from symedf.answers.evaluation import evaluate
 from symedf.drawing.charts import Panel, comparison_scene
 from symedf.drawing.figure import Figure
+from symedf.drawing.scene import read_width
 from symedf.errors import InputError, LimitError, quote
 from symedf.exact import read_positive, read_whole
 from symedf.model.labels import in_order, labelled_items
 from symedf.model.names import ByName
 from symedf.model.network import Network
+from symedf.model.units import Clock, with_unit
 from symedf.model.weights import read_state
 from symedf.printing.notebook import html_table
 from symedf.simulation.effort import Effort
@@ -51,8 +53,9 @@ class Simulation:
     interval: float
     limited_by: str | None
     warnings: tuple[str, ...]
+    time_unit: str | None = None
 
-    def figure(self) -> Figure:
+    def figure(self, width: float | None = None) -> Figure:
         """The simulated c.d.f.s against the theory, as in Figures 4-6, at the named stations."""
         panels = [
             Panel(name, s.lead_times, s.minimum, s.mean, s.maximum, s.theory, s.normalized)
@@ -61,7 +64,8 @@ class Simulation:
         ]
         if not panels:
             raise InputError("no lead time was sampled, so there is no figure")
-        return Figure(comparison_scene(panels))
+        label = with_unit("lead time", self.time_unit)
+        return Figure(comparison_scene(panels, label, read_width(width)))
 
     def __repr__(self) -> str:
         return f"<Simulation: {self.profiles} profiles in {self.events:,} events, {self.stopped}>"
@@ -123,7 +127,7 @@ def sample_profiles(
     preemptive: bool,
     effort: Effort,
     profiles: int = 50,
-    interval: float | None = None,
+    interval: float | str | None = None,
     mix: Iterable[object] | None = None,
 ) -> Simulation:
     """Record profiles at a state, and set each beside (7.9) at the state where it was taken."""
@@ -137,7 +141,9 @@ def sample_profiles(
     totals = _read_state(network, state)
     counts = None if mix is None else _read_mix(network, mix, totals)
     profiles, usual = read_whole(profiles, "profiles"), default_interval(network)
-    spacing = usual if interval is None else read_positive(interval, "interval")
+    spacing = usual
+    if interval is not None:
+        spacing = read_positive(Clock(network.time_unit).time(interval, "interval"), "interval")
     plan = make_plan(network, totals, counts, spacing, preemptive)
     warm_up = plan_warm_up(network, spacing, effort.budget // effort.replications)
     runs, snapshots, done, interrupted = run_rounds(plan, warm_up, profiles, effort)
@@ -173,4 +179,5 @@ def sample_profiles(
         interval=float(spacing),
         limited_by=limited_by,
         warnings=(_COLD,) * (is_cold and bool(snapshots)),
+        time_unit=network.time_unit,
     )

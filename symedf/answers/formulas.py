@@ -17,7 +17,7 @@ from symedf.model.names import ByName
 from symedf.model.network import Network
 from symedf.model.weights import deadlines_of
 from symedf.printing import notebook
-from symedf.printing.exponentials import ExponentialLatex
+from symedf.printing.latex import Latex
 from symedf.printing.nodes import relation
 from symedf.theory.closed_form import TIE, SymbolicFlow, TieFound, blocked_formula
 from symedf.theory.hazard_formulas import hazard_equations, hazard_symbol
@@ -47,7 +47,7 @@ class ClosedForm:
         return f"<ClosedForm of {len(self.late)} late fractions>"
 
     def _repr_latex_(self) -> str:
-        tex, label = ExponentialLatex(), notebook.label
+        tex, label = Latex(), notebook.label
         rows = [[label(f"late({name})"), tex(formula)] for name, formula in self.late.items()]
         rows.append([label("assuming"), r",\;".join(map(tex, self.assumptions))])
         return notebook.array([], rows)

@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from symedf.answers.caveats import listed
-from symedf.answers.prediction import Prediction, predict, two_digits
+from symedf.answers.prediction import Prediction, predict
 from symedf.drawing.figure import Figure
 from symedf.errors import InputError, choose
 from symedf.exact import read_positive
 from symedf.model.names import ByName, Name, position
 from symedf.model.network import Network
 from symedf.model.weights import deadlines_of
+from symedf.printing.estimates import two_digits
 from symedf.printing.notebook import html_table
 from symedf.simulation.effort import Effort
 from symedf.theory.hazards import Hazards, hazards_of
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 
 METHODS = ("auto", "plain", "splitting")
 
+_EVERY = 3  # of a tail's points is drawn
 _CLOCKWORK_EVENTS = 10**6  # per replication, where nothing is random and more would tell nothing
 
 
@@ -67,9 +69,13 @@ class Lateness:
     warnings: tuple[str, ...]
     prediction: Prediction = field(compare=False)
 
-    def figure(self) -> Figure:
+    def figure(
+        self, classes: Iterable[Name] | Name | None = None, width: float | None = None
+    ) -> Figure:
         """The tail of each class's time in the network: simulated, over the prediction."""
-        return self.prediction._figure(None, [c.tail for c in self.classes.values()])
+        note = "Crosses are simulated, lines are predicted, and dots mark deadlines."
+        tails = {k: c.tail[::_EVERY] for k, c in enumerate(self.classes.values())}
+        return self.prediction._figure(classes, width, note, tails)
 
     def __repr__(self) -> str:
         worst = sorted(self.classes, key=lambda k: -(self.classes[k].late_fraction or 0))[:4]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -10,17 +10,19 @@ from typing import TYPE_CHECKING
 
 from symedf.answers.caveats import caveats
 from symedf.drawing.figure import Figure
+from symedf.drawing.scene import read_width
 from symedf.drawing.tails import Tail, tails_scene
 from symedf.errors import InputError, choose, in_file
-from symedf.exact import read_number, read_whole, rounded
+from symedf.exact import TINY, read_number, read_whole, rounded
 from symedf.model.fields import is_list, read_list
 from symedf.model.loader import NetworkLike, as_network
 from symedf.model.names import ByName, Name, position
 from symedf.model.network import Network
+from symedf.model.units import Clock, with_unit
 from symedf.model.weights import deadlines_of, intensities
+from symedf.printing.estimates import with_error
 from symedf.printing.notebook import html_table
 from symedf.theory.long_run import LongRun
-from symedf.theory.stepping import TINY
 
 if TYPE_CHECKING:
     from sympy import Expr
@@ -33,21 +35,6 @@ DISCLAIMER = "This is symedf's own approximation: not the paper's, and no guaran
 
 _DRAWN = 12  # classes in a figure, unless they are named
 _DRAWN_IF_SAMPLED = 4
-
-
-def two_digits(number: float) -> str:
-    """A number to two significant digits, which is all that the approximation can bear."""
-    if 0 < number <= TINY:
-        return f"<{TINY:g}"
-    digits, power = f"{number:.1e}".split("e")
-    if number and not -3 <= int(power) <= 5:
-        return f"{digits}e{int(power)}"
-    return f"{float(f'{number:.1e}'):.{max(1 - int(power), 0)}f}" if number else "0"
-
-
-def with_error(value: float, error: float | None, sign: str = "+/-") -> str:
-    """A number, and its standard error if it has one."""
-    return two_digits(value) + (f" {sign} {two_digits(error)}" if error and value > TINY else "")
 
 
 @dataclass(frozen=True)
@@ -85,7 +72,7 @@ class Prediction:
         >>> f"{predict('kruk2004').beyond(4, 50):.1e}"
         '1.5e-05'
         """
-        return self._run.beyond(self._position(customer_class), read_number(time, "time")).value
+        return self._run.beyond(self._position(customer_class), self._time(time)).value
 
     def beyond_error(self, customer_class: Name, time: object) -> float | None:
         """The standard error of ``beyond``, if the class is sampled.
@@ -93,7 +80,7 @@ class Prediction:
         >>> print(predict("kruk2004").beyond_error(4, 50))
         None
         """
-        k, time = self._position(customer_class), read_number(time, "time")
+        k, time = self._position(customer_class), self._time(time)
         return self._run.beyond(k, time).error if self._run.is_sampled(k) else None
 
     def quantile(self, customer_class: Name, p: object) -> float:
@@ -136,13 +123,24 @@ class Prediction:
 
         return region_shares(self.network, table)
 
-    def figure(self, classes: Iterable[Name] | Name | None = None) -> Figure:
+    def figure(
+        self, classes: Iterable[Name] | Name | None = None, width: float | None = None
+    ) -> Figure:
         """The tail of each class's time in the network. Of many classes, the latest are drawn.
 
         >>> predict("job-shop").figure(["gears", "repairs"])
         <Figure>
         """
-        names, note = self.network.class_names, "Dots mark deadlines. " + DISCLAIMER
+        return self._figure(classes, width, "Dots mark deadlines. " + DISCLAIMER, {})
+
+    def _figure(
+        self,
+        classes: Iterable[Name] | Name | None,
+        width: float | None,
+        note: str,
+        measured: Mapping[int, Sequence[tuple[float, float]]],
+    ) -> Figure:
+        names = self.network.class_names
         if classes is None:
             most = _DRAWN if self.method == "exact" else _DRAWN_IF_SAMPLED
             chosen = sorted(range(len(names)), key=lambda k: -self.late[names[k]])[:most]
@@ -156,7 +154,9 @@ class Prediction:
         ends += [self._run.quantile(k, Fraction(1, 1000)).value for k in chosen]
         end = max(*ends, 0) or 1.0
         tails = [self._tail(k, Fraction(end)) for k in sorted(set(chosen))]
-        return Figure(tails_scene(tails, end, note))
+        tails = [tail._replace(measured=measured.get(tail.position, ())) for tail in tails]
+        label = with_unit("time in the network", self.network.time_unit)
+        return Figure(tails_scene(tails, end, label, note, read_width(width)))
 
     def _tail(self, k: int, end: Fraction) -> Tail:
         deadline = deadlines_of(self.network)[k]
@@ -166,6 +166,9 @@ class Prediction:
         points = {time: (float(time), self._run.longer(k, time)) for time in times}
         name = self.network.class_names[k]
         return Tail(k, name, list(points.values()), [points[y] for y in sorted(marks)])
+
+    def _time(self, time: object) -> Fraction:
+        return Clock(self.network.time_unit).time(time, "time")
 
     def _position(self, customer_class: Name) -> int:
         return position(customer_class, self.network.class_names, "class")
@@ -185,7 +188,8 @@ class Prediction:
     def _repr_html_(self) -> str:
         rows = [[c.name, c.deadline, self._shown(c.name, "±")] for c in self.network.classes]
         caption = " ".join([DISCLAIMER, *(f"Warning: {text}." for text in self.warnings)])
-        return html_table(caption, ["Class", "Deadline", "Late fraction"], rows)
+        header = ["Class", with_unit("Deadline", self.network.time_unit), "Late fraction"]
+        return html_table(caption, header, rows)
 
 
 def predict(

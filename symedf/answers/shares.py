@@ -15,10 +15,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from symedf import limits
-from symedf.errors import InputError, LimitError
+from symedf.errors import InputError, LimitError, in_file
 from symedf.exact import describe
 from symedf.model.names import ByName
 from symedf.model.network import Network
+from symedf.tables.listing import Shares
 from symedf.tables.order_graph import OrderGraph
 from symedf.tables.table import Table
 from symedf.theory.hazards import hazards_of
@@ -47,6 +48,19 @@ def region_shares(network: Network, table: Table) -> ByName[float]:
         cause = "its routes or its order of deadlines are not this network's; derive it again"
         raise InputError(cause, "table", network.source)
     return ByName(names, (shares.get(pattern, 0.0) for pattern in patterns))
+
+
+def with_shares(table: Table, cover: Fraction | None = None) -> Table:
+    """The table with its shares. ``cover`` keeps the fewest regions that hold that much time."""
+    with in_file(table.network.source):
+        values = table._shares or Shares(
+            [*region_shares(table.network, table).values()], len(table)
+        )
+    places = sorted(range(len(table)), key=lambda n: -round(values.values[n], 12))
+    if cover is not None and cover < 1:
+        held = accumulate(values.values[n] for n in places)
+        places = places[: 1 + sum(total < cover for total in held)]
+    return table._only(sorted(places), values)
 
 
 def _pattern_shares(graph: OrderGraph) -> dict[int, float]:

@@ -59,7 +59,7 @@ def simulate(  # type: ignore[misc]
     *,
     seed: int = 0,
     profiles: int | None = None,
-    interval: float | None = None,
+    interval: float | str | None = None,
     mix: Iterable[object] | None = None,
     precision: float | None = None,
     method: str | None = None,

@@ -25,6 +25,10 @@ def build(
     normalize: opt.Normalize = False,
     basis: opt.Basis = "queue",
     parts: opt.Parts = None,
+    columns: opt.Columns = None,
+    digits: opt.Digits = None,
+    caption: opt.Caption = None,
+    shares: opt.Shares = False,
     label_prefix: opt.LabelPrefix = "edf",
     notation: opt.Notation = None,
     prefix: opt.Prefix = "edf",
@@ -50,10 +54,15 @@ def build(
             source if table is None else table,
             output,
             basis=basis,
+            numeric=numeric,
             normalize=normalize,
             pdf=pdf,
             form=form,
             parts=parts,
+            columns=columns,
+            digits=digits,
+            caption=caption,
+            shares=shares,
             label_prefix=label_prefix,
             notation=opt.assignments(notation, "--notation"),
             prefix=prefix,
@@ -63,7 +72,8 @@ def build(
         )
     small = table is not None and len(table) <= job.SMALL_TABLE
     shown = ["network", "table", "formulas"] if small else ["network"]
-    emit(write(source, basis, table, Style("text", form, shown, templates=templates)), plain=True)
+    style = Style("text", form, shown, templates=templates, digits=digits, shares=shares)
+    emit(write(source, basis, table, style, None, **numbers), plain=True)
     if table is None:
         note(
             "a uniform or c.d.f. deadline has no table, so regions.json is left out, "

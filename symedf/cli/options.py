@@ -56,6 +56,13 @@ Digits = Annotated[
     int | None, typer.Option(metavar="N", help="Round a numeric table to N significant digits.")
 ]
 Caption = Annotated[str | None, typer.Option(metavar="TEXT", help="The region table's caption.")]
+Shares = Annotated[
+    bool, typer.Option("--shares", help="Show each region's predicted share of time.")
+]
+Cover = Annotated[
+    str | None,
+    typer.Option(metavar="P", help="Keep only the busiest regions, which hold this share of time."),
+]
 Notation = Annotated[
     list[str] | None,
     typer.Option(metavar="KEY=LATEX", help="Replace lambda, rho, y, Q, W or F. May be repeated."),

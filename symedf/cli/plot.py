@@ -98,6 +98,7 @@ def plot(
     width: Annotated[
         float | None, typer.Option(metavar="PT", help="The figure's width. Its text stays 8 pt.")
     ] = None,
+    shares: opt.Shares = False,
     basis: opt.Basis = "queue",
     normalize: opt.Normalize = False,
     standalone: opt.Standalone = False,
@@ -125,6 +126,7 @@ def plot(
         on_time=on_time,
         customer_class=customer_class,
         width=width,
+        shares=shares,
         basis=basis,
         normalize=normalize,
         max_regions=max_regions or limits.CODE_REGIONS,

@@ -63,10 +63,11 @@ def predict(
 
     from symedf.answers import prediction
     from symedf.documents.prediction import write_prediction
-    from symedf.exact import read_number
     from symedf.model.loader import load
+    from symedf.model.units import Clock
 
-    model, times = load(network), [read_number(time, "--beyond") for time in beyond or ()]
+    model = load(network)
+    times = [Clock(model.time_unit).time(time, "--beyond") for time in beyond or ()]
     with in_file(model.source), progress_bar("", from_count=0) as progress:
         result = prediction.predict(
             model, method=method, seed=seed, progress=lambda *done: progress(*done, "stations")

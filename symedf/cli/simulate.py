@@ -57,7 +57,7 @@ def simulate(
         int | None, typer.Option(metavar="N", help="How many to record at the state. Default: 50.")
     ] = None,
     interval: Annotated[
-        float | None,
+        str | None,
         typer.Option(
             metavar="T", help="Time at the state between profiles. Default: ten mean service times."
         ),

@@ -42,6 +42,8 @@ def derive(
     columns: opt.Columns = None,
     digits: opt.Digits = None,
     caption: opt.Caption = None,
+    shares: opt.Shares = False,
+    cover: opt.Cover = None,
     templates: opt.Templates = None,
     max_regions: opt.MaxRegions = None,
     output: opt.Output = None,
@@ -68,6 +70,8 @@ def derive(
         columns,
         digits,
         caption,
+        shares,
+        cover,
     )
     needs_regions = style.needs_regions()  # refuses a bad format or part too
     options = {"numeric": numeric, "normalize": normalize}
@@ -76,10 +80,14 @@ def derive(
     ) as progress:
         table = None
         if count or needs_regions:
-            limit = max_regions or (limits.REGIONS if count else style.entry.max_regions)
+            limit = max_regions or (limits.REGIONS if count else style.max_regions)
             table = tables.derive(
                 model, basis=basis, max_regions=limit, progress=progress, **options
             )
+        if count and table is not None and style.covered:
+            from symedf.answers.shares import with_shares
+
+            table = with_shares(table, style.covered)
         if not count:
             pieces = write(model, basis, table, style, progress, **options)
             emit(pieces, output, network, format == "text")

@@ -52,5 +52,7 @@ def _paragraphs(numbers: Parameters) -> Iterator[str]:
     for name, _, share, low, high, _, _ in numbers.subclasses:
         span = f"deadlines[{low}]" + f" to [{high}], uniformly" * (high != low)
         yield f"  {span}  {name}" + f", with probability {show(share)}" * (share < 1)
+    if unit := network.time_unit:
+        yield f"Deadlines, frontiers and workloads are in {unit}, and arrival rates per {unit}."
     if numbers.normalize:
         yield "The rates at each station are divided by its traffic intensity."

@@ -1,19 +1,27 @@
 """The closed forms of the late fractions, as a section of any document or as JSON."""
 
-import math
+from __future__ import annotations
+
 from collections.abc import Iterator, Mapping
-from functools import partial
-from typing import Any
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
 
-from sympy import Add, Expr, Mul, N, fraction
+from sympy import Add, Expr, Mul, N, Rational, Symbol
 
-from symedf.answers.formulas import ClosedForm
 from symedf.documents import columns
+from symedf.documents.grids import legend
+from symedf.documents.layout import Layout
+from symedf.exact import show
 from symedf.printing.escaping import latex_text, markdown_text
-from symedf.printing.exponentials import ExponentialLatex
+from symedf.printing.latex import Latex
+from symedf.printing.nodes import Chain, chain, chained, relation
 from symedf.printing.order import is_negative, terms_of
 from symedf.printing.templating import Folder, render_template
 from symedf.printing.text import Arithmetic, Text
+
+if TYPE_CHECKING:
+    from symedf.answers.formulas import ClosedForm
+    from symedf.answers.prediction import Prediction
 
 _TEMPLATES = {"text": "txt", "markdown": "md", "latex": "tex"}
 _LINE = 330.0  # points
@@ -49,43 +57,51 @@ def _signed(formula: Expr) -> Iterator[tuple[str, Expr]]:
             yield "+" * bool(n), term
 
 
-def _latex_term(tex: ExponentialLatex, room: float, term: Expr) -> str:
-    """A term for a paragraph of mathematics: unbroken if it fits, else with no wide fraction."""
-    powers = [x for x in Mul.make_args(term) if x.is_Function]
-    ratio = Mul(*(x for x in Mul.make_args(term) if not x.is_Function), evaluate=False)
-    if not powers:
-        return tex(term)
-    power = tex(powers[0])
-    if ratio == 1:
-        return f"{{{power}}}" if power.width <= room else power
-    front = tex(ratio)
-    shown = rf"\bigl({front}\bigr)" if ratio.is_Add else str(front)
-    if front.width + power.width + 12 <= room:
-        return f"{{{shown} {power}}}"
-    if front.width > room and r"\frac" in front:
-        shown = r"\bigl[{}\bigr] \allowbreak {{}}\times{{}}\nobreak \bigl[{}\bigr]^{{-1}}".format(
-            *map(tex, fraction(ratio))
-        )
-    return rf"{shown} \allowbreak {{}}\times{{}}\nobreak {power}"
+def _assumed(form: ClosedForm) -> list[Chain]:
+    """The order of the deadlines in one chain, and each set of equal symbols in another."""
+    equal: dict[Expr, list[Expr]] = {}
+    for tie in form.assumptions:
+        if tie.rel_op == "==":
+            equal.setdefault(tie.rhs, []).append(tie.lhs)
+    ordered = chained(x for x in form.assumptions if x.rel_op != "==")
+    return ordered + [chain([*symbols, value], "==") for value, symbols in equal.items()]
+
+
+def _value(number: Rational) -> str:
+    return show(Fraction(number.p, number.q)) if number.q <= 10**4 else f"{float(number):.10g}"
 
 
 def write_closed_form(
-    form: ClosedForm,
+    prediction: Prediction,
     format: str,
     notation: Mapping[str, str] | None = None,
     width: float = _LINE,
     templates: Folder = None,
+    numbered: bool = False,
 ) -> str:
-    """A section with no heading, in ``"text"``, ``"markdown"`` or ``"latex"`` of this ``width``."""
-    tex = ExponentialLatex(notation, named_signs=format == "markdown")
-    maths = Text() if format == "text" else tex
+    """A section with no heading, in ``"text"``, ``"markdown"`` or ``"latex"`` of this ``width``.
+
+    Unless the document has ``numbered`` the classes and stations, it says which is which.
+    """
+    form, network = prediction.closed_form, prediction.network
+    tex = Latex(notation, named_signs=format == "markdown")
+    first: dict[Expr, Symbol] = {}
+    late = []
+    for k, formula in enumerate(form.late.values(), 1):
+        own = Symbol(f"p_{k}")
+        is_new = first.setdefault(formula, own) == own or formula.is_Number
+        late.append(relation(own, "==", formula if is_new else first[formula]))
+    names = legend("Classes", network.class_names) + legend("Stations", network.stations)
     context = {
-        "form": form,
-        "hazards": [(h, f"{float(x):.10g}") for h, x in form.values.items() if h.name[0] == "h"],
+        "late": late,
+        "definitions": form.definitions,
+        "assumed": _assumed(form),
+        "legend": "" if numbered else names.strip(),
+        "hazards": [(h, _value(x)) for h, x in form.values.items() if h.name[0] == "h"],
         "cancels": _cancels(form),
-        "maths": maths,
+        "maths": Text() if format == "text" else tex,
+        "layout": Layout(tex, width),
         "terms": lambda formula: list(_signed(formula)),
-        "term": partial(_latex_term, tex, width - 35 if format == "latex" else math.inf),
         "text": {"markdown": markdown_text, "latex": latex_text}.get(format, str),
         "wrap": columns.wrap,
     }

@@ -8,6 +8,7 @@ from sympy import Basic, Symbol
 
 from symedf.documents.report import Numbered, Report
 from symedf.exact import show
+from symedf.printing.estimates import Digits, two_digits
 from symedf.printing.nodes import chained, relation
 from symedf.tables.corners import Ray, Vertex
 from symedf.tables.occupancy import Feed
@@ -40,7 +41,8 @@ def _positions(names: Sequence[str]) -> list[str]:
     return [str(n) for n in range(1, len(names) + 1)]
 
 
-def _legend(kind: str, names: Sequence[str]) -> str:
+def legend(kind: str, names: Sequence[str]) -> str:
+    """Which name each number stands for, unless the names are the numbers."""
     if list(names) == _positions(names):
         return ""
     return f"{kind}: " + ", ".join(f"{n} is {name}" for n, name in enumerate(names, 1)) + ". "
@@ -66,23 +68,26 @@ def region_grid(report: Report, by_number: bool = False) -> Grid:
     """What each region is, and its formulas. Classes and stations go by name or ``by_number``."""
     classes: Sequence[str] = report.network.class_names
     stations: Sequence[str] = report.network.stations
-    legend = ""
+    key = ""
     if by_number:
-        legend = _legend("Classes", classes) + _legend("Stations", stations)
+        key = legend("Classes", classes) + legend("Stations", stations)
         classes, stations = _positions(classes), _positions(stations)
-    heads = [_REGION, *(Head(station, "Queued at") for station in stations)]
+    heads = [_REGION, *[Head("Share")] * bool(report.shares)]
+    heads += [Head(station, "Queued at") for station in stations]
     heads += [Head(frontier, "Formula for") for frontier in report.about.frontiers]
     queued = cache(partial(_queued, report, classes))
+    shares = report.shares.values if report.shares else ()
     rows: Iterable[list[Cell]] = (
         [
             [region.name],
+            *([Digits(two_digits(share))] for share in shares[n : n + 1]),
             *map(queued, region._occupancy.feeds),
             *([own[x]] for own, x in zip(report.formulas, region._formulas(report.form))),
             *[chained(region.conditions)] * report.has_conditions,
         ]
-        for region in report.regions()
+        for n, region in enumerate(report.regions())
     )
-    return Grid(heads + [_EXISTS] * report.has_conditions, rows, legend)
+    return Grid(heads + [_EXISTS] * report.has_conditions, rows, key)
 
 
 def side_grid(report: Report, with_conditions: bool, with_orders: bool = False) -> Grid:
@@ -143,7 +148,7 @@ def lateness_grid(report: Report, by_number: bool = False) -> Grid:
     shown = [[[name] for name, _ in regions], *alike]
     if len(alike) > 1:
         heads, shown = [*heads, Head("Everyone")], [*shown, everyone]
-    return Grid(heads, zip(*shown), _legend("Classes", names) * by_number)
+    return Grid(heads, zip(*shown), legend("Classes", names) * by_number)
 
 
 def profile_grid(report: Report) -> Grid:
@@ -154,3 +159,10 @@ def profile_grid(report: Report) -> Grid:
         for region in report.regions()
     )
     return Grid([_REGION, *heads], rows)
+
+
+def forecast_grid(report: Report) -> Grid:
+    """Each class's predicted late fraction."""
+    shown = report.forecast.prediction._shown
+    rows: list[list[Cell]] = [[[k], [Digits(shown(k))]] for k in report.network.class_names]
+    return Grid([Head("Class"), Head("Late fraction")], rows)

@@ -5,6 +5,7 @@ from functools import cache, partial
 from typing import Any
 
 from symedf.documents import columns, grids
+from symedf.documents.closed_form import write_closed_form
 from symedf.documents.grids import Grid, Item
 from symedf.documents.report import Numbered, Report
 from symedf.documents.style import Style
@@ -44,6 +45,8 @@ def _written(maths: Callable[[Any], str], text: Callable[[str], str], grid: Grid
 
 
 def _context(report: Report, style: Style, maths: Any, text: Any) -> dict[str, Any]:
+    looks: dict[str, Any] = {"notation": style.notation, "templates": style.templates}
+    looks["numbered"] = "network" in style.chosen_parts
     return {
         "report": report,
         "style": style,
@@ -53,6 +56,7 @@ def _context(report: Report, style: Style, maths: Any, text: Any) -> dict[str, A
         "listed": lambda values: ", ".join(map(maths, values)),
         "class_grid": partial(_class_grid, report, maths, text),
         "grids": grids,
+        "closed_form": partial(write_closed_form, format=style.format, **looks),
         "written": partial(_written, maths, text),
     }
 

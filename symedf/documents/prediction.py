@@ -8,12 +8,13 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-from symedf.answers.prediction import DISCLAIMER, Prediction, two_digits, with_error
+from symedf.answers.prediction import DISCLAIMER, Prediction
 from symedf.documents import columns
-from symedf.exact import rounded, show, to_float
+from symedf.exact import TINY, rounded, show, to_float
+from symedf.model.units import with_unit
 from symedf.printing.escaping import latex_text, markdown_text, text_width
+from symedf.printing.estimates import Digits, two_digits, with_error
 from symedf.printing.templating import render_template
-from symedf.theory.stepping import TINY
 
 if TYPE_CHECKING:
     from symedf.answers.design import Design
@@ -59,8 +60,8 @@ def prediction_data(result: Prediction, times: Sequence[Fraction] = ()) -> dict[
         {"name": name, **vars(s), "decay": s.decay if s.decay < math.inf else None}
         for name, s in result.stations.items()
     ]
-    warnings = list(result.warnings)
-    return {"method": result.method, "classes": classes, "stations": stations, "warnings": warnings}
+    head = {"method": result.method, "time_unit": result.network.time_unit}
+    return head | {"classes": classes, "stations": stations, "warnings": list(result.warnings)}
 
 
 def design_data(result: Design) -> dict[str, Any]:
@@ -94,7 +95,7 @@ def _intensity(load: float) -> str:
 
 def _grids(result: Prediction, times: Sequence[Fraction], sign: str) -> dict[str, list[Grid]]:
     """The tables, in plain text."""
-    data, run = prediction_data(result, times), result._run
+    data, run, unit = prediction_data(result, times), result._run, result.network.time_unit
     late, beyond, stays = [], [], []
     for k, (c, entry) in enumerate(zip(result.network.classes, data["classes"])):
         assert c.deadline
@@ -117,26 +118,21 @@ def _grids(result: Prediction, times: Sequence[Fraction], sign: str) -> dict[str
         ]
         for name, s in result.stations.items()
     ]
-    late_grids = [(["Class", "Deadline", "Late"], late)]
+    late_grids = [(["Class", with_unit("Deadline", unit), "Late"], late)]
     for n in range(0, len(times), _TIMES_PER_TABLE):
         part = slice(n, n + _TIMES_PER_TABLE)
-        header = ["Class", *(f"Late by over {rounded(time)}" for time in times[part])]
+        header = [
+            "Class",
+            *(f"Late by over {rounded(t)} {unit or ''}".strip() for t in times[part]),
+        ]
         late_grids.append((header, [[row[0], *x[part]] for row, x in zip(late, beyond)]))
+    levels = [with_unit(f"{show(100 * Fraction(p))}%", unit) for p in QUANTILES]
+    decay = with_unit("Decay", unit, per=True)
     return {
         "late": late_grids,
-        "stays": [(["Class", *(f"{show(100 * Fraction(p))}%" for p in QUANTILES)], stays)],
-        "stations": [(["Station", "Intensity", "Decay", "Behind"], stations)],
+        "stays": [(["Class", *levels], stays)],
+        "stations": [(["Station", "Intensity", decay, "Behind"], stations)],
     }
-
-
-def _latex_number(cell: str) -> str:
-    """A cell of numbers, such as ``1.3e-4 +/- 2.0e-6``, as mathematics."""
-    words = []
-    for word in cell.split():
-        digits, _, power = word.partition("e")
-        number = rf"{digits}{{\times}}10^{{{int(power)}}}" if power else word
-        words.append({"to": r"\text{ to }", "+/-": r"\pm"}.get(word, number))
-    return f"${' '.join(words)}$"
 
 
 def write_prediction(
@@ -151,11 +147,10 @@ def write_prediction(
     if closed_form:
         from symedf.documents.closed_form import closed_form_data, write_closed_form
 
-        form = result.closed_form
         if format == "json":
-            formulas = closed_form_data(form)
+            formulas = closed_form_data(result.closed_form)
         else:
-            formulas = write_closed_form(form, format, width=_DOCUMENT if standalone else _COLUMN)
+            formulas = write_closed_form(result, format, width=_DOCUMENT if standalone else _COLUMN)
     if format == "json":
         extra = {"closed_form": formulas} if closed_form else {}
         return json.dumps(prediction_data(result, times) | extra) + "\n"
@@ -169,7 +164,7 @@ def write_prediction(
         "text": _ESCAPES[format],
         "wrap": columns.wrap,
         "table": columns.table,
-        "number": _latex_number,
+        "number": lambda cell: Digits(cell).latex(),
         "is_long": lambda rows: len(rows) > _FLOATING_ROWS,
         "is_wide": lambda rows: any(text_width(row[0]) > _NAME_WIDTH for row in rows),
     }

@@ -4,11 +4,8 @@ from typing import NamedTuple
 
 from symedf import limits
 
-NETWORK_PARTS = ("network", "orders", "equations")  # these need no regions
-PARTS = (
-    *NETWORK_PARTS, "formulas", "table", "inequalities", "vertices", "lateness", "profiles",
-    "figures",
-)  # fmt: skip
+REGION_PARTS = ("formulas", "table", "inequalities", "vertices", "lateness", "profiles")
+PARTS = ("network", "orders", "equations", *REGION_PARTS, "prediction", "figures")
 
 
 class Format(NamedTuple):

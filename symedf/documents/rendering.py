@@ -36,6 +36,10 @@ def write(
     about = Description(network, choose(basis, BASES, "basis"), numeric or normalize, normalize)
     if style.digits and not about.numeric:
         raise InputError("only a numeric table is rounded; add --numeric", "digits", network.source)
+    if table is not None and style.has_shares:
+        from symedf.answers.shares import with_shares
+
+        table = with_shares(table, style.covered)
     report = Report(about, table, style, progress)
     pieces: Iterator[str] = resolve_name(style.entry.writer)(report, style)
     return pieces
@@ -55,6 +59,8 @@ def render(
     columns: int | None = None,
     digits: int | None = None,
     caption: str | None = None,
+    shares: bool = False,
+    cover: float | None = None,
 ) -> str:
     """Write a table as ``"text"``, ``"markdown"``, ``"latex"`` or ``"json"``.
 
@@ -62,8 +68,10 @@ def render(
     it. ``form`` is ``"closed"`` or ``"nested"``. ``notation`` maps ``lambda``, ``rho``, ``y``,
     ``Q``, ``W`` or ``F`` to LaTeX. ``templates`` is a folder of overriding templates. ``digits``
     rounds a numeric table to that many significant digits, and ``caption`` is the region table's.
-    For LaTeX, ``standalone`` makes a whole document, ``columns`` is the page's 1 or 2 (by default
-    a fragment fits both), and ``width`` is the line's width in points.
+    ``shares`` adds each region's predicted share of time, and ``cover`` keeps only the busiest
+    regions that hold that much of it. For LaTeX, ``standalone`` makes a whole document, ``columns``
+    is the page's 1 or 2 (by default a fragment fits both), and ``width`` is the line's width in
+    points.
 
     >>> print(render(Network([[1]]), parts=["formulas"]).strip())
     (1) F_1 = y_1 - Q_1/lambda_1
@@ -80,6 +88,8 @@ def render(
         columns,
         digits,
         caption,
+        shares,
+        cover,
     )
     if isinstance(table, str | os.PathLike):
         data, source = read_data(table), source_name(table)
@@ -87,7 +97,5 @@ def render(
     if isinstance(table, Table):
         return "".join(write(table.network, table.basis, table, style))
     network = as_network(table)
-    derived = (
-        derive(network, max_regions=style.entry.max_regions) if style.needs_regions() else None
-    )
+    derived = derive(network, max_regions=style.max_regions) if style.needs_regions() else None
     return "".join(write(network, "queue", derived, style))

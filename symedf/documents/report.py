@@ -1,9 +1,13 @@
 """The content of a written table, computed once for whichever template lays it out."""
 
+from __future__ import annotations
+
+import math
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from functools import cache, cached_property
 from itertools import count, islice
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from sympy import Add, Basic, Expr, Function, Rel, Symbol, Tuple
 
@@ -20,7 +24,10 @@ from symedf.tables.hyperplanes import Hyperplane, Hyperplanes
 from symedf.tables.occupancy import Feed
 from symedf.tables.region import Region
 from symedf.tables.search import Progress
-from symedf.tables.table import Table
+from symedf.tables.table import Table, derive
+
+if TYPE_CHECKING:
+    from symedf.documents.forecast import Forecast
 
 _LISTED_ORDERS = 12
 _SAMPLE_ORDERS = 4
@@ -50,12 +57,27 @@ class Report:
         self.progress = progress
         self._parts = style.chosen_parts
         self._defined: set[str] = set()
+        self.shares = None if table is None else table._shares
         self._profile = cache(self._write_profile)
         if table is not None:
             self.table = table
             self.form = table._form(style.form)
             self.in_state = self.form == "closed" and len(table) <= limits.DETAILED_REGIONS
             self.has_conditions = not table._listing.graph.is_total
+
+    @cached_property
+    def forecast(self) -> Forecast:
+        """The long run, and its closed forms."""
+        from symedf.documents.forecast import Forecast
+
+        return Forecast.of(self.network, not self.about.numeric)
+
+    @property
+    def held(self) -> str:
+        """The time that a partial table's regions hold, as a percentage, rounded down."""
+        total = math.fsum(self.shares.values if self.shares else [1])
+        places = min(max(0, math.ceil(-math.log10(max(1 - total, 1e-9))) - 1), 6)
+        return f"{math.floor(total * 10 ** (places + 2)) / 10**places:.{places}f}%"
 
     def first_use(self, term: str) -> bool:
         """Whether a term is yet to be defined. After this call it counts as defined."""
@@ -121,10 +143,18 @@ class Report:
     @cached_property
     def vertices(self) -> dict[Vertex, str] | None:
         """The vertices and their names, or None if they are too many to print."""
+        table, about = self.table, self.about
         try:
-            return vertex_names(self.table._vertices(limits.PRINTED_VERTICES))
+            own = table._vertices(limits.PRINTED_VERTICES)
         except LimitError:
             return None
+        if self.shares and len(table) < self.shares.whole <= limits.MAPPED_VERTICES:
+            options = {"numeric": about.numeric, "normalize": about.normalize}
+            whole = derive(self.network, basis=about.basis, **options)  # type: ignore[arg-type]
+            with suppress(LimitError):  # or else the maps name none
+                names = vertex_names(whole._vertices(limits.PRINTED_VERTICES))
+                return {vertex: name for vertex, name in names.items() if vertex in own}
+        return vertex_names(own)
 
     @cached_property
     def negative_deadlines(self) -> dict[int, Expr]:

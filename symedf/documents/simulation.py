@@ -14,7 +14,7 @@ from symedf.simulation.statistics import CONFIDENCE
 def simulation_data(result: Simulation) -> dict[str, Any]:
     """The JSON of ``simulate``. A station with no profile has nulls."""
     blank = dict.fromkeys(field.name for field in fields(Comparison))
-    head = ("state", "seed", "preemptive", "stopped", "profiles", "events", "time")
+    head = ("state", "seed", "preemptive", "stopped", "profiles", "events", "time", "time_unit")
     return {key: getattr(result, key) for key in head} | {
         "stations": [
             {"name": name, "mean_queue": result.mean_queues[name], **(asdict(s) if s else blank)}
@@ -37,6 +37,8 @@ def simulation_lines(result: Simulation) -> Iterator[str]:
     yield wrap(
         f"{result.profiles} profiles in {result.events:,} events "
         f"({discipline}, seed {result.seed})."
+        + f" Times are in {result.time_unit}."
+        * bool(result.time_unit)
     )
     sampled = {name: s for name, s in result.stations.items() if s}
     if sampled:
@@ -92,6 +94,7 @@ def lateness_data(result: Lateness) -> dict[str, Any]:
     """The JSON of ``simulate`` with no state. An unresolved class has nulls."""
     head = ("method", "seed", "preemptive", "stopped", "events")
     return {key: getattr(result, key) for key in head} | {
+        "time_unit": result.prediction.network.time_unit,
         "classes": [{"name": name, **asdict(c)} for name, c in result.classes.items()],
         "warnings": list(result.warnings),
     }

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 
 from symedf import limits
-from symedf.documents.registry import FORMATS, NETWORK_PARTS, PARTS, Format
+from symedf.documents.registry import FORMATS, PARTS, REGION_PARTS, Format
 from symedf.errors import InputError, choose
-from symedf.exact import read_whole
+from symedf.exact import read_positive, read_whole
 from symedf.model.names import read_text
 from symedf.printing.templating import Folder
 
@@ -27,6 +28,8 @@ class Style:
     columns: int | None = None
     digits: int | None = None
     caption: str | None = None
+    shares: bool = False
+    cover: object = None
 
     def __post_init__(self) -> None:
         if self.columns not in (None, 1, 2):
@@ -42,6 +45,25 @@ class Style:
         if self.caption is not None:
             line = " ".join(str(self.caption).split())
             object.__setattr__(self, "caption", read_text(line, "caption"))
+
+    @cached_property
+    def covered(self) -> Fraction | None:
+        """The share of time that the regions kept must hold."""
+        if self.cover is None:
+            return None
+        if (cover := read_positive(self.cover, "cover")) > 1:
+            raise InputError("must be at most 1: a share of the time, such as 0.9", "cover")
+        return cover
+
+    @property
+    def has_shares(self) -> bool:
+        """Whether regions show their shares of time."""
+        return self.shares or self.covered is not None
+
+    @property
+    def max_regions(self) -> int:
+        """The format's limit. It is on the regions that are written, which ``cover`` thins."""
+        return limits.REGIONS if self.covered else self.entry.max_regions
 
     @property
     def entry(self) -> Format:
@@ -60,4 +82,4 @@ class Style:
 
     def needs_regions(self) -> bool:
         """Whether anything to be written comes from the region table."""
-        return bool(set(self.chosen_parts) - {*NETWORK_PARTS, "figures"}) or self.format == "json"
+        return bool({*self.chosen_parts} & {*REGION_PARTS}) or self.format == "json"

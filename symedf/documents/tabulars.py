@@ -1,7 +1,7 @@
 """Fit a grid to a LaTeX page: wrap its cells, split it by columns, and cut it into chunks."""
 
 from collections.abc import Iterator, Sequence
-from functools import cache
+from functools import lru_cache
 from itertools import groupby, zip_longest
 from math import ceil, inf
 from typing import NamedTuple
@@ -11,6 +11,7 @@ from symedf.documents.page import Page
 from symedf.documents.report import Numbered
 from symedf.printing.breaking import Breaker
 from symedf.printing.escaping import latex_text, text_width
+from symedf.printing.estimates import Digits
 from symedf.printing.latex import Box, Latex, join
 
 _GAP, _WIDE_GAP = 8.0, 12.0  # between columns
@@ -70,7 +71,7 @@ class Fitter:
         self._breaker = Breaker(tex)
         self._page = page
         self._prefix = prefix
-        self._box = cache(self._write_box)
+        self._box = lru_cache(None, typed=True)(self._write_box)
 
     def fit(self, *options: Grid) -> Fitted:
         """The first grid that needs no wrapping, or else the last."""
@@ -94,6 +95,8 @@ class Fitter:
         return Fitted("minipage" if lines else "longtable", page.line, panels, legend)
 
     def _write_box(self, item: Item) -> Box:
+        if isinstance(item, Digits):
+            return item.latex()
         if isinstance(item, str):
             return Box(latex_text(item), _text_width(item))
         if isinstance(item, Numbered):  # a manuscript may add its section's number

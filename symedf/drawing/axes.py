@@ -123,6 +123,8 @@ def _ticks(span: Range) -> list[Fraction]:
 
 def add_legend(scene: Scene, entries: Sequence[tuple[str, Line]]) -> None:
     """Write a key under all that is drawn so far. Each line gives only its style."""
+    if not entries:
+        return
     left, bottom, right, _ = scene.bounds(0)
     start = max(left, min(0, right - 24 - max(Label(text).width for text, _ in entries)))
     x, y = start, bottom - 9

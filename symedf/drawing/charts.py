@@ -27,18 +27,18 @@ _STYLES = {
 }
 
 
-def comparison_scene(panels: Sequence[Panel], width: float | None = None) -> Scene:
-    """A panel for each station."""
+def comparison_scene(panels: Sequence[Panel], label: str, width: float | None = None) -> Scene:
+    """A panel for each station. ``label`` is that of the lead times."""
     room = Panels.within(width, len(panels))
-    return fitted(lambda span: _scene(panels, room._replace(span=span)), room.span, width)
+    return fitted(lambda span: _scene(panels, label, room._replace(span=span)), room.span, width)
 
 
-def _scene(panels: Sequence[Panel], room: Panels) -> Scene:
+def _scene(panels: Sequence[Panel], label: str, room: Panels) -> Scene:
     scene = Scene(caption=["Simulated c.d.f.s of the lead times, against the theory."])
     for n, panel in enumerate(panels):
         ys = panel.lead_times
         axes = Axes(scene, padded(ys[0], ys[-1], 0.02), padded(0, 1, 0.04), *room.place(n))
-        axes.frame(("", "lead time"), ("", "c.d.f."), f"Station {panel.station}")
+        axes.frame(("", label), ("", "c.d.f."), f"Station {panel.station}")
         outline = [*zip(ys, panel.minimum), *reversed([*zip(ys, panel.maximum)])]
         scene.areas.append(Area(axes.path(outline), PALE, outlined=False))
         for curve, (_, style) in reversed(_STYLES.items()):

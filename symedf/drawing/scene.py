@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
 from symedf.errors import InputError
+from symedf.exact import read_number
 from symedf.printing.escaping import text_width
 
 if TYPE_CHECKING:
@@ -132,6 +133,13 @@ class Scene:
         return min(xs) - side, min(ys) - margin, max(xs) + side, max(ys) + margin
 
 
+def read_width(width: object) -> float | None:
+    """The width that a user asks of a figure, if any."""
+    if width is not None and not 100 <= read_number(width, "width") <= 2000:
+        raise InputError("must be between 100 and 2000 points", "width")
+    return None if width is None else float(read_number(width, "width"))
+
+
 def fitted(build: Callable[[float], Scene], size: float, width: float | None) -> Scene:
     """``build(size)``, with the size changed until the whole, text and all, has this width."""
     scene = build(size)
@@ -154,3 +162,9 @@ def fitted(build: Callable[[float], Scene], size: float, width: float | None) ->
 def stroke(index: int) -> tuple[str, tuple[float, ...]]:
     """The colour and dash of the ``index``-th class. The first 30 all differ."""
     return STROKES[index % len(STROKES)], DASHES[index % len(DASHES)]
+
+
+def cross_at(at: Point, arm: float, colour: str, width: float) -> list[Line]:
+    """The two strokes of a mark."""
+    x, y = at
+    return [Line([(x - arm, y - rise), (x + arm, y + rise)], colour, width) for rise in (arm, -arm)]

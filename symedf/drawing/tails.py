@@ -4,36 +4,46 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
 from symedf.drawing.axes import Axes, add_legend
-from symedf.drawing.scene import Dot, Line, Scene, stroke
+from symedf.drawing.scene import Dot, Line, Scene, cross_at, fitted, stroke
 
-_SIZE = (230.0, 160.0)
+_SIZE = 230.0
 _DEEPEST = 3  # decades shown below the lowest mark
 
 
 class Tail(NamedTuple):
-    """A class's ``(time, chance)`` points. ``marks`` are those at its deadlines."""
+    """A class's ``(time, chance)`` points. ``marks`` are those at its deadlines.
+
+    ``measured`` points come from a simulation.
+    """
 
     position: int
     name: str
     points: Sequence[tuple[float, float]]
     marks: Sequence[tuple[float, float]]
+    measured: Sequence[tuple[float, float]] = ()
 
 
-def tails_scene(tails: Sequence[Tail], end: float, note: str) -> Scene:
+def tails_scene(
+    tails: Sequence[Tail], end: float, time: str, note: str, width: float | None = None
+) -> Scene:
     """The axis is of the chance's logarithm, so equal steps are equal factors."""
+    return fitted(partial(_scene, tails, end, time, note), _SIZE, width)
+
+
+def _scene(tails: Sequence[Tail], end: float, time_label: str, note: str, size: float) -> Scene:
     marked = [chance for tail in tails for _, chance in tail.marks if chance]
     lowest = min((chance for tail in tails for _, chance in tail.points if chance), default=1)
     bottom = min(-3, math.floor(math.log10(max(lowest, min(marked, default=1) / 10**_DEEPEST))))
     bottom -= bottom == -3  # so that the ticks fall on whole decades
     scene = Scene(caption=["The tail of the time in the network. ", note])
-    axes = Axes(
-        scene, (Fraction(0), Fraction(end)), (Fraction(bottom), Fraction(-bottom, 30)), _SIZE
-    )
-    axes.frame(("", "time in the network"), ("", "fraction that stays longer"))
+    decades = Fraction(bottom), Fraction(-bottom, 30)
+    axes = Axes(scene, (Fraction(0), Fraction(end)), decades, (size, 0.7 * size))
+    axes.frame(("", time_label), ("", "fraction that stays longer"))
     _label_decades(scene)
     entries = []
     for tail in tails:
@@ -44,6 +54,9 @@ def tails_scene(tails: Sequence[Tail], end: float, note: str) -> Scene:
             top = axes.at(time, math.log10(chance) if chance else bottom)
             scene.lines.append(Line([axes.at(time, bottom), top], colour, 0.4))
             scene.dots.append(Dot(top, 2.0, colour))
+        for time, chance in tail.measured:
+            if time <= end and chance >= 10.0**bottom:
+                scene.lines += cross_at(axes.at(time, math.log10(chance)), 1.6, colour, 0.6)
         entries.append((f"class {tail.name}", style))
     add_legend(scene, entries)
     scene.frames.clear()  # its data are logarithms, which the ticks of other axes would misstate

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from sympy import Rational, Symbol
 
 from symedf.drawing.polygons import area, clip, inner_planes
-from symedf.drawing.scene import BLACK, Line, Point, Scene, stroke
+from symedf.drawing.scene import BLACK, Line, Point, Scene, cross_at, stroke
 from symedf.model.names import Name, position
 from symedf.model.network import Network
 from symedf.model.weights import deadlines_of
@@ -49,9 +49,11 @@ class Late(NamedTuple):
 
 
 def axis_label(network: Network, letter: str, station: int) -> tuple[str, str]:
-    """A station's symbol, with its name if that says more."""
+    """A station's symbol, with its name if that says more, and the unit if it is a time."""
     name = network.stations[station]
-    return f"{letter}_{station + 1}", "" if name == str(station + 1) else f"({name})"
+    notes = [name] * (name != str(station + 1))
+    notes += [network.time_unit] if network.time_unit and letter != "Q" else []
+    return f"{letter}_{station + 1}", f"({', '.join(notes)})" if notes else ""
 
 
 def mark_state(scene: Scene, at: Point | None, state: Sequence[tuple[Symbol, Fraction]]) -> None:
@@ -61,9 +63,7 @@ def mark_state(scene: Scene, at: Point | None, state: Sequence[tuple[Symbol, Fra
         scene.caption += [", " if n else opening, relation(queue, "==", Rational(value))]
     scene.caption.append(".")
     if at:
-        x, y = at
-        for rise in (_ARM, -_ARM):
-            scene.lines.append(Line([(x - _ARM, y - rise), (x + _ARM, y + rise)], BLACK, 1.2))
+        scene.lines += cross_at(at, _ARM, BLACK, 1.2)
 
 
 def clear_of(cross: Point | None, polygon: list[Point]) -> list[list[Point]]:

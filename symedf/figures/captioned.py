@@ -11,6 +11,7 @@ from symedf.errors import InputError
 from symedf.figures.curves import curve_scene
 from symedf.figures.maps import Map
 from symedf.figures.routes import route_scene
+from symedf.figures.shading import Shading
 from symedf.figures.slices import Slice
 from symedf.model.flows import is_piecewise_linear
 from symedf.model.network import Network
@@ -38,6 +39,7 @@ def document_figures(
     line: float,
     notation: Mapping[str, str] | None,
     templates: Folder,
+    shares: bool,
 ) -> list[Captioned]:
     """The figures that apply to a network, for a ``line`` of this width and a table so derived."""
     stations, width = len(network.stations), min(line, _WIDEST)
@@ -48,12 +50,14 @@ def document_figures(
             with suppress(InputError):  # then TeX shrinks it
                 scenes["network"] = route_scene(network, line)
     if has_numbers(network, basis) and stations == 1:
-        scenes["regions"] = curve_scene(network, basis, normalize, width=width)
+        shading = Shading.of(derive(network)) if shares and is_piecewise_linear(network) else None
+        scenes["regions"] = curve_scene(network, basis, normalize, width=width, shading=shading)
     elif has_numbers(network, basis) and stations == 2 and is_piecewise_linear(network):
         table = derive(network, basis=basis, numeric=numeric, max_regions=limits.CODE_REGIONS)
         geometry = Slice.of(table, normalize, (0, 1), {})
+        shading = Shading.of(table) if shares else None
         for kind, frontiers in (("regions", False), ("frontiers", True)):
-            drawn = Map(geometry, geometry.window(frontiers), frontiers)
+            drawn = Map(geometry, geometry.window(frontiers), frontiers, shading=shading)
             scenes[kind] = drawn.scene()
             with suppress(InputError):
                 scenes[kind] = drawn.scene(width)

@@ -21,8 +21,10 @@ from symedf.figures.annotations import (
     mark_state,
     note_unlabelled,
 )
+from symedf.figures.shading import CAPTION, Shading
 from symedf.model.flows import is_piecewise_linear
 from symedf.model.network import Network
+from symedf.model.units import with_unit
 from symedf.model.weights import deadlines_of, state_letter
 from symedf.theory.inverse import System
 
@@ -47,9 +49,10 @@ def curve_scene(
     late: Late | None = None,
     mark: Fraction | None = None,
     width: float | None = None,
+    shading: Shading | None = None,
 ) -> Scene:
     """The frontier of a lone station against its queue, with a band for each region."""
-    return fitted(partial(_curve, network, basis, normalize, late, mark), 200.0, width)
+    return fitted(partial(_curve, network, basis, normalize, late, mark, shading), 200.0, width)
 
 
 def _curve(
@@ -58,6 +61,7 @@ def _curve(
     normalize: bool,
     late: Late | None,
     mark: Fraction | None,
+    shading: Shading | None,
     size: float,
 ) -> Scene:
     system, knots, letter = (
@@ -69,7 +73,7 @@ def _curve(
     low, high = min(*knots, *marked, *[Fraction(0)] * bool(late), max(knots)), max(knots)
     floor = low - ((high - low) / 3 or abs(high) * Fraction(5, 4) or 100)
     curve = [(system.forward([f])[0], f) for f in reversed(_refined([*knots, floor], network))]
-    scene = Scene(caption=["The frontier as a function of the state."])
+    scene = Scene(caption=["The frontier as a function of the state.", *[CAPTION] * bool(shading)])
     axes = Axes(scene, (Fraction(0), curve[-1][0]), padded(floor, high), (size, 0.75 * size))
     axes.frame(axis_label(network, letter, 0), axis_label(network, "F", 0))
     scene.lines.append(Line(axes.path(curve), BLACK, 1.0))
@@ -77,16 +81,19 @@ def _curve(
     cross = None
     if mark is not None:
         mark_state(scene, cross := axes.at(mark, marked[0]), [(Symbol(f"{letter}_1"), mark)])
+    key = Shading.key() if shading else []
     if late and axes.y[1] > 0:
         scene.lines.append(late.style._replace(points=axes.path((q, 0) for q in axes.x)))
-        add_legend(scene, [(f"below this line, {late.who} is late", late.style)])
+        key.append((f"below this line, {late.who} is late", late.style))
+    add_legend(scene, key)
     unlabelled = []
     bottom, top = axes.y
     for n, (start, end) in enumerate(pairwise(curve) if is_piecewise_linear(network) else []):
         band = rectangle(start[0], bottom, end[0], top)
-        scene.areas.append(Area(axes.path(band), FILLS[3 * (n % 2)], outlined=False))
         middle = (start[0] + end[0]) / 2
         name = evaluate(network, [middle], basis=basis, normalize=normalize).region or ""
+        fill = shading.fill(name) if shading and name else FILLS[3 * (n % 2)]
+        scene.areas.append(Area(axes.path(band), fill, outlined=bool(shading)))
         halves = [[*band[:2], end, start], [start, end, *band[2:]]]
         if late:  # keep clear of the line at zero
             sides = [(Fraction(0), Fraction(sign), Fraction(0)) for sign in (1, -1)]
@@ -137,8 +144,11 @@ def _profiles(result: Evaluation, names: Sequence[str], room: Panels) -> Scene:
         left = Axes(scene, span, (Fraction(0), peak * Fraction(11, 10)), *room.place(2 * row))
         right = Axes(scene, span, padded(0, 1, 0.04), *room.place(2 * row + 1))
         unit = "customers" if result.basis == "queue" else "work"
-        left.frame(("", "lead time"), ("", f"{unit} per unit time"), f"Station {station}")
-        right.frame(("", "lead time"), ("", "c.d.f."), f"Station {station}")
+        time = with_unit("lead time", network.time_unit)
+        left.frame(
+            ("", time), ("", f"{unit} per {network.time_unit or 'unit time'}"), f"Station {station}"
+        )
+        right.frame(("", time), ("", "c.d.f."), f"Station {station}")
         for (profile, style), density in zip(profiles, densities):
             scene.lines.append(style._replace(points=left.path(density)))
             scene.lines.append(style._replace(points=right.path((y, profile.cdf(y)) for y in ys)))

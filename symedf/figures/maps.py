@@ -12,6 +12,7 @@ from symedf.drawing.labelling import label_beside, label_inside
 from symedf.drawing.polygons import area, clip, rectangle
 from symedf.drawing.scene import FILLS, Area, Dot, Scene, fitted
 from symedf.figures.annotations import Late, axis_label, clear_of, mark_state, note_unlabelled
+from symedf.figures.shading import CAPTION, Shading
 from symedf.figures.slices import Slice, Tile, lateness_boundary
 from symedf.figures.walking import Exact
 from symedf.model.weights import state_letter
@@ -30,6 +31,7 @@ class Map:
     frontiers: bool
     late: Late | None = None
     mark: Exact | None = None
+    shading: Shading | None = None
 
     @cached_property
     def _shown(self) -> list[tuple[Tile, list[Exact]]]:
@@ -68,7 +70,8 @@ class Map:
             mark_state(scene, cross, state)
 
         unlabelled, has_boundary = [], False
-        for (tile, polygon), fill in zip(self._shown, _fills(self.polygons)):
+        fills = map(self.shading.fill, self.polygons) if self.shading else _fills(self.polygons)
+        for (tile, polygon), fill in zip(self._shown, fills):
             scene.areas.append(Area(axes.path(polygon), fill))
             parts = []
             on_time = tile.on_time(self.late.watched if self.late else ())
@@ -93,8 +96,10 @@ class Map:
                 scene.labels.append(label)
             else:
                 unlabelled.append(name)
+        key = Shading.key() if self.shading else []
         if self.late and has_boundary:
-            add_legend(scene, [(f"beyond this line, {self.late.who} is late", self.late.style)])
+            key.append((f"beyond this line, {self.late.who} is late", self.late.style))
+        add_legend(scene, key)
         note_unlabelled(scene, unlabelled)
         return scene
 
@@ -114,6 +119,10 @@ class Map:
         for n, (value, queues) in enumerate(held.items()):
             caption += [", " if n else ", at ", chain([*queues, Rational(value)], "==")]
         caption.append(", with all other queues empty." if empty else ".")
+        if self.shading:
+            caption.append(
+                CAPTION + " It counts the whole region, off this slice too." * bool(empty or held)
+            )
         if self.geometry.table is None:
             caption.append(
                 " The network has too many regions to list; these are numbered here only."

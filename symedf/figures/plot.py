@@ -10,12 +10,14 @@ from symedf import limits
 from symedf.answers.evaluation import evaluate
 from symedf.drawing.axes import Range
 from symedf.drawing.figure import Figure
+from symedf.drawing.scene import read_width
 from symedf.errors import InputError, LimitError, choose, in_file, quote
 from symedf.exact import read_non_negative, read_number
 from symedf.figures.annotations import Late
 from symedf.figures.curves import curve_scene, profile_scene
 from symedf.figures.maps import Map
 from symedf.figures.routes import route_scene
+from symedf.figures.shading import Shading
 from symedf.figures.slices import Slice
 from symedf.model.fields import read_list
 from symedf.model.labels import in_order
@@ -41,6 +43,7 @@ def plot(
     on_time: bool = False,
     customer_class: Name | None = None,
     width: float | None = None,
+    shares: bool = False,
     basis: str = "queue",
     normalize: bool = False,
     max_regions: int = limits.CODE_REGIONS,
@@ -51,6 +54,7 @@ def plot(
     default at zero. One station gives the curve F(Q). ``window`` is left, right, bottom, top.
     ``on_time`` draws the line beyond which someone, or ``customer_class``, is late.
     A profile needs a ``state``; a map marks one, and takes the other queues from it.
+    ``shares`` shades a map's regions by their predicted shares of time.
     ``width`` is in points, and the text is 8 pt at it. Past ``max_regions`` the network's regions
     are not listed, and a map finds just those that it crosses.
 
@@ -67,8 +71,10 @@ def plot(
         if fixed is not None and len(fixed):
             given = in_order(fixed, network.stations, "fixed", "station", network.stations)
         window = None if window is None else read_list(window, "window")
-        width = None if width is None else _read_width(width)
-        if choose(kind, KINDS, "kind") == "profile":
+        width = read_width(width)
+        if choose(kind, KINDS, "kind") in ("network", "profile") and shares:
+            raise InputError("only a map of regions or frontiers is shaded", "shares")
+        if kind == "profile":
             shown = chosen or range(len(network.stations))
             if state is None:
                 raise InputError("a profile needs a state", "state")
@@ -86,7 +92,8 @@ def plot(
             if window or given != [None]:
                 raise InputError("the curve of one station takes neither", "window, fixed")
             queue = queues[0] if queues else None
-            return Figure(curve_scene(network, basis, normalize, late, queue, width))
+            shading = Shading.of(derive(network)) if shares else None
+            return Figure(curve_scene(network, basis, normalize, late, queue, width, shading))
 
         pair = chosen or [0, 1]
         if len(pair) != 2 or pair[0] == pair[1]:
@@ -96,6 +103,8 @@ def plot(
         try:
             table = derive(network, basis=basis, max_regions=max_regions)
         except LimitError:
+            if shares:  # they need every region
+                raise
             geometry = Slice.walked(network, basis, normalize, pair, held, max_regions)
         else:
             geometry = Slice.of(table, normalize, pair, held)
@@ -108,7 +117,7 @@ def plot(
             if window
             else geometry.window(frontiers, late.watched if late else (), mark)
         )
-        drawn = Map(geometry, box, frontiers, late, mark)
+        drawn = Map(geometry, box, frontiers, late, mark, Shading.of(table) if shares else None)
         return Figure(drawn.scene(width), box, drawn.polygons)
 
 
@@ -126,12 +135,6 @@ def _held(
         if state and held[j] != state[j]:
             raise InputError(f"the state has another queue at station {quote(name)}", "fixed")
     return held
-
-
-def _read_width(width: object) -> float:
-    if not 100 <= (points := read_number(width, "width")) <= 2000:
-        raise InputError("must be between 100 and 2000 points", "width")
-    return float(points)
 
 
 def _read_window(window: Sequence[object], signed: bool) -> tuple[Range, Range]:

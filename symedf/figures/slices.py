@@ -22,8 +22,6 @@ from symedf.tables.order_graph import OrderGraph
 from symedf.tables.table import Table
 from symedf.theory.inverse import System
 
-_NAMED_REGIONS = 200  # the vertices of a larger table go unnamed
-
 Plane = tuple[Fraction, Fraction, Fraction]
 """``a x + b y + c``."""
 
@@ -156,7 +154,7 @@ class Slice:
     @cached_property
     def vertices(self) -> dict[str, tuple[Exact, Exact]]:
         """The table's vertices that lie in the slice, by name: each in both planes."""
-        if self.table is None or len(self.table) > _NAMED_REGIONS:
+        if self.table is None or len(self.table) > limits.MAPPED_VERTICES:
             return {}
         try:
             listed = vertex_names(self.table._vertices(limits.PRINTED_VERTICES))

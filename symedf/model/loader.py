@@ -2,6 +2,7 @@
 
 import os
 import re
+from decimal import Decimal
 from pathlib import Path
 
 from symedf.errors import InputError, in_file, suggest
@@ -85,6 +86,14 @@ def network_in_table(table: dict[str, object], source: str | None) -> Network:
     except InputError as error:
         error.field = f"network.{error.field}" if error.field else "network"
         raise
+
+
+def read_share(value: object, field: str) -> float:
+    """A region's share of time, in a saved table."""
+    is_number = isinstance(value, int | float | Decimal) and not isinstance(value, bool)
+    if not (is_number and len(str(value)) < 50 and 0 <= float(str(value)) <= 1):
+        raise InputError("expected a number from 0 to 1", field)
+    return float(str(value))
 
 
 def read_data(source: Source) -> object:

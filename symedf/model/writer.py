@@ -26,7 +26,7 @@ def write_network(network: Network, format: str = "toml") -> str:
         return json.dumps(data, indent=2, ensure_ascii=False) + "\n"
     if format == "toml":
         return "".join(f"{line}\n" for line in _toml_lines(data))
-    lost = [key for key in ("title", "deadline_order") if key in data]
+    lost: list[str] = [key for key in ("title", "deadline_order") if key in data]
     lost += ["order of the stations"] * (Network(network.classes).stations != network.stations)
     if lost:
         remark(
@@ -51,7 +51,7 @@ def _sheet_rows(data: dict[str, Any]) -> Iterator[list[str]]:
             escaped(name),
             route,
             *(_cell(table.get(key, "")) for key in keys),
-            *[unit] * len(stated),
+            *[str(unit)] * len(stated),
         ]
 
 

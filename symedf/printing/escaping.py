@@ -61,7 +61,7 @@ _ACCENTS = {
 }
 _NARROW, _WIDE = "Iijl.,:;'|!()[] \N{PRIME}", "MWmw%@&#ÆæŒœ\N{EM DASH}→"
 _ABOVE = 230  # Unicode's combining class for accents over a letter
-_LONGEST_WORD = 12  # longer ones may break anywhere
+_LONGEST_WORD = 16  # longer ones may break anywhere
 
 
 def _latex_letter(char: str) -> str | None:

@@ -98,7 +98,7 @@ class Latex(Remembering, LatexPrinter):  # type: ignore[misc]
         self._significant = digits
         self._signs = {">=": r"\ge", "<=": r"\le", "==": "="}
         self._signs |= {">": r"\gt", "<": r"\lt"} if named_signs else {">": ">", "<": "<"}
-        self._letters = dict(NOTATION)
+        self._letters = NOTATION | {"mu": r"\mu", "theta": r"\theta"}
         for key, latex in (notation or {}).items():
             key = choose(key.strip().rstrip("*^"), NOTATION, "notation")
             balanced = latex.count("{") == latex.count("}")

@@ -44,6 +44,8 @@ class Arithmetic(Remembering, StrPrinter):  # type: ignore[misc]
 
     def _digits(self, size: Rational) -> tuple[str, str]:
         """What a positive coefficient puts above and below the bar. One may be left out."""
+        if size.is_Float:
+            return repr(float(size)), ""
         as_decimal(Fraction(size.p, size.q))  # refuses a number too long to write
         return str(size.p) * (size.p != 1), str(size.q) * (size.q != 1)
 
@@ -83,7 +85,10 @@ class Arithmetic(Remembering, StrPrinter):  # type: ignore[misc]
     def _one(self) -> str:
         return "1"
 
-    _print_Pow = _print_Rational = _print_Integer = _print_Half = _print_Zero = _print_Mul
+    def _print_Pow(self, value: Expr) -> str:
+        return self._print_Mul(value) if value.exp.is_Integer else str(super()._print_Pow(value))
+
+    _print_Rational = _print_Integer = _print_Half = _print_Zero = _print_Mul
 
     def _print_Relational(self, value: Rel) -> str:
         return f"{self._print(value.lhs)} {value.rel_op} {self._print(value.rhs)}"

@@ -5,7 +5,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from symedf.errors import InputError, choose, quote
-from symedf.model.loader import is_saved_table, network_in_table
+from symedf.model.loader import is_saved_table, network_in_table, read_share
 from symedf.model.network import Network
 from symedf.proof.arithmetic import Expression, Parser
 from symedf.proof.flows import flows_of
@@ -25,6 +25,7 @@ class RegionClaim(NamedTuple):
     conditions: tuple[Expression, ...]
     state_inequalities: tuple[Expression, ...] | None
     orders: tuple[tuple[str, ...], ...] | None
+    share: float | None
 
 
 def _describe(value: object) -> str:
@@ -57,7 +58,10 @@ def _subclasses(network: Network) -> dict[str, dict[str, str]]:
 
 
 class TableClaim:
-    """The parsed JSON of a table. ``state``, ``frontiers`` and ``rates`` are symbols."""
+    """The parsed JSON of a table. ``state``, ``frontiers`` and ``rates`` are symbols.
+
+    A table of only the busiest regions says that it is a part of so many: ``partial_of``.
+    """
 
     def __init__(self, data: object, source: str | None) -> None:
         if not (isinstance(data, dict) and is_saved_table(data)):
@@ -94,6 +98,13 @@ class TableClaim:
         }
         self._queue = cache(self._read_queue)
         self.regions = [self._region(item, n) for n, item in enumerate(_get(data, "regions", list))]
+        self.partial_of = _get(data, "partial_of", int) if "partial_of" in data else None
+        if self.partial_of is not None and self.partial_of <= len(self.regions):
+            raise InputError("must be more than the regions listed", "partial_of")
+        self.has_shares = any(r.share is not None for r in self.regions) or bool(self.partial_of)
+        for region in self.regions if self.has_shares else ():
+            if region.share is None:
+                raise InputError("missing", f"region {region.name}: share")
 
     def _formulas(self, data: Mapping[str, Any], key: str, field: str) -> tuple[Expression, ...]:
         texts, field = _get(data, key, list, field), field + key
@@ -140,4 +151,5 @@ class TableClaim:
             tuple(_texts(order, field + "orders") for order in _get(data, "orders", list, field))
             if "orders" in data
             else None,
+            read_share(data["share"], field + "share") if "share" in data else None,
         )

@@ -6,14 +6,17 @@ everything if they hold every possible occupancy. In a small table that is count
 their linear extensions must add up to the number of admissible interleavings.
 """
 
+import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
-from symedf.proof.finding import LEFT_OUT, SYMBOLIC, Finding
+from symedf.proof.claims import TableClaim
+from symedf.proof.finding import ADDED_UP, LEFT_OUT, PARTIAL, SYMBOLIC, Finding
 from symedf.proof.setting import Order, Setting, highest, members
 
 _NAME = "The regions cover everything exactly once"
 _STEPS = 3_000_000
+_ROUNDING = 1e-6
 _MISSING = 100  # past this many the table is plainly short, and the count stops
 
 
@@ -59,6 +62,10 @@ def check_coverage(setting: Setting, orders: Mapping[int, Order], thorough: bool
             failures.append(f"region {region.name}: it repeats region {first[region.occupancy]}")
         first.setdefault(region.occupancy, region.name)
 
+    if whole := setting.table.partial_of:
+        extent = f"it holds {len(setting.table.regions):,} of {whole:,} regions"
+        return Finding(_NAME, PARTIAL, extent, tuple(failures))
+
     missing, stopped = [], False
     for count, occupancy in enumerate(setting.occupancies(orders), 1):
         if occupancy not in orders:
@@ -84,3 +91,13 @@ def check_coverage(setting: Setting, orders: Mapping[int, Order], thorough: bool
         if found != total:
             failures.append(f"a region is missing: the table holds {found:,} of {things}")
     return Finding(_NAME, SYMBOLIC, extent, tuple(failures))
+
+
+def check_shares(table: TableClaim) -> Iterator[Finding]:
+    """Shares come from an approximation that the checker does not know: it only adds them."""
+    if table.has_shares:
+        total = math.fsum(region.share or 0 for region in table.regions)
+        is_right = total < 1 + _ROUNDING and (table.partial_of or total > 1 - _ROUNDING)
+        failures = () if is_right else (f"they add up to {total:.7g}",)
+        extent = "the total alone; each share is a prediction, which has no proof"
+        yield Finding("Shares of time make a whole, or a part of one", ADDED_UP, extent, failures)

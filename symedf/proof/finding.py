@@ -3,11 +3,13 @@
 from dataclasses import dataclass
 
 SYMBOLIC, SAMPLED, LEFT_OUT = "symbolic", "exact at sample points", "left out for size"
+PARTIAL, ADDED_UP = "left out, as the table is partial", "added up"
+SKIPPED = (LEFT_OUT, PARTIAL)
 
 
 @dataclass(frozen=True)
 class Finding:
-    """``method`` is one of the three above; ``extent`` says what it covered."""
+    """``method`` is one of those above; ``extent`` says what it covered."""
 
     name: str
     method: str

@@ -23,7 +23,7 @@ def _name(place: int, count: int) -> str:
 def check_names(
     setting: Setting, orders: Mapping[int, Order], whole: bool, thorough: bool
 ) -> Finding:
-    """Places say what the names should be only in a table that is ``whole``."""
+    """Places say what the names should be only in a table that is ``whole``, or partial."""
     table = setting.table
     masks = [sum(visit.bit for visit in flow.visits) for flow in table.flows]
     width = sum(masks).bit_length()
@@ -42,14 +42,21 @@ def check_names(
     if not whole:
         return Finding(_NAME, SYMBOLIC, "the order alone, as the table is not whole", (*failures,))
 
-    named = list(orders)
+    named, most = list(orders), None if thorough else _STATED_REGIONS + 1
+    too_large = "the names come from the {}, which is too large"
+    if table.partial_of:
+        named = list(islice(setting.occupancies(orders), most))
+        if len(named) == most:
+            return Finding(_NAME, LEFT_OUT, too_large.format("whole table"), tuple(failures))
+        if len(named) != table.partial_of:
+            failures.append(f"the whole table has {len(named):,} regions, not {table.partial_of:,}")
     if table.numeric and table.network.deadline_order is not None:
         # The numbers may empty some regions of the stated order. The rest keep their names.
         stated = Setting(table, stated=True)
         if (stated.node, stated.assumed_below) != (setting.node, setting.assumed_below):
-            named = list(islice(stated.occupancies({}), None if thorough else _STATED_REGIONS + 1))
-            if len(named) > _STATED_REGIONS and not thorough:
-                extent = "the names come from the table of the stated order, which is too large"
+            named = list(islice(stated.occupancies({}), most))
+            if len(named) == most:
+                extent = too_large.format("table of the stated order")
                 return Finding(_NAME, LEFT_OUT, extent, tuple(failures))
     place = {occupancy: n for n, occupancy in enumerate(sorted(named, key=key), 1)}
     for region in table.regions:

@@ -83,7 +83,8 @@ class PointChecks:
             nodes[min(a, b)] = nodes[max(a, b)]
             point, across = _Point(setting, self._rates, nodes), region.occupancy ^ flips
             if (neighbour := self._by_occupancy.get(across)) is None:
-                yield f"no region lies across its boundary (queued {setting.describe(across)})"
+                if not setting.table.partial_of:
+                    yield f"no region lies across its boundary (queued {setting.describe(across)})"
             elif any(slack < 0 for slack in point.evaluate(neighbour.inequalities)):
                 yield f"region {neighbour.name} does not reach their shared boundary"
             elif point.evaluate(region.frontiers) != point.evaluate(neighbour.frontiers):

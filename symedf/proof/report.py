@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 from symedf.errors import in_file
 from symedf.proof.claims import TableClaim
-from symedf.proof.coverage import check_coverage
+from symedf.proof.coverage import check_coverage, check_shares
 from symedf.proof.divisors import check_divisors
 from symedf.proof.equations import check_equations
-from symedf.proof.finding import LEFT_OUT, Finding
+from symedf.proof.finding import PARTIAL, SKIPPED, Finding
 from symedf.proof.naming import check_names
 from symedf.proof.points import PointChecks
 from symedf.proof.setting import Setting
@@ -22,6 +22,7 @@ _ENDINGS = {
     "proved": "passes.",
     "wrong": "is wrong.",
     "not proved": "is not proved.\nNo fault was found, but a check was skipped; use --thorough.",
+    "partial": "is not proved.\nNo fault was found, but it is partial: it leaves some states out.",
 }
 _WRAPPER = textwrap.TextWrapper(80, " " * 6, " " * 10, break_on_hyphens=False)
 
@@ -39,7 +40,7 @@ class Proof:
         """``"proved"``, ``"wrong"``, or ``"not proved"``: no fault, but a check was skipped."""
         if any(finding.failures for finding in self.findings):
             return "wrong"
-        return "not proved" if any(f.method == LEFT_OUT for f in self.findings) else "proved"
+        return "not proved" if any(f.method in SKIPPED for f in self.findings) else "proved"
 
     @property
     def ok(self) -> bool:
@@ -55,13 +56,16 @@ class Proof:
     def __str__(self) -> str:
         lines = []
         for finding in self.findings:
-            mark = "FAIL" if finding.failures else "skip" if finding.method == LEFT_OUT else "ok"
+            mark = "FAIL" if finding.failures else "skip" if finding.method in SKIPPED else "ok"
             details = [f"{finding.method}: {finding.extent}", *finding.failures[:_SHOWN_FAILURES]]
             if len(finding.failures) > _SHOWN_FAILURES:
                 details.append(f"and {len(finding.failures) - _SHOWN_FAILURES:,} more")
             lines += [f"{mark:4}  {finding.name}", *map(_WRAPPER.fill, details)]
         subject = f"The table of {self.regions:,} regions in {self.form} form"
-        return "\n".join([*lines, f"{subject} {_ENDINGS[self.verdict]}"])
+        is_partial = self.verdict != "wrong" and any(f.method == PARTIAL for f in self.findings)
+        return "\n".join(
+            [*lines, f"{subject} {_ENDINGS['partial' if is_partial else self.verdict]}"]
+        )
 
 
 def prove(data: object, source: str | None = None, thorough: bool = False) -> Proof:
@@ -82,5 +86,6 @@ def prove(data: object, source: str | None = None, thorough: bool = False) -> Pr
         check_divisors(table),
         *check_state_inequalities(setting, orders, rng),
         check_names(setting, orders, not coverage.failures, thorough),
+        *check_shares(table),
     )
     return Proof(len(table.regions), table.form, findings)

@@ -8,6 +8,8 @@ Times are whole numbers of ticks, held in doubles. The clock restarts from zero 
 round, so ties and lateness are decided exactly.
 """
 
+from typing import Any
+
 import numpy as np
 
 from symedf.simulation.arrays import (
@@ -190,7 +192,7 @@ def _run_events(
                     key = min(key, soonest[other])
                     node >>= np.uint64(1)
                     soonest[node], winner[node] = key, leader
-            event = np.int64(winner[1])
+            event = np.int64(winner[1])  # type: ignore[assignment]
             when = next_event[np.uint32(event)]
         else:
             when, event = next_event[0], 0
@@ -256,7 +258,8 @@ def _run_events(
                 moved = roster[to]
                 roster[was], seat[moved] = moved, was
                 roster[to], seat[visit] = visit, to
-            earliest, best, tied = np.inf, np.int64(visits_from[j]), False
+            best: Any = np.int64(visits_from[j])
+            earliest, tied = np.inf, False
             for n in range(visits_from[j], end):
                 due = front[roster[n]]
                 best = max(best, n * int(due < earliest))
@@ -332,4 +335,4 @@ def _run_events(
             reason = FULL
 
     clock[NOW], clock[LOCAL_TIME], clock[TICKETS] = now, local_time, tickets
-    return done, reason, np.int64(opening), np.int64(source)
+    return done, reason, np.int64(opening), np.int64(source)  # type: ignore[return-value]

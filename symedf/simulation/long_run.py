@@ -78,8 +78,8 @@ class Explorer:
         cls,
         setup: Setup,
         seed: np.random.SeedSequence,
-        thresholds: Sequence[float] = (),
-        probe_levels: Sequence[float] = (),
+        thresholds: Sequence[float] | Floats = (),
+        probe_levels: Sequence[float] | Floats = (),
     ) -> Explorer:
         """An empty network. With no thresholds it is plain simulation."""
         plan = setup.plan

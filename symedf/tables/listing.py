@@ -45,6 +45,13 @@ class Listing(NamedTuple):
         )
 
 
+class Shares(NamedTuple):
+    """Each listed region's share of time, and how many regions the ``whole`` table has."""
+
+    values: Sequence[float]
+    whole: int
+
+
 def list_regions(
     network: Network,
     by_numbers: bool = False,

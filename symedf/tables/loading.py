@@ -3,17 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from copy import copy
 from typing import Any
 
 from sympy import Expr, Rel
 
 from symedf.errors import InputError, choose, in_file, quote
 from symedf.exact import describe
-from symedf.model.loader import Source, is_saved_table, network_in_table, read_data, source_name
+from symedf.model.loader import (
+    Source,
+    is_saved_table,
+    network_in_table,
+    read_data,
+    read_share,
+    source_name,
+)
 from symedf.model.names import ByName
 from symedf.model.weights import BASES, weight_name
 from symedf.printing.nodes import relation
-from symedf.tables.listing import Listing
+from symedf.tables.listing import Listing, Shares
 from symedf.tables.order_graph import OrderGraph
 from symedf.tables.parsing import parse_formula
 from symedf.tables.region import Region
@@ -87,6 +95,23 @@ class TableFile:
             _texts(order, field + "orders")
         return sum({self._bits[j][k] for j, k in queued})
 
+    def shares(self) -> Shares | None:
+        """The shares of time, which every region has or none. A partial table needs them."""
+        regions, is_partial = self.data["regions"], "partial_of" in self.data
+        if not (is_partial or any("share" in region for region in regions)):
+            return None
+        shares = [read_share(r.get("share"), f"region {r['name']}: share") for r in regions]
+        whole = _get(self.data, "partial_of", int) if is_partial else len(regions)
+        if is_partial and whole <= len(regions):
+            raise InputError("must be more than the regions listed", "partial_of")
+        return Shares(shares, whole)
+
+    def only(self, places: Sequence[int]) -> TableFile:
+        """The same file, with just the regions at these places."""
+        part = copy(self)
+        part.data = self.data | {"regions": [self.data["regions"][n] for n in places]}
+        return part
+
     def restore(self, region: Region, index: int) -> None:
         """Give a new region its saved formulas, in place of those that it would derive."""
         occupancy, saved = region._occupancy, self.data["regions"][index]
@@ -131,9 +156,8 @@ def read_table(data: object, source: str | None) -> Table:
                 raise InputError("does not match the table's network", key)
         solver = solver_for(graph, basis, numeric, normalize)
         file = TableFile(data, solver)
-        return Table(
-            Listing(graph, [r["name"] for r in data["regions"]], file.patterns), solver, file
-        )
+        listing = Listing(graph, [r["name"] for r in data["regions"]], file.patterns)
+        return Table(listing, solver, file, file.shares())
 
 
 def load_table(source: Source) -> Table:

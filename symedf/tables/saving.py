@@ -53,6 +53,8 @@ def write_json(table: Table, form: str | None, progress: Progress | None) -> Ite
         "normalize": table._solver.normalize,
         "network": network.to_data(),
     } | ({"subclasses": subclasses} if subclasses else {})
+    if table._shares and table.is_partial:
+        head["partial_of"] = table._shares.whole
     detailed = len(table) <= limits.DETAILED_REGIONS
     relations = ["inequalities", *["conditions"] * (not graph.is_total)]
     relations += ["state_inequalities"] * (detailed and form == "closed")
@@ -71,5 +73,7 @@ def write_json(table: Table, form: str | None, progress: Progress | None) -> Ite
             }
         if detailed and graph.stations <= _ORDERED_STATIONS:
             record["orders"] = list(region.orders())
+        if table._shares:
+            record["share"] = table._shares.values[n]
         yield "," * bool(n) + "\n  " + json.dumps(record)
     yield "\n ]\n}\n"

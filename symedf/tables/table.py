@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
 from typing import Any
@@ -20,7 +20,7 @@ from symedf.printing import notebook
 from symedf.printing.latex import Latex
 from symedf.tables import corners
 from symedf.tables.corners import Vertex
-from symedf.tables.listing import Listing, list_regions
+from symedf.tables.listing import Listing, Shares, list_regions
 from symedf.tables.numeric import NumericSolver
 from symedf.tables.occupancy import Occupancy
 from symedf.tables.order_graph import OrderGraph
@@ -44,6 +44,13 @@ class Table:
     _listing: Listing
     _solver: Solver
     _saved: Any = None  # a loaded table's file, whose formulas stand in for derived ones
+    _shares: Shares | None = None
+    _kept: dict[int, Region] = field(default_factory=dict)  # with the formulas worked out so far
+
+    @property
+    def is_partial(self) -> bool:
+        """Whether it holds only the busiest regions, as one saved with ``cover`` may."""
+        return self._shares is not None and len(self) < self._shares.whole
 
     @property
     def network(self) -> Network:
@@ -58,7 +65,7 @@ class Table:
     @cached_property
     def regions(self) -> tuple[Region, ...]:
         """The regions. Each works out its formulas when they are first read."""
-        return tuple(self)
+        return tuple(map(self._region, range(len(self))))
 
     def region(self, name: Name) -> Region:
         """The region of this name."""
@@ -70,7 +77,7 @@ class Table:
         return self._vertices(limits.VERTICES)
 
     def piecewise(self, station: Name) -> Piecewise:
-        """A station's frontier as one expression in the state. It is ``nan`` at a negative one.
+        """A station's frontier as one expression in the state. It is ``nan`` outside the regions.
 
         >>> derive(Network([[1], [1]], deadline_order="1 > 2")).piecewise(1).args[0].expr
         -Q_1/lambda_1 + y_1
@@ -95,7 +102,8 @@ class Table:
             | {f"queued_{j}": classes for j, classes in region.occupancy.items()}
             | {f"frontier_{j}": formula for j, formula in region.frontiers.items()}
             | {"inequalities": region.inequalities, "conditions": region.conditions}
-            for region in self
+            | ({"share": self._shares.values[n]} if self._shares else {})
+            for n, region in enumerate(self)
         ]
 
     def __len__(self) -> int:
@@ -115,6 +123,12 @@ class Table:
         return str(item) in self._listing.names
 
     def _region(self, index: int) -> Region:
+        index = range(len(self))[index]
+        if index not in self._kept:
+            self._kept[index] = self._new_region(index)
+        return self._kept[index]
+
+    def _new_region(self, index: int) -> Region:
         graph, names, patterns = self._listing
         region = Region(names[index], self._solver, Occupancy(graph, patterns[index]))
         if self._saved:
@@ -126,7 +140,14 @@ class Table:
         for index in range(len(self)):
             if progress and not index % 256:
                 progress(index, len(self))
-            yield self._region(index)
+            yield self._kept.get(index) or self._new_region(index)
+
+    def _only(self, places: Sequence[int], shares: Shares) -> Table:
+        """The regions at these places, under their own names. ``shares`` are those of all."""
+        graph, names, patterns = self._listing
+        listing = Listing(graph, [names[n] for n in places], [patterns[n] for n in places])
+        kept = shares._replace(values=[shares.values[n] for n in places])
+        return Table(listing, self._solver, self._saved and self._saved.only(places), kept)
 
     def _form(self, form: str | None) -> str:
         """The form to write the whole table in. Refuses closed forms that would be too large."""
@@ -163,7 +184,8 @@ class Table:
         return hash(self.network)
 
     def __repr__(self) -> str:
-        return f"<Table of {len(self)} regions>"
+        whole = f" of {self._shares.whole}" if self._shares and self.is_partial else ""
+        return f"<Table of {len(self)}{whole} regions>"
 
     def _repr_latex_(self) -> str:
         tex, graph, label = Latex(), self._listing.graph, notebook.label

@@ -19,8 +19,9 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from symedf import limits
+from symedf.exact import TINY
 from symedf.model.deadlines import Deadline
-from symedf.theory.stepping import DEGREE, TINY, Floats, Integers, Step, Stretch
+from symedf.theory.stepping import DEGREE, Floats, Integers, Step, Stretch
 
 _POINTS, _WEIGHTS = legendre.leggauss((DEGREE + 1) // 2)
 

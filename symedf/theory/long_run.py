@@ -13,12 +13,12 @@ import numpy as np
 
 from symedf import limits
 from symedf.errors import LimitError
+from symedf.exact import TINY
 from symedf.model.network import Network
 from symedf.model.weights import deadlines_of
 from symedf.theory.chain import Estimate, ExactChain, Stream, Watch, reachable_sets
 from symedf.theory.hazards import hazards_of
 from symedf.theory.sampling import PLAIN_PATHS, SampledChain
-from symedf.theory.stepping import TINY
 
 _ZERO = Fraction(0)
 _EXCEEDANCES = 20  # of the unweighted paths, for a quantile to be read from them

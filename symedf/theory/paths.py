@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from symedf.exact import TINY
 from symedf.theory.chain import Route, Stream
-from symedf.theory.stepping import TINY, Floats, Integers
+from symedf.theory.stepping import Floats, Integers
 
 _SETTLED = 1e-4  # a workload, in units of its mean
 _NEWTON_STEPS = 3  # at a station, before the next has its turn

@@ -14,9 +14,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from symedf.exact import TINY
 from symedf.theory.chain import Estimate, Route, Stream, Watch
 from symedf.theory.paths import Paths
-from symedf.theory.stepping import TINY, Floats
+from symedf.theory.stepping import Floats
 
 _STRETCHES = np.array([1.0, 3.0, 9.0, 27.0, 81.0, 243.0])  # the means of a mixture's parts
 _BATCH = 1_000

@@ -15,10 +15,11 @@ from numpy.polynomial import chebyshev, legendre
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
+from symedf.exact import TINY
+
 Floats = NDArray[np.float64]
 Integers = NDArray[np.intp]
 
-TINY = 1e-300  # a smaller chance is lost to underflow
 DEGREE = 15  # of the polynomial that stands for a chance within a panel
 
 _PANEL_JUMPS = 5.0  # so few uniformised jumps that the polynomial errs by under 1e-10

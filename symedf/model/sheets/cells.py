@@ -26,7 +26,7 @@ def unescaped(text: str) -> str:
 
 
 class Header(NamedTuple):
-    """The row that names the columns. ``row`` counts rows from 0, which may each hold many lines."""
+    """The row that names the columns. ``row`` counts from 0, and not by lines of text."""
 
     score: int
     row: int

@@ -56,7 +56,7 @@ class Log:
             raise InputError("a log is streamed, so it must be text; save it as CSV")
         encoding = decoding.marked_encoding(start) or "utf-8"
         errors = "symedf-western" if encoding.startswith("utf-8") else "replace"
-        text = io.TextIOWrapper(file, encoding, errors, newline="")
+        self._text = text = io.TextIOWrapper(file, encoding, errors, newline="")  # or it closes
         opening = list(islice(text, 4 * limits.TITLE_ROWS))
         self._stations, wanted = stations, [name.casefold() for name in stations]
         header = find_header(opening, lambda row: len(set(wanted) & set(map(_label, row))))

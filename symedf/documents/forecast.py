@@ -1,0 +1,35 @@
+"""The long run, as a part of a network's document."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from symedf.answers.formulas import ClosedForm
+from symedf.answers.prediction import DISCLAIMER, Prediction, predict
+from symedf.errors import LimitError
+from symedf.model.flows import is_piecewise_linear
+from symedf.model.network import Network
+
+
+class Forecast(NamedTuple):
+    """``remarks`` are sentences: how far to trust it, and why there is no closed ``form``."""
+
+    prediction: Prediction
+    form: ClosedForm | None
+    remarks: list[str]
+
+    @classmethod
+    def of(cls, network: Network, symbolic: bool) -> Forecast:
+        """Closed forms come only with ``symbolic`` formulas."""
+        prediction, form, remarks = predict(network), None, [DISCLAIMER]
+        if prediction.method == "sampled":
+            remarks.append("It is sampled, and each number has its standard error beside it.")
+        remarks += [f"Warning: {warning}." for warning in prediction.warnings]
+        if symbolic and not is_piecewise_linear(network):
+            remarks.append("With a uniform or c.d.f. deadline there is no closed form.")
+        elif symbolic:
+            try:
+                form = prediction.closed_form
+            except LimitError:
+                remarks.append("The closed forms are too long to write.")
+        return cls(prediction, form, remarks)
