@@ -1,4 +1,4 @@
-"""Run the benchmarks, or those named: tables, evaluators, simulator, predictions.
+"""Run the benchmarks, or those named: tables, evaluators, meshes, simulator, predictions, logs.
 
 Needs Linux and gcc.
 """
@@ -6,7 +6,7 @@ Needs Linux and gcc.
 import importlib
 import sys
 
-SUITES = ("tables", "evaluators", "meshes", "simulator", "predictions")
+SUITES = ("tables", "evaluators", "meshes", "simulator", "predictions", "logs")
 
 if __name__ == "__main__":
     if not set(sys.argv[1:]) <= set(SUITES):

@@ -17,7 +17,7 @@ PER_MIX = 12
 
 
 class Case(NamedTuple):
-    """``group`` is a row of the page's tables. ``aim`` is the class to measure, if not the worst."""
+    """``group`` is a row of the page's tables. ``aim`` is a class other than the worst."""
 
     group: str
     network: Network

@@ -37,6 +37,18 @@ static inline uint64_t edf_invalid(double x)
 static const double edf_own_rates[] = {0.32, 0.32, 0.32, 0.32};
 static const double edf_own_deadlines[] = {400.0, 300.0, 200.0, 100.0};
 
+/* What rounding is relative to: the largest deadline, unless it dwarfs the least. */
+static double edf_scale(const double *deadlines)
+{
+    double largest = 0.0, least = DBL_MAX;
+    for (size_t k = 0; k < EDF_DEADLINES; k++) {
+        const double size = deadlines[k] < 0.0 ? -deadlines[k] : deadlines[k];
+        largest = size > largest ? size : largest;
+        least = size > 0.0 && size < least ? size : least;
+    }
+    return largest / 1000 > least ? 1000 * least : largest;
+}
+
 /* Fill in the network's own numbers, and say whether all are in range. */
 static int edf_parameters(const double **rates, const double **deadlines)
 {
@@ -175,14 +187,13 @@ int edf_on_time(const double *q)
 
 int edf_on_time_with(const double *q, const double *rates, const double *deadlines)
 {
-    double least = 0.0, f[2];
+    double least, f[2];
     if (!edf_parameters(&rates, &deadlines))
         return -EDF_BAD_PARAMETERS;
-    for (size_t k = 0; k < EDF_DEADLINES && least <= 0.0; k++)
+    least = -1e-13 * edf_scale(deadlines);
+    for (size_t k = 0; k < EDF_DEADLINES; k++)
         if (deadlines[k] < 0.0)
             least = DBL_MAX; /* late at every state */
-        else if (-1e-13 * deadlines[k] < least)
-            least = -1e-13 * deadlines[k];
     if (edf_frontiers_with(q, rates, deadlines, f))
         return -EDF_BAD_STATE;
     return edf_all_above(f, least);
@@ -199,16 +210,14 @@ static const uint16_t edf_index[] = {1, 4, 6, 0, 2, 3, 5, 7};
 /* The first region that agrees with the visits that plainly queue or pass. */
 static long edf_locate(const double *f, const double *deadlines)
 {
-    double anchor[4], scale = 0.0;
+    const double scale = edf_scale(deadlines);
+    double anchor[4];
     uint32_t queued[1] = {0}, passing[1] = {0};
     size_t low = 0, high = 8, fewest = 7;
     int plain = 1;
     long first = 0;
-    for (size_t k = 0; k < 4; k++) {
-        const double size = deadlines[k] < 0.0 ? -deadlines[k] : deadlines[k];
+    for (size_t k = 0; k < 4; k++)
         anchor[k] = deadlines[k];
-        scale = size > scale ? size : scale;
-    }
     for (size_t v = 0; v < 6; v++) {
         const size_t k = edf_visit_flow[v], bit = 5 - v;
         const double x = f[edf_visit_station[v]], gap = anchor[k] - x;

@@ -38,7 +38,7 @@ _PATTERNS = (
 _INDEX = {pattern: index for index, pattern in enumerate(_PATTERNS)}
 # The regions assume deadlines[a] >= deadlines[b] for each pair.
 _ORDER = ((0, 1), (1, 2), (2, 3))
-_TOLERANCE = 1e-13  # of rounding in a frontier, relative to it and to the deadlines
+_TOLERANCE = 1e-13  # of rounding in a frontier, relative to it and to _scale
 
 
 def frontiers(q, rates=None, deadlines=None):
@@ -109,7 +109,7 @@ def on_time(q, rates=None, deadlines=None):
         return min(frontiers(q)) >= _OWN_FLOOR
     q, p = _checked(q, rates, deadlines)
     deadlines = p[-4:]
-    floor = -_TOLERANCE * max(deadlines) if isinstance(q[0], float) else 0
+    floor = -_TOLERANCE * _scale(deadlines) if isinstance(q[0], float) else 0
     return min(deadlines) >= 0 and min(_general(q, p)) >= floor
 
 
@@ -120,15 +120,16 @@ def region(q, rates=None, deadlines=None):
     """
     if rates is None and deadlines is None:
         f = frontiers(q)
-        return _locate(f, list(DEADLINES if type(f[0]) is Fraction else _OWN_DEADLINES))
+        anchors = DEADLINES if type(f[0]) is Fraction else _OWN_DEADLINES
+        return _locate(f, list(anchors), _OWN_SCALE)
     q, p = _checked(q, rates, deadlines, ordered=True)
-    return _locate(_general(q, p), list(p[-4:]))
+    deadlines = p[-4:]
+    return _locate(_general(q, p), list(deadlines), _scale(deadlines))
 
 
-def _locate(f, anchors):
+def _locate(f, anchors, scale):
     """Walk the routes, and see which visits plainly queue or pass."""
-    tolerance = 0 if type(f[0]) is Fraction else _TOLERANCE
-    scale = max(map(abs, anchors))
+    tolerance, scale = (0, 0) if type(f[0]) is Fraction else (_TOLERANCE, scale)
     queued = passing = 0
     for k, j in _VISITS:
         frontier = f[j]
@@ -382,6 +383,12 @@ def _unlabelled(rates, deadlines):
     return rates, _in_order(deadlines, CLASSES, "deadlines")
 
 
+def _scale(deadlines):
+    """What rounding is relative to: the largest deadline, unless it dwarfs the least."""
+    sizes = [abs(y) for y in deadlines if y] or [0]
+    return min(max(sizes), 1000 * min(sizes))
+
+
 def _parameters(rates, deadlines, number):
     """The rates, what follows from them, and the deadlines: all converted and checked."""
     rates = RATES if rates is None else rates
@@ -424,4 +431,5 @@ def _checked(q, rates, deadlines, ordered=False):
 
 _OWN = _parameters(None, None, float)
 _OWN_DEADLINES = _OWN[-4:]
-_OWN_FLOOR = -_TOLERANCE * max(_OWN_DEADLINES)
+_OWN_SCALE = _scale(_OWN_DEADLINES)
+_OWN_FLOOR = -_TOLERANCE * _OWN_SCALE

@@ -39,7 +39,7 @@ _PATTERNS = (
 _INDEX = {pattern: index for index, pattern in enumerate(_PATTERNS)}
 # The regions assume deadlines[a] >= deadlines[b] for each pair.
 _ORDER = ((0, 1), (1, 2), (2, 3))
-_TOLERANCE = 1e-13  # of rounding in a frontier, relative to it and to the deadlines
+_TOLERANCE = 1e-13  # of rounding in a frontier, relative to it and to _scale
 _BLOCK = 32768  # states worked on at once
 _INFINITY_BITS = np.float64(inf).view(np.uint64)
 
@@ -65,7 +65,7 @@ def on_time(q, rates=None, deadlines=None):
     """Whether nobody is late: no deadline is negative, and no frontier beyond rounding."""
     q, p = _states(q), _parameters(rates, deadlines, float)
     ys = p[-4:]
-    floor = -_TOLERANCE * max(ys) if min(ys) >= 0 else inf
+    floor = -_TOLERANCE * _scale(ys) if min(ys) >= 0 else inf
     result = np.empty(q.shape[:-1], dtype=bool)
     with np.errstate(all="ignore"):
         for block, f in _blocks(q, rates, deadlines):
@@ -92,7 +92,7 @@ def region(q, rates=None, deadlines=None):
 
 def _locate(f, deadlines, known):
     """Group states by which visits queue and which pass, and look each group up."""
-    anchors, scale = list(deadlines), max(map(abs, deadlines))
+    anchors, scale = list(deadlines), _scale(deadlines)
     signs = np.empty((len(_VISITS), len(f[0])), dtype=np.int8)
     code = np.zeros(len(f[0]), dtype=np.int64)
     for n, (k, j) in enumerate(_VISITS):
@@ -309,6 +309,12 @@ def _unlabelled(rates, deadlines):
     """Rates and deadlines by position."""
     rates = _in_order(rates, CLASSES, "rates")
     return rates, _in_order(deadlines, CLASSES, "deadlines")
+
+
+def _scale(deadlines):
+    """What rounding is relative to: the largest deadline, unless it dwarfs the least."""
+    sizes = [abs(y) for y in deadlines if y] or [0]
+    return min(max(sizes), 1000 * min(sizes))
 
 
 def _parameters(rates, deadlines, number):

@@ -3,6 +3,7 @@
 import math
 import numbers
 import re
+from collections.abc import Iterable
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 
@@ -167,3 +168,12 @@ def to_float(number: Number) -> float:
 def rounded(number: Number) -> str:
     """Text for a person to read, to eight significant digits."""
     return f"{to_float(number):.8g}"
+
+
+def rounding_scale(deadlines: Iterable[Fraction]) -> Fraction:
+    """What rounding in a frontier is relative to: the largest deadline, unless it dwarfs the least.
+
+    A huge deadline often stands for none, and must not excuse the lateness of others.
+    """
+    sizes = [abs(y) for y in deadlines if y] or [Fraction(0)]
+    return min(max(sizes), 1000 * min(sizes))

@@ -12,9 +12,11 @@ from pathlib import Path
 import pytest
 
 from symedf import Network
+from symedf.documents import registry
 from tests import forked
 
 ROOT = Path(__file__).parent.parent
+PARTS = tuple(part for part in registry.PARTS if part != "prediction")  # it needs service rates
 PAPER_ROUTES = [(1, 2), (2, 1), (1,), (2,)]
 PAPER_ORDER = "1 >= 2 >= 3 >= 4"
 AWKWARD_NAMES = ["E", "N", "lambda", "int", "a-b", "a_b", "cpu1", "cpu_1", "sidebar", "R&D_50%"]

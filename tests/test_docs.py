@@ -1,6 +1,6 @@
 """The examples in the README and docs/ are run.
 
-A block that opens with ``# name.toml`` is saved under that name. In a ``console`` block each
+A TOML or CSV block that opens with ``# name`` is saved under that name. In a ``console`` block each
 command is run, and the lines after it must match its output, with ``...`` for any text.
 """
 
@@ -21,13 +21,17 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 def test_examples_and_links(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     text, names = page.read_text(encoding="utf-8"), {}
-    for link in re.findall(r"\]\((?!https:)([^)#]+)", text):
-        assert (page.parent / link).exists(), link
+    for link, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)", text):
+        target = page.parent / link if link else page
+        assert target.exists(), link
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in ["-".join(re.findall(r"\w+", x.lower())) for x in headings], anchor
     for kind, block in re.findall(r"^```(\w+)\n(.*?)^```", text, re.DOTALL | re.MULTILINE):
-        if kind == "toml":
-            path = tmp_path / re.match(r"# (\S+\.toml)", block)[1]
+        if kind in ("toml", "csv"):
+            path = tmp_path / re.match(rf"# (\S+\.{kind})", block)[1]
             path.write_text(block, encoding="utf-8")
-            assert symedf.load(path).classes
+            assert kind == "csv" or symedf.load(path).classes
         elif kind == "pycon":
             test = doctest.DocTestParser().get_doctest(block, names, page.name, str(page), 0)
             assert (

@@ -210,3 +210,47 @@ def test_code_size_is_linear_in_the_visits():
             for n in (20, 80)
         )
         assert small < large < 4 * small
+
+
+def test_a_rate_that_stands_for_none(tmp_path):
+    network = mesh(10, 20, 1).replace({k: {"rate": "1e-20"} for k in (1, 2, 3)})
+    q = np.random.default_rng(0).integers(0, 200, (40, 10)).astype(float)
+    exact = [symedf.invert(network, row) for row in q.tolist()]
+    python, numpy, c = all_targets(tmp_path, network, regions=False)
+    assert "_raise" in vars(numpy)
+    for values in (list(map(python.frontiers, q)), numpy.frontiers(q), c.frontiers(q)):
+        assert_close(values, exact, network)
+
+
+@pytest.mark.parametrize("name", METHODS)
+def test_a_deadline_that_stands_for_none(tmp_path, name):
+    """A station of its own, with a huge deadline, changes nothing at the others."""
+    network = METHODS[name].replace(deadline_order=None)
+    size = len(network.stations)
+    beside = network.replace({"idle": {"route": ["own"], "rate": 1, "deadline": "1e30"}})
+    q = np.random.default_rng(0).integers(0, 250, (40, size + 1)).astype(float)
+    q[20:] //= 8
+    q[:5] *= 9
+    exact = np.array([symedf.invert(network, row[:size]) for row in q.tolist()], dtype=float)
+    python, numpy, c = all_targets(tmp_path, beside, regions=name == "unrolled")
+    for values in (list(map(python.frontiers, q)), numpy.frontiers(q), c.frontiers(q)):
+        assert_close(np.array(values)[:, :size], exact, network)
+    on_time = (exact.min(axis=1) >= 0).tolist()
+    assert [python.on_time(row) for row in q] == numpy.on_time(q).tolist() == on_time
+    assert [c.call("on_time", row) for row in q] == on_time and len(set(on_time)) == 2
+    if name == "unrolled":
+        names = [symedf.evaluate(beside, row).region for row in q.tolist()]
+        assert list(map(python.region, q)) == [numpy.REGIONS[n] for n in numpy.region(q)] == names
+        assert [numpy.REGIONS[c.call("region", row)] for row in q] == names
+
+
+def test_irrational_roots_that_cancel_at_the_edge():
+    """Along one route the queues add up: F_2 = 200 - Q_1 - Q_2, whatever F_1 is."""
+    network = numbered([[1, 2]], [{"uniform": [100, 300]}], 1)
+    python = symedf.evaluator(network)
+    for first in map(Fraction, range(1, 100)):
+        assert python.on_time([first, 200 - first])
+        assert symedf.evaluate(network, [first, 200 - first]).on_time
+        assert not symedf.evaluate(network, [first, 200 - first + Fraction(1, 10**40)]).on_time
+    with pytest.raises(ValueError, match="1e-100 to 1e100"):
+        python.frontiers([1, 1], rates=[1e200])

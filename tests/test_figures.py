@@ -17,9 +17,11 @@ import symedf
 from benchmarks.families import ring, two_way, with_numbers
 from symedf import InputError
 from symedf.drawing.raster import build_figure
+from symedf.figures.slices import Slice
 from tests.support import (
     AWKWARD_NAMES,
     HOSTILE_NAMES,
+    PAPER_ORDER,
     compile_latex,
     named,
     numbered,
@@ -262,3 +264,21 @@ def test_a_users_style_changes_no_image():
     with style.context(["dark_background", {"font.weight": "bold", "savefig.transparent": True}]):
         dark = figure.image()
     assert dark == figure.image()
+
+
+@pytest.mark.parametrize("order", [PAPER_ORDER, "1 >= 2"])
+def test_a_numeric_table_names_its_vertices_as_the_map_does(order):
+    network = paper((400, 400, 200, 100), order=order)
+    rows = symedf.derive(network, numeric=True)._vertex_names()
+    mapped = Slice.of(symedf.derive(network), False, (0, 1), {}).vertices
+    assert {name: vertex.state for vertex, name in rows.items()} == {
+        name: state for name, (state, _) in mapped.items()
+    }
+    assert len(rows) == len(symedf.derive(network, numeric=True).vertices)
+
+
+def test_a_caption_says_why_no_line_is_drawn_and_at_which_state():
+    assert "someone is late." in symedf.plot("fisfo", on_time=True).caption
+    assert "4 is late." in symedf.plot(paper((400, 300, 200, -5)), customer_class=4).caption
+    assert "on time." in symedf.plot("kruk2004", on_time=True, window=[0, 9, 0, 9]).caption
+    assert "Q_1 = 50, Q_2 = 58" in symedf.plot("kruk2004", "profile", state=[50, 58]).caption

@@ -11,8 +11,15 @@ import symedf
 from benchmarks.families import ring, two_way
 from symedf import Network
 from symedf.documents.columns import wrap
-from symedf.documents.registry import PARTS
-from tests.support import AWKWARD_NAMES, HOSTILE_NAMES, PAPER_ROUTES, compile_latex, named, paper
+from tests.support import (
+    AWKWARD_NAMES,
+    HOSTILE_NAMES,
+    PAPER_ROUTES,
+    PARTS,
+    compile_latex,
+    named,
+    paper,
+)
 
 
 @pytest.mark.parametrize(

@@ -59,7 +59,9 @@ def test_vertices_keep_the_names_that_they_have_on_the_map():
     def rows(**options):
         lines = symedf.render("kruk2004", parts=["vertices"], **options).splitlines()
         return {
-            line.split()[0]: line[line.index("y_") :].split()[:2] for line in lines if line[:1] == "P"
+            line.split()[0]: line[line.index("y_") :].split()[:2]
+            for line in lines
+            if line[:1] == "P"
         }
 
     part, whole = rows(cover=0.4), rows()

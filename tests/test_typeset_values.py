@@ -10,10 +10,9 @@ import sympy
 
 import symedf
 from benchmarks.families import two_way
-from symedf.documents.registry import PARTS
 from symedf.printing.breaking import Breaker
 from symedf.printing.latex import Latex
-from tests.support import numbered, paper, phi, random_network, random_states, symbol_values
+from tests.support import PARTS, numbered, paper, phi, random_network, random_states, symbol_values
 from tests.typeset import CLINIC, cited, displays, rows, value
 
 NAMES = ("table", "sides", "lateness")
@@ -133,3 +132,12 @@ def test_text_shows_the_same_formulas_as_json():
     for region in json.loads(symedf.render(network, "json"))["regions"]:
         for j, formula in enumerate(region["frontiers"], 1):
             assert f"F_{j}={formula}".replace(" ", "") in text
+
+
+def test_rounding_reaches_random_deadlines_and_says_what_it_blurs():
+    values = {"values": ["1234.5", "1234.4", 50], "probabilities": [0.25, 0.25, 0.5]}
+    table = symedf.derive(numbered([[1]], [values]), numeric=True)
+    for format in ("text", "latex", "markdown"):
+        text = symedf.render(table, format, digits=3)
+        assert "1234" not in text and "look alike" in text
+        assert "look alike" not in symedf.render(table, format, digits=6)

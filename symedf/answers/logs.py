@@ -9,13 +9,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from symedf.exact import rounding_scale
 from symedf.model.deadlines import Deadline
 from symedf.model.network import Network
 from symedf.model.weights import deadlines_of, weights_of
 
 Floats = NDArray[np.float64]
 
-_ROUNDING = 1e-13  # in a frontier, relative to the largest deadline
+_ROUNDING = 1e-13  # in a frontier, relative to the deadlines
 
 
 class Answers(NamedTuple):
@@ -46,7 +47,7 @@ class Answerer:
             weights_of(network, basis, normalize),
             deadlines_of(network),
         )
-        self._zero = _ROUNDING * float(max(abs(y.largest) for y in self._deadlines))
+        self._zero = _ROUNDING * float(rounding_scale(x for y in self._deadlines for x in y.knots))
         self._can_be_on_time = all(y.smallest >= 0 for y in self._deadlines)
         self.has_regions = hasattr(evaluator, "REGIONS")
 

@@ -15,7 +15,7 @@ from pathlib import Path
 from symedf.errors import SymedfError
 
 _FLAGS = ("-O3", "-shared", "-fPIC")
-_INSTEAD = 'evaluator(network, "numpy") needs none'
+_INSTEAD = 'evaluator(network, "numpy", regions=False) needs none'
 
 
 def find_compiler() -> tuple[str, ...]:

@@ -13,6 +13,8 @@ from symedf.model.loader import NetworkLike, as_network
 from symedf.printing.templating import Folder, render_template
 from symedf.tables.table import derive
 
+_SMALL_MEMORY = 500  # regions, of six bytes or more each
+
 
 def sources(blueprint: Blueprint, target: Target, name: str, templates: Folder) -> dict[str, str]:
     """A target's files, by name."""
@@ -73,4 +75,7 @@ def generate(
     files = sources(plan, entry, name, templates)
     if note and plan.omitted:
         note(f"regions are left out: {plan.omitted}")
+    if note and float32 and plan.listing and len(plan.listing.names) > _SMALL_MEMORY:
+        count = len(plan.listing.names)
+        note(f"{count:,} regions may not fit a microcontroller; --no-regions leaves them out")
     return files

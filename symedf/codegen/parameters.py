@@ -9,7 +9,7 @@ from typing import NamedTuple
 from sympy import Add, Expr, Rational, Symbol
 
 from symedf.errors import choose
-from symedf.exact import show
+from symedf.exact import rounding_scale, show
 from symedf.model.deadlines import Deadline
 from symedf.model.flows import is_piecewise_linear
 from symedf.model.network import Network
@@ -78,6 +78,7 @@ class Parameters:
                 ]
         given = [time for times in self.times for time in times if time is not None]
         self.default_deadlines = given if len(given) == len(self.deadlines) else None
+        self.scale = rounding_scale(given)
         self.complete = bool(self.default_rates and self.default_deadlines)
 
     @property

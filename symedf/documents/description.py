@@ -1,6 +1,6 @@
 """What can be said of a network without listing its regions: assumptions, D^pi and equations."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache, cached_property, partial
 
 import networkx as nx
@@ -77,6 +77,15 @@ class Description:
                     part, whole = (weight_name(self.basis, n, j) for n in (flow.subscript, k + 1))
                     facts[Symbol(part)] = Rational(flow.probability) * Symbol(whole)
         return [relation(symbol, "==", value) for symbol, value in facts.items()]
+
+    def spread(self, k: int, maths: Callable[[Basic], str]) -> str:
+        """Class ``k``'s random deadline in words, with its numbers written by ``maths``."""
+        deadline, pieces = self.network.classes[k].deadline, []
+        for piece in deadline.pieces if deadline else ():
+            low, high, chance = (maths(Rational(x)) for x in piece)
+            words = low if piece.low == piece.high else f"uniform from {low} to {high}"
+            pieces.append(words + f" with probability {chance}" * (piece.probability != 1))
+        return ", or ".join(pieces)
 
     @cached_property
     def assumptions(self) -> list[Chain]:

@@ -7,14 +7,21 @@ from typing import NamedTuple, TypeAlias
 from sympy import Basic, Symbol
 
 from symedf.documents.report import Numbered, Report
-from symedf.exact import show
 from symedf.printing.estimates import Digits, two_digits
 from symedf.printing.nodes import chained, relation
 from symedf.tables.corners import Ray, Vertex
 from symedf.tables.occupancy import Feed
 
-Item: TypeAlias = str | Basic | Numbered
-"""Text, mathematics, or a reference."""
+
+class Part(NamedTuple):
+    """Those customers of a class whose deadline is the ``least`` or more."""
+
+    name: str
+    least: Basic
+
+
+Item: TypeAlias = str | Basic | Numbered | Part
+"""Text, mathematics, a reference, or a part of a class."""
 Cell = Sequence[Item]
 """A list, to be written with commas."""
 
@@ -48,19 +55,17 @@ def legend(kind: str, names: Sequence[str]) -> str:
     return f"{kind}: " + ", ".join(f"{n} is {name}" for n, name in enumerate(names, 1)) + ". "
 
 
-def _queued(report: Report, names: Sequence[str], feed: Feed) -> list[str]:
-    """The classes in a queue. One that is there in part shows which of its deadlines are."""
-    flows = report.table._listing.graph.flows
-    values: dict[int, list[str]] = {}
-    for flow in (flows[f] for f, _ in feed):
-        values.setdefault(flow.customer_class, []).append(show(flow.deadline or 0))
-    items = []
-    for k, present in values.items():
+def _queued(report: Report, names: Sequence[str], feed: Feed) -> list[Item]:
+    """The classes in a queue. Of a class, the larger deadlines are always queued first."""
+    graph, nodes = report.table._listing.graph, report.table._solver.nodes
+    present: dict[int, list[int]] = {}
+    for f, _ in sorted(feed, key=lambda item: graph.flows[item[0]].deadline or 0):
+        present.setdefault(graph.flows[f].customer_class, []).append(f)
+    items: list[Item] = []
+    for k, flows in sorted(present.items()):
         deadline = report.network.classes[k].deadline
-        if deadline is not None and len(present) < len(deadline.pieces):
-            items += f"{names[k]} ({', '.join(present)})".split(", ")
-        else:
-            items.append(names[k])
+        is_part = deadline is not None and len(flows) < len(deadline.pieces)
+        items.append(Part(names[k], nodes[graph.level[flows[0]]]) if is_part else names[k])
     return items
 
 

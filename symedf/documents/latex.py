@@ -55,6 +55,7 @@ def write_latex(report: Report, style: Style) -> Iterator[str]:
         "fit": Fitter(tex, page, prefix).fit,
         "prefix": prefix,
         "maths": layout.maths,
+        "inline": lambda value: layout.listed([value]),
         "listed": layout.listed,
         "text": latex_text,
         "figures": figures,

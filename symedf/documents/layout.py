@@ -42,4 +42,7 @@ class Layout:
                 room -= left + sign.width
             lines = self._breaker.lines(rest, room, _TAG * numbered)
             end = r" \notag" * numbered + r" \\" + "*" * (len(lines) <= _KEPT_LINES)
-            yield start + f"{end}\n    &".join(lines)
+            body = f"{end}\n    &".join(lines)
+            yield start + (
+                "{-}" + body[1:] if body[0] == "-" else body
+            )  # else it is spaced as binary

@@ -6,7 +6,7 @@ from typing import Any
 
 from symedf.documents import columns, grids
 from symedf.documents.closed_form import write_closed_form
-from symedf.documents.grids import Grid, Item
+from symedf.documents.grids import Grid, Item, Part
 from symedf.documents.report import Numbered, Report
 from symedf.documents.style import Style
 from symedf.printing.escaping import markdown_text
@@ -23,7 +23,7 @@ def _class_grid(report: Report, maths: Callable[[Any], str], text: Callable[[str
     for k, c in enumerate(report.network.classes):
         facts = [maths(fact) for fact in report.about.numbers(k) + report.about.subclasses(k)]
         if c.deadline and not c.deadline.is_discrete:
-            facts.append(text(f"deadline {c.deadline}"))
+            facts.append(f"deadline {report.about.spread(k, maths)}")
         rows.append([str(k + 1), text(c.name), " -> ".join(map(text, c.route)), ", ".join(facts)])
     keep = 4 if any(row[3] for row in rows) else 3
     return ["k", "Class", "Route", "Numbers"][:keep], (row[:keep] for row in rows)
@@ -35,6 +35,8 @@ def _written(maths: Callable[[Any], str], text: Callable[[str], str], grid: Grid
     def write(item: Item) -> str:
         if isinstance(item, Numbered):
             return f"({item.number})"
+        if isinstance(item, Part):
+            return escaped(f"{item.name} [from ") + maths(item.least) + escaped("]")
         return escaped(item) if isinstance(item, str) else maths(item)
 
     header = [

@@ -4,27 +4,28 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
 from functools import cache, cached_property
 from itertools import count, islice
 from typing import TYPE_CHECKING, NamedTuple
 
-from sympy import Add, Basic, Expr, Function, Rel, Symbol, Tuple
+from sympy import Add, Basic, Expr, Function, Rational, Rel, Symbol, Tuple
 
 from symedf import limits
 from symedf.documents.description import LEAD_TIME, Description
 from symedf.documents.style import Style
 from symedf.errors import LimitError
 from symedf.model.station_orders import count_orders, orders
+from symedf.model.weights import deadlines_of
 from symedf.printing.nodes import PositivePart, largest, relation
 from symedf.printing.order import contents
+from symedf.printing.text import Text
 from symedf.tables.bits import mask_of, members
-from symedf.tables.corners import Vertex, vertex_names
+from symedf.tables.corners import Vertex
 from symedf.tables.hyperplanes import Hyperplane, Hyperplanes
 from symedf.tables.occupancy import Feed
 from symedf.tables.region import Region
 from symedf.tables.search import Progress
-from symedf.tables.table import Table, derive
+from symedf.tables.table import Table
 
 if TYPE_CHECKING:
     from symedf.documents.forecast import Forecast
@@ -78,6 +79,16 @@ class Report:
         total = math.fsum(self.shares.values if self.shares else [1])
         places = min(max(0, math.ceil(-math.log10(max(1 - total, 1e-9))) - 1), 6)
         return f"{math.floor(total * 10 ** (places + 2)) / 10**places:.{places}f}%"
+
+    def blurs(self, digits: int) -> bool:
+        """Whether rounding makes two deadlines, or two numbered relations, look alike."""
+        deadlines = {Rational(x) for y in deadlines_of(self.network) for x in y.knots}
+        groups: list[Iterable[Numbered]] = []
+        groups += (own.values() for own in self.formulas) if "formulas" in self._parts else ()
+        groups += [self.boundaries.values()] if "inequalities" in self._parts else ()
+        groups += [self.on_time_conditions.values()] if "lateness" in self._parts else ()
+        shown = {*deadlines, *(item.relation for group in groups for item in group)}
+        return len(set(map(Text(digits), shown))) < len(shown)
 
     def first_use(self, term: str) -> bool:
         """Whether a term is yet to be defined. After this call it counts as defined."""
@@ -143,18 +154,10 @@ class Report:
     @cached_property
     def vertices(self) -> dict[Vertex, str] | None:
         """The vertices and their names, or None if they are too many to print."""
-        table, about = self.table, self.about
         try:
-            own = table._vertices(limits.PRINTED_VERTICES)
+            return self.table._vertex_names()
         except LimitError:
             return None
-        if self.shares and len(table) < self.shares.whole <= limits.MAPPED_VERTICES:
-            options = {"numeric": about.numeric, "normalize": about.normalize}
-            whole = derive(self.network, basis=about.basis, **options)  # type: ignore[arg-type]
-            with suppress(LimitError):  # or else the maps name none
-                names = vertex_names(whole._vertices(limits.PRINTED_VERTICES))
-                return {vertex: name for vertex, name in names.items() if vertex in own}
-        return vertex_names(own)
 
     @cached_property
     def negative_deadlines(self) -> dict[int, Expr]:

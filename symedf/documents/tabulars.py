@@ -6,7 +6,7 @@ from itertools import groupby, zip_longest
 from math import ceil, inf
 from typing import NamedTuple
 
-from symedf.documents.grids import Cell, Grid, Item
+from symedf.documents.grids import Cell, Grid, Item, Part
 from symedf.documents.page import Page
 from symedf.documents.report import Numbered
 from symedf.printing.breaking import Breaker
@@ -99,6 +99,9 @@ class Fitter:
             return item.latex()
         if isinstance(item, str):
             return Box(latex_text(item), _text_width(item))
+        if isinstance(item, Part):
+            least = self._tex(item.least)
+            return join([self._box(item.name), Box(rf"$[{{\ge}}{least}]$", least.width + 17)])
         if isinstance(item, Numbered):  # a manuscript may add its section's number
             width = 21.0 if item.number < 10 else max(26.0, 11 + 5 * len(str(item.number)))
             return Box(rf"\eqref{{{self._prefix}:{item.label}}}", width)
@@ -133,7 +136,7 @@ class Fitter:
         for n, item in enumerate(cell, 1):
             comma = Box(",", _COMMA) if n < len(cell) else Box("", 0)
             box = self._box(item)
-            if box.width > room and not isinstance(item, str | Numbered):
+            if box.width > room and not isinstance(item, str | Numbered | Part):
                 first, *rest = self._breaker.lines(item, room - comma.width)
                 lines += [_inline(first), *(_inline(line, "{}") for line in rest)]
                 full = True

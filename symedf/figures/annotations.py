@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from sympy import Rational, Symbol
+from sympy import Basic, Rational, Symbol
 
 from symedf.drawing.polygons import area, clip, inner_planes
 from symedf.drawing.scene import BLACK, Line, Point, Scene, cross_at, stroke
@@ -27,7 +27,10 @@ def class_line(k: int) -> Line:
 
 
 class Late(NamedTuple):
-    """Whose lateness a figure shows, the stations on their routes, and the line's style."""
+    """Whose lateness a figure shows, the stations on their routes, and the line's style.
+
+    No station is ``watched`` if a negative deadline makes them late at every state.
+    """
 
     who: str
     watched: list[int]
@@ -35,7 +38,7 @@ class Late(NamedTuple):
 
     @classmethod
     def of(cls, network: Network, anyone: bool, customer_class: Name | None) -> Late | None:
-        """None if nobody is asked for, or if they are late at every state."""
+        """None if nobody is asked for."""
         who, style, classes = "someone", _SOMEONE, list(range(len(network.classes)))
         if customer_class is not None:
             k = position(customer_class, network.class_names, "class")
@@ -44,8 +47,22 @@ class Late(NamedTuple):
         if customer_class is None and not anyone:
             return None
         if any(deadlines[k].smallest < 0 for k in classes):
-            return None
+            return cls(who, [], style)
         return cls(who, sorted({j for k in classes for j in network.routes[k]}), style)
+
+
+def note_no_line(scene: Scene, late: Late, is_late: bool) -> None:
+    """Say in the caption why a line that was asked for is not there."""
+    if is_late or not late.watched:
+        scene.caption.append(f" Throughout, {late.who} is late.")
+    else:
+        who = "everyone" if late.who == "someone" else late.who
+        scene.caption.append(f" Throughout, {who} is on time.")
+
+
+def state_words(state: Sequence[tuple[Symbol, Fraction]]) -> list[str | Basic]:
+    """Some queues and their lengths, for a caption."""
+    return [x for q, value in state for x in (", ", relation(q, "==", Rational(value)))][1:]
 
 
 def axis_label(network: Network, letter: str, station: int) -> tuple[str, str]:
@@ -58,10 +75,8 @@ def axis_label(network: Network, letter: str, station: int) -> tuple[str, str]:
 
 def mark_state(scene: Scene, at: Point | None, state: Sequence[tuple[Symbol, Fraction]]) -> None:
     """Draw a cross, unless it is outside the window, and say in the caption what it marks."""
-    for n, (queue, value) in enumerate(state):
-        opening = " The cross marks " if at else " Outside the window lies the state "
-        scene.caption += [", " if n else opening, relation(queue, "==", Rational(value))]
-    scene.caption.append(".")
+    opening = " The cross marks " if at else " Outside the window lies the state "
+    scene.caption += [opening, *state_words(state), "."]
     if at:
         scene.lines += cross_at(at, _ARM, BLACK, 1.2)
 

@@ -19,7 +19,9 @@ from symedf.figures.annotations import (
     class_line,
     clear_of,
     mark_state,
+    note_no_line,
     note_unlabelled,
+    state_words,
 )
 from symedf.figures.shading import CAPTION, Shading
 from symedf.model.flows import is_piecewise_linear
@@ -27,6 +29,8 @@ from symedf.model.network import Network
 from symedf.model.units import with_unit
 from symedf.model.weights import deadlines_of, state_letter
 from symedf.theory.inverse import System
+
+_QUEUES_IN_CAPTION = 12
 
 
 def _knots(network: Network) -> set[Fraction]:
@@ -82,9 +86,11 @@ def _curve(
     if mark is not None:
         mark_state(scene, cross := axes.at(mark, marked[0]), [(Symbol(f"{letter}_1"), mark)])
     key = Shading.key() if shading else []
-    if late and axes.y[1] > 0:
+    if late and late.watched and axes.y[1] > 0:
         scene.lines.append(late.style._replace(points=axes.path((q, 0) for q in axes.x)))
         key.append((f"below this line, {late.who} is late", late.style))
+    elif late:
+        note_no_line(scene, late, True)
     add_legend(scene, key)
     unlabelled = []
     bottom, top = axes.y
@@ -116,7 +122,12 @@ def profile_scene(result: Evaluation, stations: Sequence[int], width: float | No
 
 
 def _profiles(result: Evaluation, names: Sequence[str], room: Panels) -> Scene:
-    network, scene = result.network, Scene(caption=["The lead times of those waiting."])
+    network, letter = result.network, state_letter(result.basis)
+    queues = [(Symbol(f"{letter}_{j}"), q) for j, q in enumerate(result.state, 1)]
+    if is_long := len(queues) > _QUEUES_IN_CAPTION:
+        queues = [queue for queue, name in zip(queues, network.stations) if name in names]
+    ending = ", among others." if is_long else "."
+    scene = Scene(caption=["The lead times of those waiting, at ", *state_words(queues), ending])
     whole = Line([], BLACK, 0.6)
     styles: dict[str, Line] = {}
     for row, station in enumerate(names):

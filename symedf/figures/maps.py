@@ -11,7 +11,14 @@ from symedf.drawing.axes import Axes, Range, add_legend
 from symedf.drawing.labelling import label_beside, label_inside
 from symedf.drawing.polygons import area, clip, rectangle
 from symedf.drawing.scene import FILLS, Area, Dot, Scene, fitted
-from symedf.figures.annotations import Late, axis_label, clear_of, mark_state, note_unlabelled
+from symedf.figures.annotations import (
+    Late,
+    axis_label,
+    clear_of,
+    mark_state,
+    note_no_line,
+    note_unlabelled,
+)
 from symedf.figures.shading import CAPTION, Shading
 from symedf.figures.slices import Slice, Tile, lateness_boundary
 from symedf.figures.walking import Exact
@@ -99,6 +106,9 @@ class Map:
         key = Shading.key() if self.shading else []
         if self.late and has_boundary:
             key.append((f"beyond this line, {self.late.who} is late", self.late.style))
+        elif self.late:
+            images = (t.image(x, self.late.watched) for t, polygon in self._shown for x in polygon)
+            note_no_line(scene, self.late, any(f < 0 for image in images for f in image))
         add_legend(scene, key)
         note_unlabelled(scene, unlabelled)
         return scene

@@ -15,7 +15,7 @@ from symedf.drawing.polygons import clip, rectangle, sides
 from symedf.errors import LimitError
 from symedf.figures.walking import Exact, pattern_at, walk
 from symedf.model.network import Network
-from symedf.tables.corners import vertex_names
+from symedf.tables.corners import named_places
 from symedf.tables.numeric import NumericSolver
 from symedf.tables.occupancy import Feed, Occupancy
 from symedf.tables.order_graph import OrderGraph
@@ -157,16 +157,11 @@ class Slice:
         if self.table is None or len(self.table) > limits.MAPPED_VERTICES:
             return {}
         try:
-            listed = vertex_names(self.table._vertices(limits.PRINTED_VERTICES))
+            listed = self.table._vertex_names()
         except LimitError:
             return {}
-        values = self.network.substitutions("deadlines")
-        names: dict[tuple[Fraction, ...], str] = {}
-        for vertex, name in listed.items():
-            if all(c.lhs.xreplace(values) >= c.rhs.xreplace(values) for c in vertex.conditions):
-                names.setdefault(
-                    tuple(Fraction(f.xreplace(values)) for f in vertex.frontiers), name
-                )
+        places = named_places(listed, self.network.substitutions("deadlines"))
+        names = {tuple(map(Fraction, place)): name for place, name in places.items()}
         found = {}
         for tile, polygon in self.tiles:
             for point in polygon:

@@ -1,9 +1,9 @@
 """The vertices and rays of a region, in SymPy."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from sympy import Add, Expr, Integer, Rel, Tuple
+from sympy import Add, Expr, Integer, Rational, Rel, Symbol, Tuple
 
 from symedf.printing import notebook
 from symedf.printing.latex import Latex
@@ -64,6 +64,12 @@ def rays(solver: Solver, occupancy: Occupancy) -> Iterator[Ray]:
         )
 
 
-def vertex_names(vertices: Iterable[Vertex]) -> dict[Vertex, str]:
-    """P1, P2, ... The paper's letters A-H would clash with its D, F and H."""
-    return {vertex: f"P{n}" for n, vertex in enumerate(vertices, 1)}
+def named_places(
+    names: Mapping[Vertex, str], deadlines: Mapping[Symbol, Rational]
+) -> dict[tuple[Expr, ...], str]:
+    """The frontiers of those vertices that exist at these deadlines. Of twins, the first counts."""
+    places: dict[tuple[Expr, ...], str] = {}
+    for vertex, name in names.items():
+        if all(c.lhs.xreplace(deadlines) >= c.rhs.xreplace(deadlines) for c in vertex.conditions):
+            places.setdefault(tuple(f.xreplace(deadlines) for f in vertex.frontiers), name)
+    return places

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
@@ -172,6 +173,22 @@ class Table:
                         f"{cause}; ask one region for its own", file=self.network.source
                     )
         return tuple(found)
+
+    def _vertex_names(self) -> dict[Vertex, str]:
+        """Like its regions, its vertices keep the names that the whole, symbolic table gives."""
+        own, network = self._vertices(limits.PRINTED_VERTICES), self.network
+        numeric = self._solver.numeric
+        if self.is_partial or (numeric and network.deadline_order is not None):
+            with suppress(LimitError):  # and then no map names them
+                whole = derive(network, basis=self.basis, max_regions=limits.MAPPED_VERTICES)
+                names = whole._vertex_names()
+                if not numeric:
+                    return {vertex: name for vertex, name in names.items() if vertex in own}
+                places = corners.named_places(names, network.substitutions("deadlines"))
+                at = {vertex.frontiers: vertex for vertex in own}
+                return {at[place]: name for place, name in places.items() if place in at}
+        # The paper's letters A-H would clash with its D, F and H.
+        return {vertex: f"P{n}" for n, vertex in enumerate(own, 1)}
 
     def __eq__(self, other: object) -> bool:
         return (

@@ -16,6 +16,8 @@ from symedf.model.network import Network
 from symedf.model.weights import deadlines_of, read_state, weights_of
 from symedf.theory.station import Arrival, lower, solve_station
 
+_NOISE = Fraction(1, 2**240)
+
 ByStation = Sequence[Fraction] | Mapping[int, Fraction]
 
 
@@ -104,6 +106,12 @@ class System:
                     k in rough_cap and value <= arrival.top < arrival.deadline.largest
                     for k, arrival in reached[j].items()
                 )
+                if not exact and abs(value) < _NOISE * max(
+                    a.deadline.largest for a in reached[j].values()
+                ):
+                    value = Fraction(
+                        0
+                    )  # irrational roots upstream have cancelled, to the bits kept
                 best[j] = value
                 heapq.heappush(candidates, (-value, j, exact))
             # More classes only raise a station's candidate, so its newest one pops first.
