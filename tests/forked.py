@@ -1,5 +1,6 @@
 """Run the command in a fork of one warm process, which spares each run the import of SymPy."""
 
+import contextlib
 import multiprocessing
 import os
 import subprocess
@@ -29,7 +30,8 @@ def run(arguments, input=""):
         for name in STREAMS:
             Path(folder, name).write_text(input * (name == "in"), encoding="utf-8")
         process = context.Process(target=_child, args=(arguments, folder, os.getcwd()))
-        process.start()
+        with contextlib.chdir(Path(__file__).parent.parent):  # where the server finds this module
+            process.start()
         process.join(120)
         process.kill()
         out, err = (Path(folder, name).read_text(encoding="utf-8") for name in STREAMS[1:])

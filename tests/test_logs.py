@@ -113,7 +113,6 @@ def test_a_log_that_cannot_be_read_writes_nothing(tmp_path):
         ("front,other\n1,2\n", "no column is called 'gateway'"),
         ("front,gateway,Front\n1,2,3\n", "two columns"),
         ("front,gateway,on_time\n1,2,3\n", "on_time"),
-        ('front,gateway\n1,2\n"3,4\n', "stray quote"),
     ):
         log.write_text(text)
         assert_refused(cli("eval", "vehicle", "--states", log, "-o", out), "log.csv", words)
@@ -134,3 +133,37 @@ def test_memory_does_not_grow_with_the_log(tmp_path):
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[2] < 1.3 * peaks[1]
+
+
+def test_a_stray_quote_spoils_only_its_own_line():
+    rows = [
+        '1,2,"5" disk',
+        '"1" ,2,',
+        '1,2,"open',
+        *["3,4,"] * 11_000,
+        '5,6,"a\r=b"',
+        '"1"2,3,',
+        '"7',
+    ]
+    result = cli("eval", "vehicle", "--states", "-", input="\n".join(["front,gateway,note", *rows]))
+    out = answers(result.stdout)
+    assert [n for n, row in enumerate(out) if not row["on_time"]] == [2, 11_004, 11_005]
+    assert len(out) == len(rows) and out[11_003]["note"] == "a\n=b" and result.returncode == 1
+    assert "line 4: a quote" in result.stderr and "line 11008: a quote" in result.stderr
+
+
+@pytest.mark.parametrize(("first", "later"), [("1.200", "0,5"), ("1,200\t2,5\n1", "2.75")])
+def test_a_later_row_that_belies_the_decimal_mark(first, later):
+    log = f"front\tgateway\n{first}\t3\n" + "1\t2\n" * 20_000 + f"{later}\t3\n1.200\t3\n"
+    result = cli("eval", "vehicle", "--states", "-", input=log)
+    assert result.returncode == 1 and f"than '{first[:5]}' on line 2 was read" in result.stderr
+    assert [row["on_time"] for row in answers(result.stdout)[-3:]] == ["true", "", ""]
+
+
+def test_exports_with_their_own_habits():
+    log = "Export,2024,12\nfront (packets),gateway,region,note\n3,4,eu,\n,,,\n1,200,30,eu,\n"
+    result = cli("eval", "vehicle", "--states", "-", input=log + '"1,000",2,,\n"error 0,5",1,,\n')
+    rows = answers(result.stdout)
+    assert [(row["region"], row["edf_region"]) for row in rows[:2]] == [("eu", "I"), ("30", "")]
+    for words in ("line 5: more cells", "line 6, column 'front'", "empty rows dropped: 1"):
+        assert words in result.stderr

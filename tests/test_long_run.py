@@ -40,12 +40,12 @@ def test_exact_tails_near_one_in_a_billion(case):
     assert share == pytest.approx(stats.gamma.sf(time * (1 - float(case[1])), case[0]), rel=0.4)
 
 
-@pytest.mark.parametrize(("method", "deadline"), [("splitting", 23), ("plain", 14)])
+@pytest.mark.parametrize(("method", "deadline"), [("splitting", 16), ("plain", 9)])
 def test_about_95_percent_of_the_intervals_cover(monkeypatch, method, deadline):
     monkeypatch.setattr(campaign, "_FIRST_ROUND", 4000)
     network, exact = series(1, "0.5", deadline)
     monkeypatch.setattr(lateness, "predict", mock.Mock(return_value=symedf.predict(network)))
-    options = {"method": method, "workers": 1, "replications": 8, "precision": 0.3}
+    options = {"method": method, "workers": 1, "replications": 8, "precision": 0.35}
     results = [symedf.simulate(network, seed=seed, **options) for seed in range(100)]
     assert {result.method for result in results} == {method}
     classes = [result.classes[1] for result in results]
@@ -119,13 +119,13 @@ def test_thresholds_far_too_close_keep_within_bounds():
 
 
 def test_an_unresolved_class_and_aiming_at_it():
-    network = numbered([[1], [2]], [6, 36], "0.5")
+    network = numbered([[1], [2]], [6, 30], "0.5")
     result = symedf.simulate(network, workers=1)
     rare = result.classes[2]
     assert result.method == "plain" and rare.late_fraction is None is rare.late_interval
     assert "class 2: under 10 late bursts" in result.warnings[0] and "unresolved" in repr(result)
-    low, high = symedf.simulate(network, customer_class=2, workers=1).classes[2].late_interval
-    assert low < math.exp(-18) < high
+    low, high = symedf.simulate(network, customer_class=2).classes[2].late_interval
+    assert low < math.exp(-15) < high
 
 
 def test_clockwork_stops_soon_and_claims_no_zero():

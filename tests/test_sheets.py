@@ -6,6 +6,7 @@ import warnings
 import zipfile
 from fractions import Fraction
 
+import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
@@ -89,6 +90,15 @@ def test_a_workbook_a_frame_and_records(tmp_path):
         ("name,route\na,1\na,2\n", ["row 3", "twice"]),
         ("name,route,Deadline (kg)\na,1,5\n", ["'kg' is not a unit of time"]),
         ("name,route,Deadline (ms),rate\na,1,5,2\n", ["rate", "no unit", "time_unit"]),
+        ("name,route,service time\na,x>y,150/110\n", ["row 2", "one number or 2"]),
+        ("name,route,service time\na,x>y>z,150 110\n", ["row 2", "one number or 2"]),
+        ('name,route,rate,service time\na,x>y>z,0.5,"15,11"\n', ["row 2", "one number or 2"]),
+        ("name,route,deadline,rate\na,x,1,000,\n", ["row 2", "more cells"]),
+        ("name;route;rate;deadline\na;x;0,5;{ uniform = [1.000, 2.000] }\n", ["row 2", "1.000"]),
+        ("name,route,Period (ms)\na,x,n/a\n", ["row 2", "'Period (ms)'", "'n/a' is not"]),
+        ("name,route,Peroid_ms\na,x,1\n", ["did you mean 'period'"]),
+        ("name,route,service_scv (%)\na,x,50\n", ["plain number"]),
+        ("Flow,Class,Path\na,b,x\n", ["'Flow'", "'Class'"]),
         ("name,route,rate,period\na,1,5,2\n", ["period"]),
     ],
 )
@@ -185,3 +195,23 @@ def test_results_and_axes_show_the_unit():
     assert "Times are in ms" in cli("eval", "vehicle", 5, 5).stdout
     assert "Times are in ms" in symedf.render("vehicle", "latex")
     assert "are in ms" in symedf.generate("vehicle", "c")["frontiers.h"]
+
+
+def test_units_wherever_they_stand(tmp_path):
+    expected = Network({"a": {"route": "x", "period": "2 s", "deadline": "5 ms"}})
+    book = openpyxl.load_workbook(
+        io.BytesIO(workbook([["name", "route", "Period/ms", "deadline"]]))
+    )
+    book["Flows"].append(["a", "x", 2, 5])
+    book["Flows"]["C2"].number_format, book["Flows"]["D2"].number_format = '0 "s"', r"0.0\ \m\s"
+    book.save(tmp_path / "flows.xlsx")
+    assert symedf.load(tmp_path / "flows.xlsx") == expected
+    row = {"name": "a", "route": "x", "period": np.timedelta64(2, "s")}
+    assert Network([row | {"deadline": np.timedelta64(5, "ms")}]) == expected
+    text = "name,route,Rate (s^-1),Deadline millis,arrival scv\na,x,0.5,5,0\n"
+    assert load(tmp_path, text) == expected
+    single = pd.DataFrame({"name": ["a"], "route": ["x"], "rate": np.array([0.1], "float32")})
+    assert Network(single).classes[0].rate == Fraction(1, 10)
+    with pytest.raises(InputError, match="the rows say ms"):
+        Network([{"name": "a", "route": "x", "deadline": 1, "time_unit": "ms"}], time_unit="s")
+    assert "'1-2' is read as one station" in cli("convert", "-", input="name,route\na,1-2\n").stderr

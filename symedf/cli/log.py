@@ -77,5 +77,5 @@ def answer_log(
                 )
 
         emit(pieces(), output, (network.source, path))
-    note(writer.summary())
+    note(writer.summary(log.empty_rows))
     return not writer.bad_rows

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from symedf.answers.logs import Answers
-from symedf.errors import InputError, quote
+from symedf.errors import InputError, quote, remark
 from symedf.exact import rounded
 from symedf.model.network import Network
 from symedf.model.sheets.cells import escaped, unescaped
@@ -20,6 +20,7 @@ _NUMBER = re.compile(r"[-+]?[0-9.,]*(?:[eE][-+]?[0-9]+)?")
 
 
 def _safe(cell: str) -> str:
+    cell = cell.replace("\r\n", "\n").replace("\r", "\n")  # csv would leave it unquoted
     return cell if _NUMBER.fullmatch(cell) or cell[0] == "'" else escaped(cell)
 
 
@@ -44,6 +45,9 @@ class LogWriter:
         """The first line: the log's own columns, then ours."""
         added = [f"{kind}_{j}" for kind in ("frontier", "late") for j in self.network.stations]
         added += ["on_time", *["region"] * has_regions]
+        if has_regions and "region" in map(unescaped, given):  # as monitoring exports often have
+            added[-1] = "edf_region"
+            remark("the log has a column called region, so the answers' is called edf_region", None)
         if taken := [name for name in map(unescaped, given) if name in added]:
             cause = "the answers need this name; rename the column"
             raise InputError(cause, f"column {quote(taken[0])}")
@@ -58,7 +62,8 @@ class LogWriter:
         columns.append(["true" if fine else "false" for fine in answers.on_time.tolist()])
         columns += [list(answers.regions)] if answers.regions else []
         rows = batch.rows
-        if _RISKY.search("\0" + "\0".join(map("\0".join, rows))):
+        text = "\0" + "\0".join(map("\0".join, rows))
+        if "\r" in text or _RISKY.search(text):
             rows = [list(map(_safe, row)) for row in rows]
         whole = [[*row, *added] for row, added in zip(rows, zip(*columns))]
         for n in batch.faults:
@@ -75,10 +80,11 @@ class LogWriter:
         if frontiers[n, j] < self.worst[0]:
             self.worst = (float(frontiers[n, j]), batch.lines[n], self.network.stations[j])
 
-    def summary(self) -> str:
+    def summary(self, empty_rows: int) -> str:
         """How many rows had someone late, and the worst."""
         text = f"{self.late_rows:,} of {self.rows - self.bad_rows:,} rows had someone late"
         if (frontier := self.worst[0]) < 0:
             lateness = f"{rounded(-frontier)} {self.network.time_unit or ''}".strip()
             text += f"; the worst is line {self.worst[1]}, by {lateness} at station {self.worst[2]}"
-        return text + f"; {self.bad_rows:,} more could not be read" * bool(self.bad_rows)
+        text += f"; {self.bad_rows:,} more could not be read" * bool(self.bad_rows)
+        return text + f"; empty rows dropped: {empty_rows:,}" * bool(empty_rows)

@@ -14,7 +14,7 @@ from symedf.model.fields import CLASS_KEYS, TOP_KEYS, as_key, is_list, read_list
 from symedf.model.labels import labelled_items
 from symedf.model.names import read_name
 from symedf.model.sheets.flows import as_records, read_records
-from symedf.model.units import Clock
+from symedf.model.units import Clock, read_unit
 
 
 class ClassList(NamedTuple):
@@ -31,7 +31,10 @@ def read_classes(value: Any, time_unit: object, source: str | None = None) -> Cl
         value = read_list(value, "classes")  # it may be an iterator
     if (records := as_records(value)) is not None:
         data = read_records(*records, source)
-        value, time_unit = data["classes"], time_unit or data.get("time_unit")
+        value, own = data["classes"], data.get("time_unit")
+        if own and time_unit and read_unit(time_unit, "time_unit") != own:
+            raise InputError(f"the rows say {own}; convert with replace()", "time_unit")
+        time_unit = time_unit or own
     items = labelled_items(value) if isinstance(value, Mapping) or is_list(value) else None
     if items is None and is_list(value):
         items = [(x.name if isinstance(x, CustomerClass) else k, x) for k, x in enumerate(value, 1)]

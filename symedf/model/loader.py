@@ -58,7 +58,7 @@ def _parse(content: bytes, name: str) -> object:
             return data
     except InputError:
         is_keyed = re.search(r"^\s*(\[\s*classes|\{)", text[: 2**16], re.MULTILINE | re.IGNORECASE)
-        if not name.lower().endswith(_SHEETS) and (is_keyed or sheet_header(text).score < 3):
+        if not name.lower().endswith(_SHEETS) and (is_keyed or sheet_header(text).score < 2):
             raise
     return read_text_sheet(text, sheet_header(text), name)
 

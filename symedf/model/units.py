@@ -24,8 +24,8 @@ SECONDS = {
 
 _WORDS = {
     "ns": "nsec nanosecond",
-    "us": "\N{MICRO SIGN}s \N{GREEK SMALL LETTER MU}s usec microsecond",
-    "ms": "msec millisecond",
+    "us": "\N{MICRO SIGN}s \N{GREEK SMALL LETTER MU}s usec micros microsecond",
+    "ms": "msec millis millisecond",
     "s": "sec second",
     "min": "minute",
     "h": "hr hour",
@@ -37,10 +37,20 @@ _SPELLINGS = {
     for word in (unit, *words.split())
     for plural in ("", "s" * (len(word) > 2 or word == "hr"))
 }
-_FREQUENCIES = {"hz": "s", "pps": "s", "fps": "s", "rps": "s", "khz": "ms", "ghz": "ns"}
+_FREQUENCIES = {
+    "hz": "s",
+    "pps": "s",
+    "fps": "s",
+    "rps": "s",
+    "khz": "ms",
+    "kpps": "ms",
+    "ghz": "ns",
+}
 _COUNTED = "packet|pkt|frame|job|request|req|message|msg|event|customer|arrival|item|task|order"
 _PER = re.compile(rf"(?:1|(?:{_COUNTED})s?)?\s*(?:/|\bper\b)\s*(\w+)")
+_INVERSE = re.compile(r"([^\W\d_¹]+)(?:\^?-1|⁻¹)")
 _QUANTITY = re.compile(r"(.*?[0-9.])\s*(/?\s*(?![eE][-+]?[0-9])[^\W\d_].*)")
+_HOLD_UNITS = (str, timedelta, list, tuple, Mapping)
 _KNOWN = "ns, us, ms, s, min, h or d"
 
 
@@ -49,11 +59,16 @@ def time_unit(text: str) -> str | None:
     return _SPELLINGS.get(text.strip().lower())
 
 
+def is_count(text: str) -> bool:
+    """Whether a text is a word for customers, such as ``packets``."""
+    return bool(re.fullmatch(rf"(?:{_COUNTED}|count)s?", text.strip().lower()))
+
+
 def rate_unit(text: str) -> str | None:
     """The unit of time that a unit of rate counts per, if the text spells one."""
     if text.strip() in ("MHz", "MHZ"):  # mHz is another
         return "us"
-    per = _PER.fullmatch(word := text.strip().lower())
+    per = _PER.fullmatch(word := text.strip().lower()) or _INVERSE.fullmatch(word)
     return time_unit(per[1]) if per else _FREQUENCIES.get(word)
 
 
@@ -64,8 +79,14 @@ def read_unit(value: object, field: str) -> str:
     return unit
 
 
+def _is_numpy_time(value: object) -> bool:
+    return type(value).__name__ == "timedelta64"
+
+
 def split_quantity(value: object) -> tuple[object, str | None]:
     """A value's number, and the text of its unit if it has one."""
+    if _is_numpy_time(value):
+        return split_quantity(str(value))  # as in "5 milliseconds"
     if isinstance(value, timedelta):
         nanoseconds = value // timedelta(microseconds=1) * 1000 + getattr(value, "nanoseconds", 0)
         return show(Fraction(nanoseconds, 10**9)), "s"
@@ -95,7 +116,7 @@ def map_numbers(value: Any, change: Callable[[Any], object], key: str = "") -> o
 def _units_in(tables: Iterable[Mapping[str, Any]], keys: Iterable[str]) -> Iterator[str]:
     for table in tables:
         for key in keys:
-            if isinstance(value := table.get(key), str | timedelta | list | tuple | Mapping):
+            if _is_numpy_time(value := table.get(key)) or isinstance(value, _HOLD_UNITS):
                 found: list[str | None] = []
                 map_numbers(value, lambda x, found=found: found.append(split_quantity(x)[1]))  # type: ignore[misc]
                 yield from filter(None, (time_unit(x) or rate_unit(x) for x in filter(None, found)))

@@ -57,7 +57,7 @@ def _sheet_rows(data: dict[str, Any]) -> Iterator[list[str]]:
 
 def _cell(value: Any) -> str:
     if isinstance(value, list):
-        return str(value[0]) if len(set(value)) == 1 else "; ".join(value)
+        return str(value[0]) if len(set(value)) == 1 and "/" not in value[0] else "; ".join(value)
     return _numbers(value) if isinstance(value, dict) else escaped(value) if "/" in value else value
 
 

@@ -3,12 +3,14 @@
 import csv
 import re
 from collections.abc import Callable, Sequence
-from itertools import islice
+from itertools import islice, pairwise
 from typing import Any, NamedTuple
 
 from symedf import limits
 
 DELIMITERS = ",;\t|"
+
+OVERFLOW = "more cells than headings; quote a cell that holds the delimiter"
 
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\s*', re.IGNORECASE)
@@ -57,3 +59,17 @@ def find_header(lines: Sequence[str], score: Callable[[Sequence[Any]], int]) -> 
 def read_rows(lines: Any, delimiter: str, strict: bool = True) -> Any:
     """A reader of rows. If ``strict``, a quote that is never closed is an error."""
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
+
+
+def overflows(row: Sequence[Any], width: int, usual: int) -> bool:
+    """Whether a delimiter in a cell has pushed the row past the header's ``width``.
+
+    Blank cells beyond it are harmless if the ``usual`` row has them too, unless ``1,000`` shows.
+    """
+    if len(row) <= width:
+        return False
+    if any(cell is not None and str(cell).strip() for cell in row[width:]):
+        return True
+    pairs = [b for a, b in pairwise(map(str, row[:width])) if a[-1:].isdigit() and b[:1].isdigit()]
+    is_split = any(len(row) > usual or re.fullmatch(r"0[0-9]{2}", b) for b in pairs)
+    return is_split and bool(str(row[width - 1]).strip())

@@ -11,7 +11,7 @@ from symedf.model.units import RATE_KEYS, TIME_KEYS, rate_unit, time_unit
 
 _SYNONYMS = {
     "name": "class flow stream task class_name flow_name",
-    "route": "path routing hops",
+    "route": "path routing",
     "rate": "arrival_rate frequency lambda \N{GREEK SMALL LETTER LAMDA}",
     "deadline": "relative_deadline end_to_end_deadline",
     "service_rate": "mu \N{GREEK SMALL LETTER MU}",
@@ -53,8 +53,19 @@ def _column(cell: Any) -> Column:
             splits.append((heading[: gap.start()], rest))
     for name, unit in splits:
         if key := _KEYS.get(_squeezed(name)):
+            unit = unit and unit.removeprefix("/" * (key in TIME_KEYS))  # as in period/ms
             return Column(heading, key, unit, _squeezed(name) != _squeezed(key))
     return Column(heading, None)
+
+
+def _meant(heading: str, keys: Sequence[str | None]) -> str | None:
+    """The missing key that an unknown heading looks like, if any."""
+    first, *_ = words = re.split(r"[\s_]+", re.sub(r"\s*[(\[].*", "", heading[:100]))
+    word = _squeezed("".join(words[:-1] if time_unit(words[-1]) else words))
+    near = difflib.get_close_matches(word, _KEYS, 1, 0.8)
+    near += [known for known in _KEYS if sorted(known) == sorted(word)]
+    near += ["deadline"] * (first.casefold() == "deadline")
+    return _KEYS[near[0]] if near and _KEYS[near[0]] not in keys else None
 
 
 def header_score(row: Sequence[Any]) -> int:
@@ -72,14 +83,14 @@ def read_columns(header: Sequence[Any], place: str, source: str | None) -> list[
     for heading, key, unit, _ in columns:
         field = f"{place}column {quote(heading)}"
         if key is None:
-            word = _squeezed(re.sub(r"\s*[(\[].*", "", heading))[:100]
-            near = difflib.get_close_matches(word, _KEYS, 1, 0.8)
-            near += [known for known in _KEYS if sorted(known) == sorted(word)]
-            if near and _KEYS[near[0]] not in keys:
-                cause = f"did you mean {quote(_KEYS[near[0]])}? If not, rename or remove it"
+            if meant := _meant(heading, keys):
+                cause = f"did you mean {quote(meant)}? If not, rename or remove it"
                 raise InputError(cause, field)
         elif keys.count(key) > 1:
-            raise InputError(f"two columns give the {key}", field)
+            other = [column.heading for column in columns if column.key == key][-1]
+            raise InputError(f"{quote(other)} gives the {key} too; call just one {key}", field)
+        elif unit and key.endswith("scv") and unit.strip() not in ("-", "1"):
+            raise InputError(f"it is a plain number, not in {quote(unit)}", field)
         elif unit and key in TIME_KEYS and not time_unit(unit):
             raise InputError(f"{quote(unit)} is not a unit of time, such as ms", field)
         elif unit and key in RATE_KEYS and not rate_unit(unit):

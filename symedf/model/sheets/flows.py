@@ -9,13 +9,15 @@ from typing import Any
 
 from symedf import limits
 from symedf.errors import InputError, LimitError, quote, remark
+from symedf.exact import read_number
 from symedf.model import decoding
 from symedf.model.classes import read_stations
 from symedf.model.fields import is_pandas, is_table
 from symedf.model.names import read_name
-from symedf.model.sheets.cells import Header, find_header, read_rows, unescaped
+from symedf.model.sheets.cells import OVERFLOW, Header, find_header, overflows, read_rows, unescaped
 from symedf.model.sheets.columns import Column, header_score, read_columns
 from symedf.model.sheets.numerals import Numerals
+from symedf.model.sheets.stops import clues, per_stop
 from symedf.model.units import (
     RATE_KEYS,
     TIME_KEYS,
@@ -29,8 +31,8 @@ Rows = Iterable[tuple[int, Sequence[Any]]]
 """Each row's number as its reader sees it, and its cells."""
 
 _TEXT_KEYS = ("name", "route", "time_unit")
+_POINTED = r"(?<![0-9.])[1-9][0-9]{0,2}\.[0-9]{3}(?![0-9])"
 _PER_STOP = ("service_rate", "service_time", "service_scv")
-_BETWEEN_STOPS = re.compile(r"\s*(?:[;|→]|-*>|,\s)\s*")
 
 
 def sheet_header(text: str) -> Header:
@@ -66,6 +68,12 @@ def as_records(value: Any) -> tuple[Sequence[Any], Rows] | None:
         has_names = any(header_score([c, "name"]) == 1 == header_score([c]) for c in value.columns)
         if not has_names and (value.index.name or value.index.dtype.kind not in "iu"):
             value = value.reset_index(names="name")
+        single = [name for name, kind in value.dtypes.items() if kind.name.lower() == "float32"]
+        if single and value.columns.is_unique:  # their shortest decimals are what was meant
+            value = value.astype(dict.fromkeys(single, "float32")).astype(
+                dict.fromkeys(single, str)
+            )
+            value = value.astype(dict.fromkeys(single, float))
         rows = value.astype(object).where(value.notna(), None).itertuples(index=False, name=None)
         return list(value.columns), enumerate(rows, 1)
     if not (isinstance(value, list) and value):
@@ -90,10 +98,11 @@ def read_records(
     columns = read_columns(headings, f"row {header.row + 1}, " if header else "", source)
     numerals = Numerals(header.delimiter if header else ",")
     records, unnamed = [], False
+    rows = list(rows)
+    usual = min((len(cells) for _, cells in rows), default=0)
     for number, cells in rows:
-        if any(map(_filled, cells[len(columns) :])):
-            cause = "more cells than headings; quote a cell that holds the delimiter"
-            raise InputError(cause, f"row {number}")
+        if overflows(cells, len(columns), usual):
+            raise InputError(OVERFLOW, f"row {number}")
         filled = [(column, cell) for column, cell in zip(columns, cells) if _filled(cell)]
         unnamed |= any(not column.heading for column, _ in filled)
         if record := {column: cell for column, cell in filled if column.key}:
@@ -107,8 +116,7 @@ def read_records(
         stops = _stops(record)
         for column, cell in record.items():
             if column.key in _PER_STOP and isinstance(cell, str) and cell.strip()[:1] not in "[{":
-                parts = _BETWEEN_STOPS.split(cell)
-                numerals.learn(parts * (len(parts) > 1 or _is_one_number(cell, stops)))
+                numerals.learn(clues(cell, stops))
 
     data: dict[str, Any] = {"classes": {}}
     has_names = any(column.key == "name" for column in columns)
@@ -127,7 +135,18 @@ def read_records(
         data["classes"][name] = table
     if not records:
         raise InputError("no flows; add a row under the header")
+    _remark_on_joined([table["route"] for table in data["classes"].values()], source)
     return data
+
+
+def _remark_on_joined(routes: Sequence[Sequence[str]], source: str | None) -> None:
+    """Routes such as ``1-2`` or ``edge core`` are of one station, which may not be meant."""
+    stations = dict.fromkeys(station for route in routes for station in route)
+    for station in stations:
+        parts = re.split(r"\s*[-/ ]\s*", station)
+        if len(parts) > 1 and (all(map(str.isdigit, parts)) or stations.keys() & parts):
+            remark(f"{quote(station)} is read as one station; part a route's stops with >", source)
+            return
 
 
 def _filled(cell: Any) -> bool:
@@ -148,11 +167,6 @@ def _stops(record: Mapping[Column, Any]) -> int:
         return next((len(_route(x, "")) for c, x in record.items() if c.key == "route"), 1)
     except InputError:  # reported where its place is known
         return 1
-
-
-def _is_one_number(text: str, stops: int) -> bool:
-    """Whether commas or spaces cannot be parting one value per stop."""
-    return stops == 1 or stops not in (len(text.split(",")), len(text.split()))
 
 
 def _literal(text: str, field: str) -> Any:
@@ -183,30 +197,17 @@ def _value(column: Column, cell: Any, stops: int, numerals: Numerals, number: in
     if isinstance(cell, str):
         text = unescaped(cell)
         if text[0] in "[{":
+            if not numerals.trusts_points and (found := re.search(_POINTED, text)):
+                cause = f"in brackets {quote(found[0])} is no thousand; write it another way"
+                raise InputError(cause, field)
             cell = _literal(text, field)
         elif key in _PER_STOP:
-            cell = _per_stop(text, stops, numerals, field)
+            cell = per_stop(text, stops, key == "service_time", numerals, field)
         else:
             cell = numerals.plain(text, field)
+        if text[0] not in "[{":  # so that the error gives the row
+            map_numbers(cell, lambda x: read_number(split_quantity(x)[0], field))
     if column.unit is None or key not in (*TIME_KEYS, *RATE_KEYS):
         return cell
     unit = f"/{rate_unit(column.unit)}" if key in RATE_KEYS else column.unit
     return map_numbers(cell, lambda x: x if split_quantity(x)[1] else f"{x} {unit}")
-
-
-def _per_stop(text: str, stops: int, numerals: Numerals, field: str) -> str | list[str]:
-    parts = _BETWEEN_STOPS.split(text)
-    if len(parts) == 1 and not _is_one_number(text, stops):
-        apart = text.split(",") if "," in text else text.split()
-        if all(part.strip()[:1].isdigit() for part in apart):
-            # 2,500 and 2 500 may be one number, and so may 2,5 unless points mark the decimals.
-            is_grouped = re.fullmatch(r"[1-9][0-9]{0,2}([, ][0-9]{3})+(\.[0-9]+)?\D*", text)
-            is_decimal = "," in text and stops == 2 and "." not in text and numerals.mark != "."
-            if (is_decimal and numerals.mark) or any(re.match(r"0\d", part) for part in apart[1:]):
-                return numerals.plain(text, field)
-            if is_grouped or is_decimal:
-                cause = f"{quote(text)} could be one number or {stops}; put ; between the stops"
-                raise InputError(cause, field)
-            parts = apart
-    values = [numerals.plain(part, field) for part in parts]
-    return values if len(values) > 1 else values[0]

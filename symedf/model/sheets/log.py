@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import codecs
-import csv
 import io
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
-from itertools import chain, islice
+from itertools import chain, compress, islice
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,8 +18,10 @@ from symedf import limits
 from symedf.errors import InputError, quote
 from symedf.exact import read_non_negative, to_float
 from symedf.model import decoding
-from symedf.model.sheets.cells import find_header, read_rows, unescaped
-from symedf.model.sheets.numerals import Numerals
+from symedf.model.sheets.cells import OVERFLOW, find_header, overflows, unescaped
+from symedf.model.sheets.numerals import AMBIGUOUS, Numerals, mark_of
+from symedf.model.sheets.stream import RowStream
+from symedf.model.units import is_count
 
 _CELLS = 2**15  # read at once
 _NOT_PLAIN = re.compile(r"[^0-9.eE+\- \n]")
@@ -43,8 +45,15 @@ class Batch(NamedTuple):
     faults: dict[int, InputError]
 
 
-def _label(cell: str) -> str:
-    return unicodedata.normalize("NFC", unescaped(cell)).replace("\xa0", " ").casefold()
+def _labels(row: Sequence[str], stations: Sequence[str]) -> list[str]:
+    """Headings as they are matched. One may say what it counts, as in ``edge (packets)``."""
+    labels = []
+    for cell in row:
+        label = unicodedata.normalize("NFC", unescaped(cell)).replace("\xa0", " ").casefold()
+        name, _, rest = label.rpartition("(")
+        is_counted = rest.endswith(")") and is_count(rest[:-1]) and label not in stations
+        labels.append(name.strip() if is_counted else label)
+    return labels
 
 
 class Log:
@@ -59,58 +68,79 @@ class Log:
         self._text = text = io.TextIOWrapper(file, encoding, errors, newline="")  # or it closes
         opening = list(islice(text, 4 * limits.TITLE_ROWS))
         self._stations, wanted = stations, [name.casefold() for name in stations]
-        header = find_header(opening, lambda row: len(set(wanted) & set(map(_label, row))))
-        self.header, labels = list(header.cells), list(map(_label, header.cells))
+        header = find_header(opening, lambda row: len({*wanted} & {*_labels(row, wanted)}))
+        self.header, labels = list(header.cells), _labels(header.cells, wanted)
+        self.empty_rows = 0  # those that have cells, all blank
         self._numerals = Numerals(header.delimiter)
-        self._reader = read_rows(chain(opening, text), header.delimiter)
-        for row in (next(self._rows())[0] for _ in range(header.row)):
-            if (
-                sum(bool(re.fullmatch(r"[0-9.,]+", cell.strip())) for cell in row)
-                >= len(wanted)
-                > 1
-            ):
+        self._relied: tuple[str, str] | None = None  # a mark, and the first cell that it decided
+        self._stream, line = RowStream(chain(opening, text), header.delimiter), 1
+        for n in range(header.row + 1 if opening else 0):
+            (row,), (line,), _ = self._stream.take(1)
+            numbers = sum(bool(re.fullmatch(r"[0-9.,]+", cell.strip())) for cell in row)
+            if n < header.row and numbers >= len(wanted) > 1 and all(map(str.isdigit, wanted)):
                 raise InputError("numbers stand above any row that names the stations", "line 1")
-        line = next(self._rows(), ((), 1))[1]
         for station, label in zip(stations, wanted):
             if labels.count(label) != 1:
                 cause = f"{'two columns are' if label in labels else 'no column is'} called"
-                raise InputError(
-                    f"{cause} {quote(station)}; a log has one per station", f"line {line}"
+                found = ", ".join(map(quote, self.header[:6])) + ", ..." * (len(labels) > 6)
+                cause += f" {quote(station)}; a log has one per station" + f", not {found}" * bool(
+                    found
                 )
+                raise InputError(cause, f"line {line}")
         self._places = list(map(labels.index, wanted))
 
-    def _rows(self) -> Iterator[tuple[list[str], int]]:
-        reader = self._reader
-        try:
-            for row in reader:
-                yield row, reader.line_num
-        except csv.Error as error:
-            cause = f"not valid CSV: {error}; look for a stray quote"
-            raise InputError(cause, f"line {reader.line_num}") from None
-
     def __iter__(self) -> Iterator[Batch]:
-        width, source = len(self.header), self._rows()
-        while taken := list(islice(source, max(64, _CELLS // width))):
-            taken = [pair for pair in taken if any(pair[0])]
-            rows, lines = [row for row, _ in taken], [line for _, line in taken]
+        width = len(self.header)
+        while (chunk := self._stream.take(max(64, _CELLS // width))).rows:
+            rows, lines = chunk.rows, list(chunk.lines)
+            if not all(map(any, rows)):
+                self.empty_rows += sum(len(row) > 1 and not any(row) for row in rows)
+                lines, rows = list(compress(lines, map(any, rows))), list(filter(any, rows))
             faults = {}
-            if set(map(len, rows)) - {width}:
-                for n, row in enumerate(rows):
-                    if any(row[width:]):
-                        cause = "more cells than headings; quote a cell that holds the delimiter"
-                        faults[n] = InputError(cause, f"line {lines[n]}")
-                    else:
-                        rows[n] = row[:width] + [""] * (width - len(row))
+            if chunk.stray or set(map(len, rows)) - {width}:
+                usual = min(map(len, rows), default=0)
+                for n, (row, line) in enumerate(zip(rows, lines)):
+                    if line in chunk.stray:
+                        faults[n] = InputError("a quote is out of place", f"line {line}")
+                    elif overflows(row, width, usual):
+                        faults[n] = InputError(OVERFLOW, f"line {line}")
+                    rows[n] = row[: None if n in faults else width] + [""] * (width - len(row))
             if rows:
-                columns = [[row[place] for row in rows] for place in self._places]
+                columns = [list(map(itemgetter(place), rows)) for place in self._places]
                 yield Batch(rows, lines, self._states(columns, lines, faults), faults)
+
+    def _learn(
+        self, columns: list[list[str]], text: str, lines: list[int], faults: dict[int, InputError]
+    ) -> None:
+        """Look for the decimal mark. A clue against one that has been relied on is a fault."""
+        numerals = self._numerals
+        others = {".": ",", ",": "."}.get(numerals.mark or "." * numerals.trusts_points, ",.")
+        if any(mark in text for mark in others):
+            numerals.learn({cell for column in columns for cell in column if not cell.isdigit()})
+            if self._relied and numerals.mark != self._relied[0]:
+                self._recant(columns, lines, faults)
+        mark = numerals.mark or "." * numerals.trusts_points
+        if mark and not self._relied and (found := AMBIGUOUS.search(text)):
+            line = lines[text.count("\n", 0, found.start()) % len(lines)]
+            self._relied = mark, f"{quote(found[0])} on line {line}"
+
+    def _recant(
+        self, columns: list[list[str]], lines: list[int], faults: dict[int, InputError]
+    ) -> None:
+        assert self._relied
+        mark, place = self._relied
+        for n, cells in enumerate(zip(*columns)):
+            if clue := next((x for x in cells if mark_of(x) not in (None, mark)), None):
+                cause = f"{quote(clue)} has another decimal mark than {place} was read with"
+                faults[n] = InputError(f"{cause}; earlier answers may be wrong", f"line {lines[n]}")
+                self._numerals.learn([f"0{mark}5"])  # from here on, such numbers are refused
+                return
 
     def _states(
         self, columns: list[list[str]], lines: list[int], faults: dict[int, InputError]
     ) -> NDArray[np.float64]:
         numerals, texts = self._numerals, ["\n".join(column) for column in columns]
-        if numerals.mark is None and (not numerals.trusts_points or any("," in x for x in texts)):
-            numerals.learn({cell for column in columns for cell in column if not cell.isdigit()})
+        self._learn(columns, "\n".join(texts), lines, faults)
         states = np.empty((len(lines), len(columns)))
         for j, (column, text) in enumerate(zip(columns, texts)):
             plain: Sequence[str] = column

@@ -12,6 +12,8 @@ _PATTERNS = {
     mark: re.compile(rf"(?:{_GROUPED.format(re.escape(other))}|[0-9]*)(?:{re.escape(mark)}[0-9]*)?")
     for mark, other in (".,", ",.")
 }
+AMBIGUOUS = re.compile(r"(?<![0-9.,])[1-9][0-9]{0,2}[.,][0-9]{3}(?![0-9.,])")
+"""A numeral whose value depends on the decimal mark."""
 
 
 def _readings(numeral: str) -> dict[str, str]:
@@ -26,6 +28,13 @@ def _readings(numeral: str) -> dict[str, str]:
         for mark, other in (".,", ",.")
         if _PATTERNS[mark].fullmatch(numeral)
     }
+
+
+def mark_of(text: str) -> str | None:
+    """The decimal mark that a cell must have, if it starts with a number that says."""
+    found = _NUMERAL.match(text.strip().lstrip("+-"))
+    readings = _readings(found[0]) if found else {}
+    return min(readings) if len(readings) == 1 else None
 
 
 class Numerals:
@@ -50,10 +59,7 @@ class Numerals:
 
     def learn(self, texts: Iterable[str]) -> None:
         """Take note of the clues in some cells."""
-        for text in texts:
-            for numeral in _NUMERAL.findall(text):
-                if len(readings := _readings(numeral)) == 1:
-                    self._marks |= readings.keys()
+        self._marks.update(filter(None, map(mark_of, texts)))
 
     def plain(self, text: str, field: str) -> str:
         """The text, with its numbers written as a network file has them."""

@@ -1,6 +1,7 @@
 """Read a sheet of flows from an xlsx file, with openpyxl."""
 
 import io
+import re
 import warnings
 import zipfile
 from itertools import islice
@@ -11,6 +12,7 @@ from symedf.errors import InputError, LimitError, SymedfError, quote, remark, re
 from symedf.model.sheets.cells import best_row
 from symedf.model.sheets.columns import header_score
 from symedf.model.sheets.flows import read_records, too_many_rows
+from symedf.model.units import rate_unit, time_unit
 
 _LAST_ROW = 2**20
 
@@ -47,10 +49,10 @@ def _flows_sheet(content: bytes) -> tuple[list[str], dict[int, list[Any]], list[
     """The worksheets with flows; the first one's rows; and its formulas that have no value."""
     import openpyxl
 
-    def cells(sheet: Any) -> Any:
+    def cells(sheet: Any, bare: bool = True) -> Any:
         sheet.reset_dimensions()  # they may be wrong, or huge
         return islice(
-            sheet.iter_rows(max_col=limits.SHEET_COLUMNS + 1, values_only=True), _LAST_ROW
+            sheet.iter_rows(max_col=limits.SHEET_COLUMNS + 1, values_only=bare), _LAST_ROW
         )
 
     values, typed = (
@@ -78,10 +80,21 @@ def _flows_sheet(content: bytes) -> tuple[list[str], dict[int, list[Any]], list[
                 raise too_many_rows()
     width = max(map(len, rows.values()))
     rows = {number: row + [None] * (width - len(row)) for number, row in rows.items()}
-    for number, row in enumerate(islice(cells(typed[titles[0]]), max(rows)), 1):
+    for number, row in enumerate(islice(cells(typed[titles[0]], False), max(rows)), 1):
         if number in rows:
-            saved = enumerate(zip(row, rows[number]))
+            rows[number] = list(map(_with_shown_unit, rows[number], row))
+            saved = enumerate(zip((cell.value for cell in row), rows[number]))
             # A formula that can give the empty text is rightly saved with no value.
             lost = (n for n, (x, y) in saved if y is None and x is not None and '""' not in str(x))
             formulas += [(number, n) for n in lost]
     return titles, rows, formulas
+
+
+def _with_shown_unit(value: Any, cell: Any) -> Any:
+    """A number format such as ``0 "ms"`` shows a unit, so the number has it."""
+    if type(value) not in (int, float):
+        return value
+    shown = "".join(map("".join, re.findall(r'"([^"]*)"|\\(.)', cell.number_format.split(";")[0])))
+    if not (time_unit(shown) or rate_unit(shown)):
+        return value
+    return f"{value:.14e} {shown.strip()}"
