@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: build test soak floors lint bench images figures
+.PHONY: build test soak floors lint bench accuracy images figures
 
 build: .venv/core.stamp  # the main job; it also refreshes generated/
 	$(BIN)/symedf build kruk2004 -o generated
@@ -25,6 +25,9 @@ lint: .venv/dev.stamp
 
 bench: .venv/dev.stamp
 	$(BIN)/python -m benchmarks $(SUITES)
+
+accuracy: .venv/dev.stamp  # predictions against simulation, as docs/accuracy.md
+	$(BIN)/python -m benchmarks.accuracy
 
 images: .venv/dev.stamp  # the pictures of the README and the tutorial
 	$(BIN)/python docs/readme_images.py

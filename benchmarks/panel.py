@@ -73,6 +73,12 @@ def hard_cases(seed: int) -> Iterator[Case]:
     for low, high in ((0.2, 0.4), (0.4, 0.7)):
         for n, mix in enumerate([*MIXES] * 2):
             yield Case(
-                f"Eight networks at intensities {low} to {high}",
+                f"Intensities from {low} to {high}",
                 _random(rng, mix, (low, high), 10.0 ** -(3 + n // 2)),
             )
+    found = 0
+    while found < 8:
+        network = _random(rng, [*MIXES][found % 4], (0.7, 0.95), 0.01)
+        if safer := [k for k, p in symedf.predict(network).late.items() if 1e-5 < p < 1e-3]:
+            found += 1
+            yield Case("A class 10 to 1,000 times safer than the worst", network, safer[0])

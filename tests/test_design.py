@@ -115,3 +115,10 @@ def test_a_written_network_reads_back_equal(format, tmp_path):
     for network in networks:
         (tmp_path / "file").write_text(write_network(network, format), encoding="utf-8")
         assert symedf.load(tmp_path / "file") == network
+
+
+def test_a_target_that_negative_deadlines_use_up():
+    deadline = {"values": [-1, 1000], "probabilities": [0.01, 0.99]}
+    network = Network([{"route": [1], "rate": 0.5, "service_rate": 1, "deadline": deadline}])
+    with pytest.raises(InputError, match="class 1 stands in the way"):
+        design(network, 0.01, "deadlines")

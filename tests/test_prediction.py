@@ -309,12 +309,16 @@ def test_zero_and_negative_deadlines():
     assert result.beyond(2, 20) == close(math.exp(-6))
 
 
+CLOCKED = {"route": [1, 2], "period": 5, "service_time": 2, "service_scv": [0, 1], "deadline": 90}
+
+
 @pytest.mark.parametrize(
     ("network", "words"),
     [
         (line([1, 1, 1], 80, service_scv=0), "class 1: regular service in series"),
-        (paper((40, 30, 20, 10), "0.2"), "classes 2, 4: a deadline of under 20 service times"),
+        (paper((40, 30, 20, 10), "0.2"), "class 4: a deadline of under 15 service times"),
         (paper((40, 30, 20, 10), "0.2"), "stations 1, 2: traffic intensity below 0.7"),
+        (Network([CLOCKED, CLOCKED]), "station 1: no randomness"),
         ("web-service", "class api: far safer"),
         (line([1], 10**5), "class 1: the late fraction is below 1e-300"),
         (line([1], 100, arrival_scv=0, service_scv=0), "class 1: no randomness"),

@@ -130,3 +130,16 @@ def test_build_predicts_where_it_can(tmp_path):
         assert "How often" not in document(network)
         with pytest.raises(InputError):
             symedf.render(network, parts=["prediction"])
+
+
+def test_what_is_doubtful_or_left_out_is_said(tmp_path):
+    light = "[classes.a]\nroute = [1, 2]\nrate = 0.2\ndeadline = 9\nservice_rate = 1"
+    assert cli("derive", "-", "--shares", input=light).stderr.count("heavy traffic") == 1
+    result = cli("build", "-", "-o", tmp_path, input=light.replace("0.2", "1.1"))
+    assert "late fractions are left out: station 1: overloaded" in result.stderr
+    table = symedf.load_table(saved(tmp_path, cover=0.9))
+    assert "busiest of 8" in table._repr_latex_()
+    with pytest.warns(UserWarning, match="partial"):
+        table.piecewise(1)
+    with pytest.raises(InputError, match="partial"):
+        symedf.render(table, cover=0.99)

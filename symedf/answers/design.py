@@ -192,9 +192,10 @@ def _read_targets(network: Network, target: Any) -> Iterator[float | None]:
     if all(value is None for value in given):
         raise InputError("give a late fraction for at least one class", "target")
     for value in given:
-        share = None if value is None else read_number(value, "target")
-        if share is not None and not 0 < float(share) < 1:
-            raise InputError(f"must be above 0 and below 1, found {rounded(share)}", "target")
+        share = None if value is None else read_number(value, "target", 1000)
+        if share is not None and not TINY < share < 1:
+            least = TINY if 0 < share < 1 else 0
+            raise InputError(f"must be above {least} and below 1, found {rounded(share)}", "target")
         yield None if share is None else float(share)
 
 
@@ -239,6 +240,13 @@ def design(
         deadlines_of(network)
         if vary == "deadlines":
             demands_of(network)
+        for k, p in wanted.items():
+            lost = sum(
+                piece.probability for piece in deadlines_of(network)[k].pieces if piece.high < 0
+            )
+            if float(lost) >= p:
+                cause = f"class {names[k]} stands in the way: {rounded(lost)} of it enters late"
+                raise InputError(f"no factor on {scaling} meets the targets; {cause}")
         sampled: list[bool] = []
 
         def late(scaled: Network) -> list[float]:

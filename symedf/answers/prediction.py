@@ -150,6 +150,8 @@ class Prediction:
             if not (chosen := list(map(self._position, given))):
                 raise InputError("name at least one class", "classes")
         deadlines = deadlines_of(self.network)
+        if any(deadlines[k].smallest != deadlines[k].largest for k in chosen):
+            note += " Of a random deadline, a dot's height is not the late fraction."
         ends = [1.2 * float(deadlines[k].largest) for k in chosen]
         ends += [self._run.quantile(k, Fraction(1, 1000)).value for k in chosen]
         end = max(*ends, 0) or 1.0

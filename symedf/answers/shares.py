@@ -15,7 +15,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from symedf import limits
-from symedf.errors import InputError, LimitError, in_file
+from symedf.answers.caveats import share_caveats
+from symedf.errors import InputError, LimitError, in_file, remark
 from symedf.exact import describe
 from symedf.model.names import ByName
 from symedf.model.network import Network
@@ -47,6 +48,8 @@ def region_shares(network: Network, table: Table) -> ByName[float]:
     if table.network != network and not (fits and shares.keys() <= set(patterns)):
         cause = "its routes or its order of deadlines are not this network's; derive it again"
         raise InputError(cause, "table", network.source)
+    for warning in share_caveats(network):
+        remark(f"warning on the shares of time: {warning}", network.source)
     return ByName(names, (shares.get(pattern, 0.0) for pattern in patterns))
 
 
@@ -60,6 +63,9 @@ def with_shares(table: Table, cover: Fraction | None = None) -> Table:
     if cover is not None and cover < 1:
         held = accumulate(values.values[n] for n in places)
         places = places[: 1 + sum(total < cover for total in held)]
+    if cover is not None and table.is_partial and sum(values.values) < cover:
+        cause = "the saved table is partial, and holds less of the time; derive it again"
+        raise InputError(cause, "cover", table.network.source)
     return table._only(sorted(places), values)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import io
 import os
 import sys
@@ -58,6 +59,7 @@ def answer_log(
     """Write the answers and a summary. Return whether every row could be read."""
     name, answer = source_name(path), _answerer(network, basis, normalize)
     writer = LogWriter(network, "\t" if output and output.suffix.lower() == ".tsv" else ",")
+    gc.freeze()  # or else the rows' lists make the collector walk all of SymPy, again and again
     wanted = bool(output) or not sys.stdout.isatty()
     with in_file(name), _open(path) as file, progress_bar("MB", wanted, 2) as progress:
         log = Log(file, network.stations)

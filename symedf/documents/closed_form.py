@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-from sympy import Add, Expr, Mul, N, Rational, Symbol
+from sympy import Add, Expr, Float, Mul, N, Pow, Rational, Rel, Symbol
 
 from symedf.documents import columns
 from symedf.documents.grids import legend
 from symedf.documents.layout import Layout
-from symedf.exact import show
+from symedf.model.flows import flows_of
+from symedf.model.network import Network
 from symedf.printing.escaping import latex_text, markdown_text
 from symedf.printing.latex import Latex
 from symedf.printing.nodes import Chain, chain, chained, relation
-from symedf.printing.order import is_negative, terms_of
+from symedf.printing.order import contents, is_negative, terms_of
 from symedf.printing.templating import Folder, render_template
 from symedf.printing.text import Arithmetic, Text
 
@@ -67,8 +67,19 @@ def _assumed(form: ClosedForm) -> list[Chain]:
     return ordered + [chain([*symbols, value], "==") for value, symbols in equal.items()]
 
 
-def _value(number: Rational) -> str:
-    return show(Fraction(number.p, number.q)) if number.q <= 10**4 else f"{float(number):.10g}"
+def _short(number: Rational) -> Expr:
+    return number if number.q <= 10**4 else Float(f"{float(number):.10g}")
+
+
+def _given(network: Network, form: ClosedForm) -> Iterator[Rel]:
+    """The network's numbers, for the rates and deadlines that the formulas name."""
+    values = network.substitutions()
+    for k, (c, route) in enumerate(zip(network.classes, network.routes), 1):
+        for j, mu in zip(route, c.service_rate or ()):
+            values |= dict.fromkeys(map(Symbol, (f"mu_{j + 1}", f"mu_{k}_{j + 1}")), Rational(mu))
+    used = set().union(*(x.free_symbols for x in (*form.definitions, *form.assumptions)))
+    for symbol in sorted(used & values.keys(), key=contents):
+        yield relation(symbol, "==", _short(values[symbol]))
 
 
 def write_closed_form(
@@ -97,7 +108,14 @@ def write_closed_form(
         "definitions": form.definitions,
         "assumed": _assumed(form),
         "legend": "" if numbered else names.strip(),
-        "hazards": [(h, _value(x)) for h, x in form.values.items() if h.name[0] == "h"],
+        "given": list(_given(network, form)),
+        "has_subclasses": any(flow.part for flow in flows_of(network)),
+        "divides": any(
+            x.exp < 0 for f in form.late.values() for x in f.atoms(Pow) if x.base.is_Add
+        ),
+        "hazards": [
+            relation(h, "==", _short(x)) for h, x in form.values.items() if h.name[0] == "h"
+        ],
         "cancels": _cancels(form),
         "maths": Text() if format == "text" else tex,
         "layout": Layout(tex, width),

@@ -65,6 +65,10 @@ class LogWriter:
         text = "\0" + "\0".join(map("\0".join, rows))
         if "\r" in text or _RISKY.search(text):
             rows = [list(map(_safe, row)) for row in rows]
+        if not (batch.faults or any(char in text for char in '"\r\n')):  # far faster than csv
+            mark = '"' * (self.delimiter in text)
+            kept = (mark + line + mark for line in map((mark + self.delimiter + mark).join, rows))
+            return "\n".join(map(self.delimiter.join, zip(kept, *columns))) + "\n"
         whole = [[*row, *added] for row, added in zip(rows, zip(*columns))]
         for n in batch.faults:
             whole[n] = [*rows[n][: self.width], *[""] * len(columns), *rows[n][self.width :]]

@@ -41,6 +41,8 @@ def write(
 
         table = with_shares(table, style.covered)
     report = Report(about, table, style, progress)
+    if "prediction" in style.chosen_parts and style.format != "json":
+        report.forecast  # noqa: B018 (a refusal comes before any output)
     pieces: Iterator[str] = resolve_name(style.entry.writer)(report, style)
     return pieces
 

@@ -85,7 +85,7 @@ def _curve(
     cross = None
     if mark is not None:
         mark_state(scene, cross := axes.at(mark, marked[0]), [(Symbol(f"{letter}_1"), mark)])
-    key = Shading.key() if shading else []
+    key = shading.key() if shading else []
     if late and late.watched and axes.y[1] > 0:
         scene.lines.append(late.style._replace(points=axes.path((q, 0) for q in axes.x)))
         key.append((f"below this line, {late.who} is late", late.style))

@@ -103,7 +103,7 @@ class Map:
                 scene.labels.append(label)
             else:
                 unlabelled.append(name)
-        key = Shading.key() if self.shading else []
+        key = self.shading.key() if self.shading else []
         if self.late and has_boundary:
             key.append((f"beyond this line, {self.late.who} is late", self.late.style))
         elif self.late:

@@ -11,7 +11,13 @@ from symedf.tables.table import Table
 CAPTION = " Shading is each region's share of time, by symedf's own approximation."
 
 # The least share of each fill. They darken in even steps, and black text stays legible on all.
-_STEPS = ((0.3, "4F9BD0"), (0.1, "86BAE0"), (0.01, "B7D6EC"), (0.001, "E0EDF7"), (0.0, "FFFFFF"))
+_STEPS = (
+    (0.3, "3F8FC8", "over 30%"),
+    (0.1, "74AFDA", "10 to 30%"),
+    (0.01, "A5CBE7", "1 to 10%"),
+    (0.001, "CFE3F3", "0.1 to 1%"),
+    (0.0, "F1F6FB", "under 0.1%"),
+)
 
 
 class Shading(NamedTuple):
@@ -28,9 +34,9 @@ class Shading(NamedTuple):
 
     def fill(self, region: str) -> str:
         """A region's colour."""
-        return next(fill for least, fill in _STEPS if self.shares[region] >= least)
+        return next(fill for least, fill, _ in _STEPS if self.shares[region] >= least)
 
-    @staticmethod
-    def key() -> list[tuple[str, Line]]:
-        """The entries of a legend. What is not shaded has less."""
-        return [(f"over {100 * least:g}%", Line([], fill, 6.0)) for least, fill in _STEPS[:-1]]
+    def key(self) -> list[tuple[str, Line]]:
+        """The entries of a legend, for the fills that occur."""
+        used = set(map(self.fill, self.shares))
+        return [(words, Line([], fill, 6.0)) for _, fill, words in _STEPS if fill in used]

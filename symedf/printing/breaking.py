@@ -127,7 +127,10 @@ class Breaker:
         factors += (self._factor(base, n, room) for base, n in top if (base, n) not in above)
         pieces = factors[0]
         for first, *rest in factors[1:]:
-            pieces += [first._replace(joint=_TIMES), *rest]
+            if first.box.startswith(r"\frac"):  # side by side, two bars would read as one
+                pieces += [*_enclose(_TIMES, [first]), *rest]
+            else:
+                pieces += [first._replace(joint=_TIMES), *rest]
         return _indent(pieces) if len(factors) > 1 else pieces
 
     def _runs(self, factors: Sequence[Factor], room: float) -> Iterator[Sequence[Factor]]:

@@ -12,7 +12,7 @@ from typing import Any
 from sympy import And, Expr, Or, Piecewise
 
 from symedf import limits
-from symedf.errors import LimitError, choose
+from symedf.errors import LimitError, choose, remark
 from symedf.model.loader import NetworkLike, as_network
 from symedf.model.names import Name, position
 from symedf.model.network import Network
@@ -85,6 +85,8 @@ class Table:
         """
         j = position(station, self.network.stations, "station")
         self._form("closed")
+        if self.is_partial:
+            remark("the table is partial, so the frontier is nan elsewhere", self.network.source)
         cases: dict[Expr, list[And]] = {}
         for region in self:
             where = And(*region.state_inequalities, *region.conditions)
@@ -215,6 +217,8 @@ class Table:
         ]
         if len(self) > len(rows):
             rows.append([label(f"and {len(self) - len(rows):,} more")])
+        if self._shares and self.is_partial:
+            rows.append([label(f"the busiest of {self._shares.whole:,}")])
         return notebook.array(header, [row[: len(header)] for row in rows])
 
 

@@ -12,7 +12,7 @@ from symedf.codegen.registry import TARGETS
 from symedf.documents.registry import FORMATS, PARTS
 from symedf.documents.rendering import write
 from symedf.documents.style import Style
-from symedf.errors import SymedfError
+from symedf.errors import SymedfError, remark
 from symedf.model.flows import is_piecewise_linear
 from symedf.model.loader import NetworkLike, as_network
 from symedf.model.network import Network
@@ -34,7 +34,9 @@ def _is_predictable(network: Network) -> bool:
 
     try:
         predict(network, method="exact")
-    except SymedfError:
+    except SymedfError as error:
+        why = ": ".join(filter(None, [error.field, error.cause]))
+        remark(f"the late fractions are left out: {why}", network.source)
         return False
     return True
 

@@ -120,7 +120,12 @@ class Log:
             if self._relied and numerals.mark != self._relied[0]:
                 self._recant(columns, lines, faults)
         mark = numerals.mark or "." * numerals.trusts_points
-        if mark and not self._relied and (found := AMBIGUOUS.search(text)):
+        if (
+            mark
+            and not self._relied
+            and ("." in text or "," in text)
+            and (found := AMBIGUOUS.search(text))
+        ):
             line = lines[text.count("\n", 0, found.start()) % len(lines)]
             self._relied = mark, f"{quote(found[0])} on line {line}"
 
@@ -167,6 +172,7 @@ class Log:
 def _floats(cells: Sequence[str]) -> Any:
     """The numbers, with NaN for a blank. None if a cell needs a closer look."""
     try:
-        return np.array([float(cell or "nan") for cell in cells])
+        filled = [cell or "nan" for cell in cells] if "" in cells else cells
+        return np.fromiter(map(float, filled), float, len(cells))
     except ValueError:
         return None
