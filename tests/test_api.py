@@ -244,3 +244,17 @@ def test_printers_write_roots_and_floats():
 def test_a_region_keeps_its_formulas():
     table = symedf.derive("kruk2004")
     assert table["VIII"] is table[-1] is table.regions[7]
+
+
+def test_changes_keep_the_order_of_the_rest_and_convert_units():
+    without_second = paper().replace({2: None})
+    assert symedf.count_regions(without_second) == symedf.count_regions(
+        Network({1: [1, 2], 3: [1], 4: [2]}, deadline_order="1 >= 3 >= 4")
+    )
+    graph = nx.DiGraph(paper().graph)
+    graph.remove_nodes_from([("2", "1"), ("2", "2")])
+    assert Network.from_graph(graph) == without_second
+    camera = symedf.load("vehicle").replace(time_unit="s").classes[0]
+    assert (camera.rate, camera.deadline.largest) == (4000, Fraction(1, 50))
+    with pytest.raises(InputError, match="expected keys"):
+        paper().replace({1: 0.6})

@@ -19,7 +19,7 @@ from symedf.errors import InputError, quote
 from symedf.exact import read_non_negative, to_float
 from symedf.model import decoding
 from symedf.model.sheets.cells import OVERFLOW, find_header, overflows, unescaped
-from symedf.model.sheets.numerals import AMBIGUOUS, Numerals, mark_of
+from symedf.model.sheets.numerals import Numerals, first_ambiguous, mark_of
 from symedf.model.sheets.stream import RowStream
 from symedf.model.units import is_count
 
@@ -120,12 +120,7 @@ class Log:
             if self._relied and numerals.mark != self._relied[0]:
                 self._recant(columns, lines, faults)
         mark = numerals.mark or "." * numerals.trusts_points
-        if (
-            mark
-            and not self._relied
-            and ("." in text or "," in text)
-            and (found := AMBIGUOUS.search(text))
-        ):
+        if mark and not self._relied and (found := first_ambiguous(text)):
             line = lines[text.count("\n", 0, found.start()) % len(lines)]
             self._relied = mark, f"{quote(found[0])} on line {line}"
 

@@ -12,8 +12,8 @@ _PATTERNS = {
     mark: re.compile(rf"(?:{_GROUPED.format(re.escape(other))}|[0-9]*)(?:{re.escape(mark)}[0-9]*)?")
     for mark, other in (".,", ",.")
 }
-AMBIGUOUS = re.compile(r"(?<![0-9.,])[1-9][0-9]{0,2}[.,][0-9]{3}(?![0-9.,])")
-"""A numeral whose value depends on the decimal mark."""
+_THREE_DIGITS = re.compile(r"[.,][0-9]{3}(?![0-9.,])")
+_AMBIGUOUS = re.compile(rf"(?<![0-9.,])[1-9][0-9]{{0,2}}{_THREE_DIGITS.pattern}")
 
 
 def _readings(numeral: str) -> dict[str, str]:
@@ -28,6 +28,11 @@ def _readings(numeral: str) -> dict[str, str]:
         for mark, other in (".,", ",.")
         if _PATTERNS[mark].fullmatch(numeral)
     }
+
+
+def first_ambiguous(text: str) -> re.Match[str] | None:
+    """The first numeral whose value depends on the decimal mark. Most texts are ruled out fast."""
+    return _THREE_DIGITS.search(text) and _AMBIGUOUS.search(text)
 
 
 def mark_of(text: str) -> str | None:
