@@ -18,6 +18,7 @@ from symedf.drawing.scene import STROKES
 from symedf.printing.estimates import two_digits
 
 SEED, PRECISION, BUDGET = 1, 0.15, 2 * 10**9
+_LOWEST = 0.03  # of the picture's ratios
 DOCS = Path(__file__).parent.parent / "docs"
 
 
@@ -56,6 +57,8 @@ def measure(case: Case) -> Iterator[Point]:
 def summary(points: Iterable[Point]) -> list[str]:
     """How many; the median factor of error; how many are within 2; the range of the ratios."""
     ratios = sorted(point.ratio for point in points)
+    if not ratios:
+        return ["0", "", "", ""]
     errors = [max(ratio, 1 / ratio) for ratio in ratios]
     span = " to ".join(dict.fromkeys(map(two_digits, (ratios[0], ratios[-1]))))
     within = sum(error <= 2 for error in errors)
@@ -76,7 +79,11 @@ def draw(usual: Sequence[Point], hard: Sequence[Point]) -> Figure:
         bars = [[abs(p.ratio - p.predicted / p.interval[n]) for p in points] for n in (1, 0)]
         late = [point.simulated for point in points]
         axes.errorbar(late, ratios, bars, fmt=marker, color=f"#{colour}", ms=4, lw=0.7, label=label)
-    ticks = [10.0**n for n in range(-1, 2)] + [0.5, 2]
+    for point in (point for point in (*usual, *hard) if point.ratio < _LOWEST):
+        words = f"\N{DOWNWARDS ARROW} {two_digits(point.ratio)}"
+        axes.text(point.simulated, 1.1 * _LOWEST, words, color="#777777", fontsize=9)
+    axes.set_ylim(_LOWEST, 1 / _LOWEST)
+    ticks = [0.1, 0.5, 1, 2, 10]
     axes.set_yticks(ticks, [f"{tick:g}" for tick in ticks])
     axes.set(xlabel="simulated late fraction", ylabel="predicted / simulated")
     figure.legend(loc="outside lower center", ncols=3, frameon=False, fontsize=9)
@@ -97,7 +104,8 @@ def write(usual: Sequence[Point], hard: Sequence[Point]) -> None:
             for words, low, high in (("above 1e-5", -5, 0), ("below 1e-5", -99, -5))
         },
         "hard": {g: summary(p for p in known if p.group == g) for g in (p.group for p in known)},
-        "warned": {d: summary(p for p in every if d in p.doubts) for d in caveats.DOUBTS},
+        "warned": {d: summary(p for p in every if p.doubts == {d}) for d in caveats.DOUBTS},
+        "several": summary(p for p in every if len(p.doubts) > 1),
         "unwarned": summary(p for p in every if not p.doubts),
         "caveats": caveats,
         "precision": PRECISION,

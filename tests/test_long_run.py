@@ -212,3 +212,41 @@ def test_the_command(tmp_path):
     assert_refused(cli("simulate", "kruk2004", 1, 1, "--precision", 0.1), "long run")
     with pytest.raises(InputError, match="precision"):
         symedf.simulate(paper(), precision=20)
+
+
+def test_a_nearly_idle_station_does_not_hold_the_guide_up():
+    network = numbered([[1], [2]], [80, 15], ["0.8", "0.05"])
+    result = symedf.simulate(network, customer_class=None, max_events=3 * 10**7, seed=1)
+    estimates = [
+        (c.late_interval, exact) for c, exact in zip(result.classes.values(), (-16, -14.25))
+    ]
+    assert result.method == "splitting" and estimates[0][0]
+    for interval, exact in estimates:
+        assert interval is None or interval[0] / 1.2 < math.exp(exact) < interval[1] * 1.2
+
+
+def test_a_negative_deadline_is_always_missed():
+    network = numbered([[1], [1]], [-5, 100], "0.25")
+    assert symedf.simulate(network, max_events=10**7).classes[1].late_fraction == 1
+    assert symedf.simulate(network, [3], max_events=10**6).classes[1].late_fraction == 1
+
+
+def test_periods_that_drift_are_followed_through_their_phases():
+    """Each is late while the other comes under 0.2 of a period before it."""
+    keys = {"route": [1], "service_time": 0.3, "service_scv": 0, "deadline": 0.4}
+    network = Network([keys | {"period": 1}, keys | {"period": "1.00001"}])
+    result = symedf.simulate(network, replications=2)
+    assert all(c.late_interval[0] < 0.2 < c.late_interval[1] < 0.3 for c in result.classes.values())
+    short = symedf.simulate(network, replications=2, max_events=10**5)
+    assert short.stopped == "budget" and any("phases" in text for text in short.warnings)
+
+
+def test_it_waits_for_rare_long_jobs():
+    """Each blocks the station for 1,000, and about 1,000 others are late while that clears."""
+    batch = {"route": [1], "rate": 5e-6, "service_time": 1000, "service_scv": 0, "deadline": 10**6}
+    network = numbered([[1]], [14], "0.5").replace({"batch": batch})
+    result = symedf.simulate(network, preemptive=False, method="plain")
+    assert result.classes["batch"].departures >= 100
+    assert result.classes[1].late_fraction == pytest.approx(math.exp(-7) + 0.01, rel=0.25)
+    short = symedf.simulate(network, preemptive=False, max_events=10**6)
+    assert any("batch: too few of these long jobs" in text for text in short.warnings)

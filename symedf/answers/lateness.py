@@ -15,17 +15,22 @@ from symedf.errors import InputError, choose
 from symedf.exact import read_positive
 from symedf.model.names import ByName, Name, position
 from symedf.model.network import Network
-from symedf.model.weights import deadlines_of
+from symedf.model.weights import deadlines_of, intensities
 from symedf.printing.estimates import two_digits
 from symedf.printing.notebook import html_table
 from symedf.simulation.effort import Effort
+from symedf.simulation.rarities import rarities
 from symedf.theory.hazards import Hazards, hazards_of
 
 if TYPE_CHECKING:
+    from symedf.simulation.campaign import Campaign
+    from symedf.simulation.estimates import Estimates
     from symedf.simulation.long_run import Guide
 
 METHODS = ("auto", "plain", "splitting")
 
+_UNSPLIT = 0.1  # of the events
+_LIGHT = 0.3  # a traffic intensity
 _EVERY = 3  # of a tail's points is drawn
 _CLOCKWORK_EVENTS = 10**6  # per replication, where nothing is random and more would tell nothing
 
@@ -111,6 +116,37 @@ def _spans(network: Network, hazards: Hazards) -> Iterator[Fraction]:
         yield max(deadline.largest * Fraction(3, 2), Fraction(usual))
 
 
+def _doubts(
+    network: Network, campaign: Campaign, found: Estimates, is_clockwork: bool
+) -> Iterator[str]:
+    from symedf.simulation.estimates import LEAST_BURSTS
+
+    names, drift = network.class_names, campaign.drift(found)
+    if unresolved := [name for k, name in enumerate(names) if not found.is_resolved(k)]:
+        advice = "aim at one with --class, or " * (len(names) > 1) + "raise --max-events"
+        if is_clockwork and not found.late.any() and drift < 1:
+            advice = "nothing is random here, and nobody was late"
+        yield f"{listed('class', unresolved)}: under {LEAST_BURSTS} late bursts; {advice}"
+    if campaign.setup.warm_up < campaign.setup.settling:
+        yield "the event budget cut the warm-up short, so the estimates may be too low"
+    if unseen := [names[k] for k in campaign.unseen(found)]:
+        yield (
+            f"{listed('class', unseen)}: too few of these long jobs came to show their effect, "
+            "so the estimates may be far too low"
+        )
+    if drift > 1 and found.departures.any():
+        yield "the periodic flows showed only some phases, so the estimates may be far off"
+    if campaign.unsplit() > _UNSPLIT:
+        yield "clones outgrew their allowance and splitting paused, so the estimates may be too low"
+    loads = intensities(network)
+    route = network.routes[campaign.watched(found)]
+    if campaign.method == "splitting" and max(loads[j] for j in route) < _LIGHT:
+        yield (
+            "in such light traffic one long service makes lateness, which splitting cannot "
+            "foresee, so the interval may be too low; compare another seed"
+        )
+
+
 def measure_lateness(
     network: Network,
     preemptive: bool,
@@ -121,7 +157,7 @@ def measure_lateness(
 ) -> Lateness:
     """The theory guides the simulation and stands beside it, but has no part in the estimate."""
     from symedf.simulation.campaign import Campaign
-    from symedf.simulation.estimates import LEAST_BURSTS, estimate, tails
+    from symedf.simulation.estimates import estimate, tails
     from symedf.simulation.long_run import Setup
     from symedf.simulation.replication import TAIL_BINS
 
@@ -133,19 +169,21 @@ def measure_lateness(
     is_clockwork = min(hazards.decays) == math.inf and all(
         deadline.smallest == deadline.largest for deadline in deadlines_of(network)
     )
+    rare = rarities(network)
     if is_clockwork:
-        enough = max(effort.least, _CLOCKWORK_EVENTS * effort.replications)
+        cycles = math.ceil(2 * rare.beat * (1 + max(map(len, network.routes))) / precision)
+        enough = max(effort.least, max(_CLOCKWORK_EVENTS, cycles) * effort.replications)
         effort = effort._replace(budget=min(effort.budget, enough))
     guide, spans = guide_for(network, hazards, aim), list(_spans(network, hazards))
     setup = Setup.of(network, guide, spans, preemptive, effort.budget // effort.replications)
-    campaign = Campaign(setup, effort, float(precision), aim)
+    campaign = Campaign(setup, effort, float(precision), aim, rare)
     stopped = campaign.measure(method)
 
     found, classes = estimate(campaign.explorers), []
     for k, (name, span, tail) in enumerate(zip(names, spans, tails(campaign.explorers))):
         late, factor, is_resolved = (
             float(found.late[k]),
-            float(found.factor[k]),
+            max(float(found.factor[k]), 1 + campaign.drift(found)),
             found.is_resolved(k),
         )
         times = (float(span) * n / (TAIL_BINS - 1) for n in range(TAIL_BINS))
@@ -160,14 +198,7 @@ def measure_lateness(
                 tail=tuple(zip(times, tail.tolist())),
             )
         )
-    warnings = []
-    if unresolved := [name for name, c in zip(names, classes) if c.late_fraction is None]:
-        advice = "aim at one with --class, or raise --max-events"
-        if is_clockwork and not found.late.any():
-            advice = "nothing is random here, and nobody was late"
-        warnings += [f"{listed('class', unresolved)}: under {LEAST_BURSTS} late bursts; {advice}"]
-    if setup.warm_up < setup.settling:
-        warnings += ["the event budget cut the warm-up short, so the estimates may be too low"]
+    warnings = list(_doubts(network, campaign, found, is_clockwork))
     if method == "splitting" != campaign.method and stopped != "interrupted":
         warnings += ["the guide has no room for a threshold, so the simulation is plain"]
     by_name = ByName(names, classes)

@@ -92,7 +92,7 @@ class Explorer:
             len(plan.first_visit),
         )
         block, gap = setup.settling // 5, setup.settling // 200 if len(probe_levels) else _NEVER
-        marks = np.zeros(8, dtype=np.int64)
+        marks = np.zeros(splitting.UNSPLIT + 1, dtype=np.int64)
         marks[splitting.BLOCK_LEFT], marks[splitting.PROBE_LEFT] = block, gap
         trail = Trail(
             thresholds=levels,

@@ -16,12 +16,13 @@ from symedf.simulation.arrays import DEADLINE, FIELDS, LATE, Floats, Plan, State
 from symedf.simulation.kernel import FULL, Wide, advance, rank_events
 
 # Places in a trail's marks. Bit n of SPLITS is set if the path was cloned as it left level n.
-LEVEL, BIRTH, SPLITS, DEPTH, TREE_EVENTS, BLOCK_LEFT, BLOCKS, PROBE_LEFT = range(8)
+LEVEL, BIRTH, SPLITS, DEPTH, TREE_EVENTS, BLOCK_LEFT, BLOCKS, PROBE_LEFT, UNSPLIT = range(9)
+# UNSPLIT counts the events that ran while no more clones could be made.
 MOST_LEVELS = 62
 CROWDED = -1  # the stack needs more room
 
 # A path leaves a level only this far below its threshold, so that it is not cloned at every event.
-_SLACK = 0.35
+SLACK = 0.35
 
 
 class Trail(NamedTuple):
@@ -113,7 +114,7 @@ def explore(
     marks, thresholds, done = trail.marks, trail.thresholds, 0
     while done < events:
         level, guide = marks[LEVEL], _largest(state.load)
-        lower = thresholds[level - 1] - _SLACK if level else -np.inf
+        lower = thresholds[level - 1] - SLACK if level else -np.inf
         upper = thresholds[level] if level < len(thresholds) else np.inf
         if guide >= upper:
             splits = marks[TREE_EVENTS] < trail.tree_limit
@@ -141,6 +142,7 @@ def explore(
             ran, reason = advance(plan, state, rng, length, False, (weight, lower, upper), wide)
         done += ran
         marks[TREE_EVENTS] = 0 if is_main else marks[TREE_EVENTS] + ran
+        marks[UNSPLIT] += ran * (marks[TREE_EVENTS] >= trail.tree_limit)
         marks[BLOCK_LEFT] -= ran * is_main
         marks[PROBE_LEFT] -= ran
         if not marks[PROBE_LEFT]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from symedf.simulation.arrays import Floats
 from symedf.simulation.long_run import Explorer, Setup
-from symedf.simulation.splitting import MOST_LEVELS
+from symedf.simulation.splitting import MOST_LEVELS, SLACK
 
 _CAP = 1.0  # no threshold lies above this
 _GRID = 1024
@@ -59,4 +59,6 @@ def _halvings(grid: Floats, reached: Floats, passed: Floats, ahead: int) -> tupl
     bits = np.append(bits, bits[-1] + slope * (grid[known + 1 :] - grid[known]))
     count = min(bits[-1], bits[known] + ahead, MOST_LEVELS + 1)
     is_whole = bits[known] + 2 >= min(bits[-1], MOST_LEVELS)
-    return grid[np.searchsorted(bits, np.arange(2, int(count) + 1))], bool(is_whole)
+    # The guide never falls below the grid's start, and a clone must be able to end.
+    levels = grid[np.searchsorted(bits, np.arange(2, int(count) + 1))]
+    return np.maximum(levels, grid[0] + 1.1 * SLACK), bool(is_whole)

@@ -42,7 +42,7 @@ def _deadline_times(network: Network) -> Iterator[Time]:
     for name, deadline in zip(network.class_names, deadlines_of(network)):
         for low, high, _ in deadline.pieces:
             if high:
-                yield Time(high - low or high, low == high, f"classes.{name}.deadline")
+                yield Time(high - low or abs(high), low == high, f"classes.{name}.deadline")
 
 
 def _divisor(lengths: Sequence[Fraction], start: Fraction, finest: Fraction) -> Fraction:

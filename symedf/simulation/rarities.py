@@ -1,0 +1,54 @@
+"""What a run must have seen before its estimates mean anything, however well they agree."""
+
+from fractions import Fraction
+from itertools import combinations
+from typing import NamedTuple
+
+from symedf.model.network import Network
+from symedf.model.weights import intensities, weights_of
+
+LONG_JOB = 5  # times the mean service time of its station
+LONG_JOBS = 100  # of such a class, over all replications
+_SIMPLE = 50  # periods whose ratio is near no fraction this simple mix their phases quickly
+_PERIODS = 200  # the most distinct ones that are compared
+
+
+def _slowest_beat(network: Network) -> Fraction:
+    """The time in which periodic flows pass through their phases. It is 0 with none.
+
+    Two periods whose ratio is near a simple fraction drift apart slowly.
+    """
+    periods = sorted({1 / c.rate for c in network.classes if c.rate and not c.arrival_scv})
+    beats = periods[-1:]
+    for short, long in combinations(periods[-_PERIODS:], 2):
+        simple = (long / short).limit_denominator(_SIMPLE)
+        drift = abs(long / short - simple) * simple.denominator
+        beats.append(long / drift if drift else long * simple.denominator)
+    return max(beats, default=Fraction(0))
+
+
+def _long_jobs(network: Network) -> list[int]:
+    """The classes whose services are far longer than is usual at one of their stations."""
+    rates = [Fraction(0)] * len(network.stations)
+    for route, row in zip(network.routes, weights_of(network)):
+        for j, rate in zip(route, row):
+            rates[j] += rate
+    usual = [load / rate for load, rate in zip(intensities(network), rates)]
+    return [
+        k
+        for k, (c, route) in enumerate(zip(network.classes, network.routes))
+        if any(1 / mu > LONG_JOB * usual[j] for j, mu in zip(route, c.service_rate or ()))
+    ]
+
+
+class Rare(NamedTuple):
+    """``beat`` is measured in customers who pass through the network meanwhile."""
+
+    long_jobs: list[int]
+    beat: float
+
+
+def rarities(network: Network) -> Rare:
+    """What is rare in a network."""
+    customers = _slowest_beat(network) * sum(row[0] for row in weights_of(network))
+    return Rare(_long_jobs(network), float(customers))
