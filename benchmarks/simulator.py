@@ -9,6 +9,7 @@ import symedf
 from benchmarks.ciw_model import ciw_simulation, count_events
 from benchmarks.families import mesh
 from benchmarks.timing import heading, race, report, timed
+from symedf.printing.estimates import two_digits
 
 _SEEDS = 3
 
@@ -48,7 +49,7 @@ def _to_precision(network: symedf.Network, method: str) -> tuple[float, float, f
     times, estimates = [], []
     for seed in range(_SEEDS):
         start = time.perf_counter()
-        result = symedf.simulate(network, method=method, seed=seed, workers=2)
+        result = symedf.simulate(network, method=method, seed=seed, workers=2, max_events=10**11)
         times.append(time.perf_counter() - start)
         assert result.stopped == "complete"
         estimates.append(max(c.late_fraction or 0 for c in result.classes.values()))
@@ -75,13 +76,17 @@ def _rare(paper: symedf.Network) -> None:
     for name, common, rare, target in cases:
         plain, _, _ = _to_precision(common, "plain")
         mean, longest, first = _to_precision(common, "splitting")
-        cells = f"{mean:.2g} s ({longest:.2g} s) | | {plain:.3g} s | {plain / mean:.2g}x"
-        print(f"| {name} | {first:.1e} | {cells} |", flush=True)
+        cells = f"{mean:.2g} s ({longest:.2g} s) | | {plain:.3g} s | {plain / mean:.0f}x"
+        print(f"| {name} | {two_digits(first)} | {cells} |", flush=True)
         mean, longest, late = _to_precision(rare, "splitting")
         plain *= first / late  # it needs as many late bursts, which come that much less often
         cells = f"{mean:.2g} s ({longest:.2g} s) | {target} s{', missed' * (longest > target)}"
-        extrapolated = f"{plain / 86400:.2g} days, extrapolated | {plain / mean:.0e}, extrapolated"
-        print(f"| with longer deadlines | {late:.1e} | {cells} | {extrapolated} |", flush=True)
+        extrapolated = (
+            f"{plain / 86400:.0f} days, extrapolated | {two_digits(plain / mean)}x, extrapolated"
+        )
+        print(
+            f"| with longer deadlines | {two_digits(late)} | {cells} | {extrapolated} |", flush=True
+        )
 
 
 def run() -> None:
