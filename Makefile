@@ -9,7 +9,7 @@ build: .venv/core.stamp  # the main job; it also refreshes generated/
 
 test: .venv/dev.stamp
 	$(BIN)/python -m compileall -q symedf
-	$(BIN)/python -m pytest -q -n auto --maxprocesses 4
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist loadgroup
 
 soak: .venv/dev.stamp  # the differential tests of generated code, on SEEDS networks a method
 	$(BIN)/python -m tests.differential $(or $(SEEDS),300)

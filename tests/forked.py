@@ -25,7 +25,7 @@ def _child(arguments, folder, cwd):
 
 def run(arguments, input=""):
     context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload(["tests.forked", "symedf.cli.app", "symedf.writing.job"])
+    context.set_forkserver_preload(["tests.forked", "tests.warm"])
     with tempfile.TemporaryDirectory() as folder:
         for name in STREAMS:
             Path(folder, name).write_text(input * (name == "in"), encoding="utf-8")

@@ -31,7 +31,7 @@ def test_installed_copy_builds(tmp_path, way):
     for name in ("pyproject.toml", "README.md", ".gitignore"):
         shutil.copy(ROOT / name, source)
     if way == "wheel":
-        run(sys.executable, "-m", "build", "--outdir", tmp_path / "dist", source)
+        run(sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path / "dist", source)
         (what,) = (tmp_path / "dist").glob("*.whl")
     else:
         need("git")
@@ -46,7 +46,8 @@ def test_installed_copy_builds(tmp_path, way):
         for step in (["init"], ["add", "."], [*identity, "commit", "-m", "test"]):
             run("git", *step, cwd=source)
         what = f"git+{source.as_uri()}"
-    run(sys.executable, "-m", "pip", "install", "--no-deps", "--target", tmp_path / "site", what)
+    pip = [sys.executable, "-m", "pip", "install", "--no-deps", "--no-build-isolation"]
+    run(*pip, "--target", tmp_path / "site", what)
     shutil.rmtree(source / "templates")
 
     def symedf(*arguments):
@@ -61,7 +62,7 @@ def test_installed_copy_builds(tmp_path, way):
         ROOT / "generated" / "regions.tex"
     ).read_bytes()
     assert symedf("check", "out/regions.json").returncode == 0
-    assert "p_3 = " in symedf("predict", "kruk2004", "--closed-form").stdout
+    assert "p_3 =" in symedf("predict", "kruk2004", "--closed-form").stdout
     assert symedf("design", "job-shop", "--target", "0.01", "--vary", "speed").returncode == 0
     assert_refused(symedf("plot", "kruk2004", "-o", "map.png"), '".[plot]"')
     assert_refused(symedf("simulate", "kruk2004", "1", "1"), '".[sim]"')

@@ -1,0 +1,17 @@
+"""Settings that shorten the run."""
+
+import gc
+
+import pytest
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """One worker takes the simulator's tests, so only one compiles its kernel."""
+    for item in items:
+        if item.path.name.startswith(("test_simulation", "test_long_run")):
+            item.add_marker(pytest.mark.xdist_group("kernel"))
+
+
+def pytest_collection_finish():
+    gc.freeze()
