@@ -60,18 +60,18 @@ def derive(
     symbols = opt.assignments(notation, "--notation")
     style = Style(
         format,
-        form,
-        parts,
-        standalone,
-        label_prefix,
-        symbols,
-        width,
-        templates,
-        columns,
-        digits,
-        caption,
-        shares,
-        cover,
+        form=form,
+        parts=parts,
+        standalone=standalone,
+        label_prefix=label_prefix,
+        notation=symbols,
+        width=width,
+        templates=templates,
+        columns=columns,
+        digits=digits,
+        caption=caption,
+        shares=shares,
+        cover=cover,
     )
     needs_regions = style.needs_regions()  # refuses a bad format or part too
     options = {"numeric": numeric, "normalize": normalize}

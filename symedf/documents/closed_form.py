@@ -10,9 +10,10 @@ from sympy import Add, Expr, Float, Mul, N, Pow, Rational, Rel, Symbol
 from symedf.documents import columns
 from symedf.documents.grids import legend
 from symedf.documents.layout import Layout
+from symedf.documents.registry import FORMATS
 from symedf.model.flows import flows_of
 from symedf.model.network import Network
-from symedf.printing.escaping import latex_text, markdown_text
+from symedf.printing.escaping import ESCAPES
 from symedf.printing.latex import Latex
 from symedf.printing.nodes import Chain, chain, chained, relation
 from symedf.printing.order import contents, is_negative, terms_of
@@ -23,7 +24,6 @@ if TYPE_CHECKING:
     from symedf.answers.formulas import ClosedForm
     from symedf.answers.prediction import Prediction
 
-_TEMPLATES = {"text": "txt", "markdown": "md", "latex": "tex"}
 _LINE = 330.0  # points
 _CANCELLED = 1e4  # terms this many times their sum need a word of warning
 
@@ -120,7 +120,7 @@ def write_closed_form(
         "maths": Text() if format == "text" else tex,
         "layout": Layout(tex, width),
         "terms": lambda formula: list(_signed(formula)),
-        "text": {"markdown": markdown_text, "latex": latex_text}.get(format, str),
+        "text": ESCAPES[format],
         "wrap": columns.wrap,
     }
-    return render_template(f"closed_form.{_TEMPLATES[format]}.j2", context, templates)
+    return render_template(f"closed_form{FORMATS[format].extensions[0]}.j2", context, templates)

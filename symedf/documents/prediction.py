@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from symedf.answers.prediction import DISCLAIMER, Prediction
 from symedf.documents import columns
+from symedf.documents.registry import FORMATS
 from symedf.exact import TINY, rounded, show, to_float
 from symedf.model.units import with_unit
-from symedf.printing.escaping import latex_text, markdown_text, text_width
+from symedf.printing.escaping import ESCAPES, text_width
 from symedf.printing.estimates import Digits, two_digits, with_error
 from symedf.printing.templating import render_template
 
@@ -21,12 +22,6 @@ if TYPE_CHECKING:
 
 QUANTILES = ("0.9", "0.99", "0.999")
 
-_TEMPLATES = {"text": "txt", "markdown": "md", "latex": "tex"}
-_ESCAPES: dict[str, Callable[[str], str]] = {
-    "text": str,
-    "markdown": markdown_text,
-    "latex": latex_text,
-}
 _FLOATING_ROWS = 30  # a longer table may break across pages
 _NAME_WIDTH = 7.0  # in ems; longer names wrap
 _TIMES_PER_TABLE = 2
@@ -161,11 +156,11 @@ def write_prediction(
         "formulas": formulas,
         "disclaimer": DISCLAIMER,
         "standalone": standalone,
-        "text": _ESCAPES[format],
+        "text": ESCAPES[format],
         "wrap": columns.wrap,
         "table": columns.table,
         "number": lambda cell: Digits(cell).latex(),
         "is_long": lambda rows: len(rows) > _FLOATING_ROWS,
         "is_wide": lambda rows: any(text_width(row[0]) > _NAME_WIDTH for row in rows),
     }
-    return render_template(f"prediction.{_TEMPLATES[format]}.j2", context)
+    return render_template(f"prediction{FORMATS[format].extensions[0]}.j2", context)

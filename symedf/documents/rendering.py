@@ -80,18 +80,18 @@ def render(
     """
     style = Style(
         format,
-        form,
-        parts,
-        standalone,
-        label_prefix,
-        notation,
-        width,
-        templates,
-        columns,
-        digits,
-        caption,
-        shares,
-        cover,
+        form=form,
+        parts=parts,
+        standalone=standalone,
+        label_prefix=label_prefix,
+        notation=notation,
+        width=width,
+        templates=templates,
+        columns=columns,
+        digits=digits,
+        caption=caption,
+        shares=shares,
+        cover=cover,
     )
     if isinstance(table, str | os.PathLike):
         data, source = read_data(table), source_name(table)

@@ -135,9 +135,11 @@ class Scene:
 
 def read_width(width: object) -> float | None:
     """The width that a user asks of a figure, if any."""
-    if width is not None and not 100 <= read_number(width, "width") <= 2000:
+    if width is None:
+        return None
+    if not 100 <= (points := read_number(width, "width")) <= 2000:
         raise InputError("must be between 100 and 2000 points", "width")
-    return None if width is None else float(read_number(width, "width"))
+    return float(points)
 
 
 def fitted(build: Callable[[float], Scene], size: float, width: float | None) -> Scene:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Callable
 from itertools import groupby
 
 _LATEX = {
@@ -135,3 +136,10 @@ def comment_text(text: str) -> str:
         text = re.sub(pattern, r"\g<0> ", text)
     text = re.sub(r"(?i)#(?=\s*(noqa|type|fmt|ruff|flake8|isort))", "#.", text)
     return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
+
+
+ESCAPES: dict[str, Callable[[str], str]] = {
+    "text": str,
+    "markdown": markdown_text,
+    "latex": latex_text,
+}
