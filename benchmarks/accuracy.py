@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 
 import symedf
 from benchmarks.panel import MIXES, Case, hard_cases, panel
-from symedf.answers import caveats
+from symedf.answers.long_run import caveats
 from symedf.drawing.scene import STROKES
 from symedf.printing.estimates import two_digits
 

@@ -13,50 +13,50 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from symedf.answers.checking import check
-    from symedf.answers.design import Design, design
-    from symedf.answers.evaluation import Evaluation, evaluate
-    from symedf.answers.experiment import Simulation
-    from symedf.answers.lateness import Lateness
-    from symedf.answers.prediction import Prediction, predict
-    from symedf.answers.simulating import simulate
+    from symedf.answers.long_run.design import Design, design
+    from symedf.answers.long_run.prediction import Prediction, predict
+    from symedf.answers.measurement.experiment import Simulation
+    from symedf.answers.measurement.lateness import Lateness
+    from symedf.answers.measurement.simulating import simulate
+    from symedf.answers.state.evaluation import Evaluation, evaluate
     from symedf.codegen.generating import generate
     from symedf.codegen.loading import evaluator
     from symedf.documents.rendering import render
     from symedf.drawing.figure import Figure
     from symedf.errors import InputError, LimitError, SymedfError
     from symedf.figures.plot import plot
-    from symedf.model.loader import examples, load
+    from symedf.files.loader import examples, load
+    from symedf.frontiers.inverse import forward, invert
+    from symedf.frontiers.orders import count_orders, orders
+    from symedf.frontiers.symbolic import domain, symbolic_h, symbolic_phi
     from symedf.model.network import Network
-    from symedf.model.station_orders import count_orders, orders
     from symedf.tables.loading import load_table
     from symedf.tables.region import Region
     from symedf.tables.table import Table, count_regions, derive
-    from symedf.theory.inverse import forward, invert
-    from symedf.theory.symbolic import domain, symbolic_h, symbolic_phi
     from symedf.writing.job import build
 
 _MODULES = {
     "answers.checking": ["check"],
-    "answers.design": ["Design", "design"],
-    "answers.evaluation": ["Evaluation", "evaluate"],
-    "answers.experiment": ["Simulation"],
-    "answers.lateness": ["Lateness"],
-    "answers.simulating": ["simulate"],
-    "answers.prediction": ["Prediction", "predict"],
+    "answers.long_run.design": ["Design", "design"],
+    "answers.state.evaluation": ["Evaluation", "evaluate"],
+    "answers.measurement.experiment": ["Simulation"],
+    "answers.measurement.lateness": ["Lateness"],
+    "answers.measurement.simulating": ["simulate"],
+    "answers.long_run.prediction": ["Prediction", "predict"],
     "codegen.generating": ["generate"],
     "codegen.loading": ["evaluator"],
     "documents.rendering": ["render"],
     "drawing.figure": ["Figure"],
     "errors": ["InputError", "LimitError", "SymedfError"],
     "figures.plot": ["plot"],
-    "model.loader": ["examples", "load"],
+    "files.loader": ["examples", "load"],
     "model.network": ["Network"],
-    "model.station_orders": ["count_orders", "orders"],
+    "frontiers.orders": ["count_orders", "orders"],
     "tables.loading": ["load_table"],
     "tables.region": ["Region"],
     "tables.table": ["Table", "count_regions", "derive"],
-    "theory.inverse": ["forward", "invert"],
-    "theory.symbolic": ["domain", "symbolic_h", "symbolic_phi"],
+    "frontiers.inverse": ["forward", "invert"],
+    "frontiers.symbolic": ["domain", "symbolic_h", "symbolic_phi"],
     "writing.job": ["build"],
 }
 

@@ -9,7 +9,7 @@ import pytest
 def pytest_collection_modifyitems(items):
     """One worker takes the simulator's tests, so only one compiles its kernel."""
     for item in items:
-        if item.path.name.startswith(("test_simulation", "test_long_run")):
+        if item.path.parent.name == "simulation":
             item.add_marker(pytest.mark.xdist_group("kernel"))
 
 

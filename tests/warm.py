@@ -6,7 +6,13 @@ import tempfile
 
 import symedf
 
-MODULES = ("cli.app", "cli.log", "answers.design", "documents.prediction", "drawing.raster")
+MODULES = (
+    "cli.app",
+    "cli.log",
+    "answers.long_run.design",
+    "documents.prediction",
+    "drawing.raster",
+)
 
 for name in ("scipy.optimize", *(f"symedf.{module}" for module in MODULES)):
     importlib.import_module(name)

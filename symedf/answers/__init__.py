@@ -1,1 +1,1 @@
-"""What combines tables, theory, simulation and proof."""
+"""What combines the branches, in a room for each question."""

@@ -5,7 +5,7 @@ import os
 
 from symedf import limits
 from symedf.errors import LimitError
-from symedf.model.loader import Source, is_saved_table, read_data, source_name
+from symedf.files.loader import Source, is_saved_table, read_data, source_name
 from symedf.model.network import Network
 from symedf.proof.report import Proof, prove
 from symedf.tables.saving import write_json

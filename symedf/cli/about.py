@@ -12,7 +12,7 @@ Name = Annotated[str | None, typer.Argument(help="Print this one.", show_default
 
 def examples(name: Name = None) -> None:
     """List the bundled networks, or print one to start from."""
-    from symedf.model import loader
+    from symedf.files import loader
 
     if name:
         emit([loader.example_text(name)])

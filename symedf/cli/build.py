@@ -39,8 +39,8 @@ def build(
     from symedf.documents.latex import foreign_names
     from symedf.documents.rendering import write
     from symedf.documents.style import Style
+    from symedf.files.loader import load
     from symedf.model.flows import is_piecewise_linear
-    from symedf.model.loader import load
     from symedf.tables.table import derive
     from symedf.writing import job
 
@@ -103,7 +103,7 @@ def codegen(
 ) -> None:
     """Write an evaluator. C is FILE.c and FILE.h."""
     from symedf.codegen.generating import generate
-    from symedf.model.loader import load
+    from symedf.files.loader import load
 
     source = load(network)
     target = target or opt.format_for(output, {n: t.files for n, t in TARGETS.items()}, "python")

@@ -16,8 +16,8 @@ def convert(
     ] = None,
 ) -> None:
     """Write a network as TOML, JSON or CSV, and say what the format cannot hold."""
-    from symedf.model import writer
-    from symedf.model.loader import load
+    from symedf.files import writer
+    from symedf.files.loader import load
 
     model = load(network)
     emit([writer.write_network(model, format or opt.network_format(output))], output, network)

@@ -52,10 +52,10 @@ def design(
     seed: Seed = 0,
 ) -> None:
     """The factor on deadlines, arrival rates or service speeds that just meets late fractions."""
-    from symedf.answers import design as designing
+    from symedf.answers.long_run import design as designing
     from symedf.documents.prediction import design_data, design_text
-    from symedf.model import writer
-    from symedf.model.loader import load
+    from symedf.files import writer
+    from symedf.files.loader import load
 
     choose(format, ("text", "json"), "format")
     model, file_format = load(network), opt.network_format(output)

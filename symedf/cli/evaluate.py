@@ -40,11 +40,11 @@ def evaluate(
     output: opt.Output = None,
 ) -> None:
     """Frontiers, region, class mix, lateness and profiles at one state, or for a whole log."""
-    from symedf.answers import evaluation
+    from symedf.answers.state import evaluation
     from symedf.documents.state import evaluation_data, evaluation_lines
-    from symedf.model.loader import load
+    from symedf.files.loader import load
+    from symedf.frontiers.headroom import headroom_work
     from symedf.model.units import Clock
-    from symedf.theory.headroom import headroom_work
 
     if network == states == "-":
         raise InputError("the network and the log cannot both come from standard input", "--states")

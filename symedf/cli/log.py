@@ -10,14 +10,14 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from symedf import limits
-from symedf.answers.logs import Answerer
+from symedf.answers.state.logs import Answerer
 from symedf.cli.console import emit, note, progress_bar
 from symedf.codegen.loading import evaluator
 from symedf.documents.log import LogWriter
 from symedf.errors import InputError, LimitError, in_file
-from symedf.model.loader import source_name
+from symedf.files.loader import source_name
+from symedf.files.sheets.log import Batch, Log
 from symedf.model.network import Network
-from symedf.model.sheets.log import Batch, Log
 from symedf.model.weights import deadlines_of, weights_of
 
 _EXPLAINED = 20  # bad rows; of later ones, only the lines are given

@@ -113,7 +113,7 @@ def format_for(output: Path | None, extensions: Mapping[str, Container[str]], de
 
 def network_format(output: Path | None) -> str:
     """The format in which a network is to be written."""
-    from symedf.model.writer import FORMATS
+    from symedf.files.writer import FORMATS
 
     if output and output.suffix.lower() in (".xlsx", ".xls", ".ods"):
         raise InputError("write .csv instead, which every spreadsheet opens", file=str(output))

@@ -110,7 +110,7 @@ def plot(
     import csv
 
     from symedf.figures import plot as figures
-    from symedf.model.loader import load
+    from symedf.files.loader import load
 
     model, format = load(network), figure_format(output, format)
     values = opt.state_values(state, model)

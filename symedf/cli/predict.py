@@ -61,9 +61,9 @@ def predict(
     elif customer_class:
         raise InputError("it chooses the tails to draw; name a picture with -o", "--class")
 
-    from symedf.answers import prediction
+    from symedf.answers.long_run import prediction
     from symedf.documents.prediction import write_prediction
-    from symedf.model.loader import load
+    from symedf.files.loader import load
     from symedf.model.units import Clock
 
     model = load(network)

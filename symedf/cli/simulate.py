@@ -16,7 +16,7 @@ from symedf.cli.plot import figure_format, save_figure
 from symedf.errors import InputError, choose, in_file, quote
 
 if TYPE_CHECKING:
-    from symedf.answers.experiment import Simulation
+    from symedf.answers.measurement.experiment import Simulation
 
 
 def _mix_values(items: Sequence[str], stations: Sequence[str]) -> list[object] | dict[str, object]:
@@ -96,10 +96,10 @@ def simulate(
     ] = None,
 ) -> None:
     """Simulate the real queue: how often each class is late, or the profiles at a state."""
-    from symedf.answers import simulating
-    from symedf.answers.lateness import Lateness
+    from symedf.answers.measurement import simulating
+    from symedf.answers.measurement.lateness import Lateness
     from symedf.exact import read_whole
-    from symedf.model.loader import load
+    from symedf.files.loader import load
 
     report = output if output and output.suffix.lower() in (".json", ".txt") else None
     format = format or opt.format_for(report, {"text": [".txt"], "json": [".json"]}, "text")

@@ -52,7 +52,7 @@ def derive(
     from symedf.documents.latex import foreign_names
     from symedf.documents.rendering import write
     from symedf.documents.style import Style
-    from symedf.model.loader import load
+    from symedf.files.loader import load
     from symedf.tables import table as tables
 
     model = load(network)
@@ -85,7 +85,7 @@ def derive(
                 model, basis=basis, max_regions=limit, progress=progress, **options
             )
         if count and table is not None and style.covered:
-            from symedf.answers.shares import with_shares
+            from symedf.answers.long_run.shares import with_shares
 
             table = with_shares(table, style.covered)
         if not count:
@@ -114,8 +114,8 @@ def orders(
     """List the admissible orders of the stations (3.11), each with its set of frontiers (3.12)."""
     from symedf.documents.columns import wrap
     from symedf.documents.description import Description
-    from symedf.model import station_orders
-    from symedf.model.loader import load
+    from symedf.files.loader import load
+    from symedf.frontiers import orders as station_orders
     from symedf.printing.text import Text
 
     model = load(network)

@@ -9,7 +9,7 @@ from symedf.codegen.blueprint import Blueprint
 from symedf.codegen.parameters import Parameters
 from symedf.codegen.registry import TARGETS, Target
 from symedf.errors import InputError, LimitError, choose
-from symedf.model.loader import NetworkLike, as_network
+from symedf.files.loader import NetworkLike, as_network
 from symedf.printing.templating import Folder, render_template
 from symedf.tables.table import derive
 

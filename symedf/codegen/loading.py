@@ -11,7 +11,7 @@ from symedf.codegen.generating import plan_for, sources
 from symedf.codegen.parameters import Parameters
 from symedf.codegen.registry import TARGETS
 from symedf.errors import choose, require_extra
-from symedf.model.loader import NetworkLike, as_network
+from symedf.files.loader import NetworkLike, as_network
 from symedf.model.network import Network
 
 _WRAPPER = TARGETS["numpy"]._replace(printer="symedf.codegen.python:Wrapper")

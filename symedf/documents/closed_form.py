@@ -21,8 +21,8 @@ from symedf.printing.templating import Folder, render_template
 from symedf.printing.text import Arithmetic, Text
 
 if TYPE_CHECKING:
-    from symedf.answers.formulas import ClosedForm
-    from symedf.answers.prediction import Prediction
+    from symedf.answers.long_run.formulas import ClosedForm
+    from symedf.answers.long_run.prediction import Prediction
 
 _LINE = 330.0  # points
 _CANCELLED = 1e4  # terms this many times their sum need a word of warning

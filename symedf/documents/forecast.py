@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from symedf.answers.formulas import ClosedForm
-from symedf.answers.prediction import DISCLAIMER, Prediction, predict
+from symedf.answers.long_run.formulas import ClosedForm
+from symedf.answers.long_run.prediction import DISCLAIMER, Prediction, predict
 from symedf.errors import LimitError
 from symedf.model.flows import is_piecewise_linear
 from symedf.model.network import Network

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from symedf.answers.logs import Answers
+from symedf.answers.state.logs import Answers
 from symedf.errors import InputError, quote, remark
 from symedf.exact import rounded
+from symedf.files.sheets.cells import escaped, unescaped
+from symedf.files.sheets.log import Batch
 from symedf.model.network import Network
-from symedf.model.sheets.cells import escaped, unescaped
-from symedf.model.sheets.log import Batch
 
 _RISKY = re.compile(r"\0[=+\-@\t\r]")
 _NUMBER = re.compile(r"[-+]?[0-9.,]*(?:[eE][-+]?[0-9]+)?")

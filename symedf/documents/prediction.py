@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-from symedf.answers.prediction import DISCLAIMER, Prediction
+from symedf.answers.long_run.prediction import DISCLAIMER, Prediction
 from symedf.documents import columns
 from symedf.documents.registry import FORMATS
 from symedf.exact import TINY, rounded, show, to_float
@@ -18,7 +18,7 @@ from symedf.printing.estimates import Digits, two_digits, with_error
 from symedf.printing.templating import render_template
 
 if TYPE_CHECKING:
-    from symedf.answers.design import Design
+    from symedf.answers.long_run.design import Design
 
 QUANTILES = ("0.9", "0.99", "0.999")
 

@@ -8,7 +8,7 @@ from symedf.documents.description import Description
 from symedf.documents.report import Report
 from symedf.documents.style import Style
 from symedf.errors import InputError, choose
-from symedf.model.loader import NetworkLike, as_network, is_saved_table, read_data, source_name
+from symedf.files.loader import NetworkLike, as_network, is_saved_table, read_data, source_name
 from symedf.model.network import Network
 from symedf.model.weights import BASES
 from symedf.printing.templating import Folder
@@ -37,7 +37,7 @@ def write(
     if style.digits and not about.numeric:
         raise InputError("only a numeric table is rounded; add --numeric", "digits", network.source)
     if table is not None and style.has_shares:
-        from symedf.answers.shares import with_shares
+        from symedf.answers.long_run.shares import with_shares
 
         table = with_shares(table, style.covered)
     report = Report(about, table, style, progress)

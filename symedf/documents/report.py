@@ -14,7 +14,7 @@ from symedf import limits
 from symedf.documents.description import LEAD_TIME, Description
 from symedf.documents.style import Style
 from symedf.errors import LimitError
-from symedf.model.station_orders import count_orders, orders
+from symedf.frontiers.orders import count_orders, orders
 from symedf.model.weights import deadlines_of
 from symedf.printing.nodes import PositivePart, largest, relation
 from symedf.printing.order import contents

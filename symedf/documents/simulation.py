@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from dataclasses import asdict, fields
 from typing import Any
 
-from symedf.answers.comparison import Comparison
-from symedf.answers.experiment import Simulation
-from symedf.answers.lateness import Lateness
+from symedf.answers.measurement.comparison import Comparison
+from symedf.answers.measurement.experiment import Simulation
+from symedf.answers.measurement.lateness import Lateness
 from symedf.documents.columns import table, wrap
 from symedf.simulation.statistics import CONFIDENCE
 

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
-from symedf.answers.evaluation import Evaluation
+from symedf.answers.state.evaluation import Evaluation
 from symedf.documents.columns import table, wrap
 from symedf.exact import Number, is_writable, rounded, to_float
-from symedf.theory.profile import Profile
+from symedf.frontiers.profile import Profile
 
 QUANTILES = ("0", "0.25", "0.5", "0.75", "1")
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from sympy import Symbol
 
-from symedf.answers.evaluation import Evaluation, evaluate
+from symedf.answers.state.evaluation import Evaluation, evaluate
 from symedf.drawing.axes import Axes, Panels, add_legend, padded
 from symedf.drawing.labelling import label_inside
 from symedf.drawing.polygons import area, clip, rectangle
@@ -24,11 +24,11 @@ from symedf.figures.annotations import (
     state_words,
 )
 from symedf.figures.shading import CAPTION, Shading
+from symedf.frontiers.inverse import System
 from symedf.model.flows import is_piecewise_linear
 from symedf.model.network import Network
 from symedf.model.units import with_unit
 from symedf.model.weights import deadlines_of, state_letter
-from symedf.theory.inverse import System
 
 _QUEUES_IN_CAPTION = 12
 

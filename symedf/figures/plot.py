@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from symedf import limits
-from symedf.answers.evaluation import evaluate
+from symedf.answers.state.evaluation import evaluate
 from symedf.drawing.axes import Range
 from symedf.drawing.figure import Figure
 from symedf.drawing.scene import read_width
@@ -19,9 +19,9 @@ from symedf.figures.maps import Map
 from symedf.figures.routes import route_scene
 from symedf.figures.shading import Shading
 from symedf.figures.slices import Slice
+from symedf.files.loader import NetworkLike, as_network
 from symedf.model.fields import read_list
 from symedf.model.labels import in_order
-from symedf.model.loader import NetworkLike, as_network
 from symedf.model.names import Name, position
 from symedf.model.network import Network
 from symedf.model.weights import read_state, weights_of

@@ -28,7 +28,7 @@ class Shading(NamedTuple):
     @classmethod
     def of(cls, table: Table) -> Shading:
         """Raises ``InputError`` if the network's long run cannot be predicted."""
-        from symedf.answers.shares import region_shares
+        from symedf.answers.long_run.shares import region_shares
 
         return cls(region_shares(table.network, table))
 

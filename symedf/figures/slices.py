@@ -14,13 +14,13 @@ from symedf.drawing.axes import Range, tick_step
 from symedf.drawing.polygons import clip, rectangle, sides
 from symedf.errors import LimitError
 from symedf.figures.walking import Exact, pattern_at, walk
+from symedf.frontiers.inverse import System
 from symedf.model.network import Network
 from symedf.tables.corners import named_places
 from symedf.tables.numeric import NumericSolver
 from symedf.tables.occupancy import Feed, Occupancy
 from symedf.tables.order_graph import OrderGraph
 from symedf.tables.table import Table
-from symedf.theory.inverse import System
 
 Plane = tuple[Fraction, Fraction, Fraction]
 """``a x + b y + c``."""

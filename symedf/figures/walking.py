@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 
 from symedf.drawing.polygons import sides
+from symedf.frontiers.inverse import System
 from symedf.tables.order_graph import OrderGraph
-from symedf.theory.inverse import System
 
 Exact = tuple[Fraction, Fraction]
 

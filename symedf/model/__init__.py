@@ -1,1 +1,1 @@
-"""Networks: the immutable description that everything else starts from, and its files."""
+"""The network: the immutable description that everything else starts from."""

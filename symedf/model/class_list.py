@@ -9,11 +9,11 @@ import networkx as nx
 from symedf import limits
 from symedf.errors import InputError, LimitError, quote, remark, suggest
 from symedf.exact import describe
+from symedf.files.sheets.flows import as_records, read_records
 from symedf.model.classes import CustomerClass, class_keys, read_class, read_stations
 from symedf.model.fields import CLASS_KEYS, TOP_KEYS, as_key, is_list, read_list
 from symedf.model.labels import labelled_items
 from symedf.model.names import read_name
-from symedf.model.sheets.flows import as_records, read_records
 from symedf.model.units import Clock, read_unit
 
 

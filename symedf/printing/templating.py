@@ -15,11 +15,13 @@ Folder = str | os.PathLike[str] | None
 
 _PACKAGE = Path(__file__).parents[1]
 _BUNDLED = next(p for p in (_PACKAGE / "templates", _PACKAGE.parent / "templates") if p.is_dir())
+_LANGUAGES = sorted(path for path in _BUNDLED.iterdir() if path.is_dir())
 
 
 def bundled_templates() -> dict[str, Path]:
-    """Each bundled template, by name."""
-    return {path.name: path for path in sorted(_BUNDLED.glob("*.j2"))}
+    """Each bundled template, by name. A name leaves out the folder of its language."""
+    paths = sorted(_BUNDLED.glob("*/*.j2"), key=lambda path: path.name)
+    return {path.name: path for path in paths}
 
 
 @cache
@@ -27,7 +29,7 @@ def _bundled_environment() -> jinja2.Environment:
     # Braces belong to LaTeX and C, so templates use << value >>, <% block %> and <# comment #>.
     return jinja2.Environment(
         "<%", "%>", "<<", ">>", "<#", "#>",
-        loader=jinja2.FileSystemLoader(_BUNDLED),
+        loader=jinja2.FileSystemLoader(_LANGUAGES),
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
@@ -44,7 +46,7 @@ def _environment(folder: Folder) -> jinja2.Environment:
             "templates",
             os.fspath(folder),
         )
-    loader = jinja2.FileSystemLoader([folder, _BUNDLED], encoding="utf-8-sig")
+    loader = jinja2.FileSystemLoader([folder, *_LANGUAGES], encoding="utf-8-sig")
     return _bundled_environment().overlay(loader=loader, cache_size=100)
 
 

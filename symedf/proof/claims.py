@@ -5,7 +5,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from symedf.errors import InputError, choose, quote
-from symedf.model.loader import is_saved_table, network_in_table, read_share
+from symedf.files.loader import is_saved_table, network_in_table, read_share
 from symedf.model.network import Network
 from symedf.proof.arithmetic import Expression, Parser
 from symedf.proof.flows import flows_of

@@ -10,7 +10,7 @@ from sympy import Expr, Rel
 
 from symedf.errors import InputError, choose, in_file, quote
 from symedf.exact import describe
-from symedf.model.loader import (
+from symedf.files.loader import (
     Source,
     is_saved_table,
     network_in_table,

@@ -13,7 +13,7 @@ from sympy import And, Expr, Or, Piecewise
 
 from symedf import limits
 from symedf.errors import LimitError, choose, remark
-from symedf.model.loader import NetworkLike, as_network
+from symedf.files.loader import NetworkLike, as_network
 from symedf.model.names import Name, position
 from symedf.model.network import Network
 from symedf.model.weights import BASES, deadlines_of, weights_of

@@ -13,8 +13,8 @@ from symedf.documents.registry import FORMATS, PARTS
 from symedf.documents.rendering import write
 from symedf.documents.style import Style
 from symedf.errors import SymedfError, remark
+from symedf.files.loader import NetworkLike, as_network
 from symedf.model.flows import is_piecewise_linear
-from symedf.model.loader import NetworkLike, as_network
 from symedf.model.network import Network
 from symedf.model.weights import has_numbers
 from symedf.printing.templating import Folder
@@ -30,7 +30,7 @@ def _is_predictable(network: Network) -> bool:
     """Whether it has the numbers and is stable, and small enough to need no sampling."""
     if not has_numbers(network, "workload"):
         return False
-    from symedf.answers.prediction import predict
+    from symedf.answers.long_run.prediction import predict
 
     try:
         predict(network, method="exact")

@@ -1,0 +1,1 @@
+"""How often each class is late, and what would meet a target."""

@@ -1,0 +1,1 @@
+"""What the simulator measures, beside what the theory says."""

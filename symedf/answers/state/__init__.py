@@ -1,0 +1,1 @@
+"""Who is late at a state, or at each state of a log."""

@@ -1,0 +1,1 @@
+"""Network files, sheets and logs: reading them as people save them, and writing them."""

@@ -1,0 +1,84 @@
+"""Write a network as a file that reads back equal."""
+
+import csv
+import io
+import json
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from symedf.errors import choose, remark
+from symedf.files.sheets.cells import escaped
+from symedf.model.fields import CLASS_KEYS
+from symedf.model.network import Network
+from symedf.model.units import with_unit
+
+FORMATS = {"toml": (".toml",), "json": (".json",), "csv": (".csv",), "tsv": (".tsv",)}
+
+_BARE_KEY = re.compile(r"[A-Za-z0-9_-]+")
+_BARE_NUMBER = re.compile(r"-?[0-9]{1,18}(\.[0-9]+)?")  # TOML's integers have 64 bits
+
+
+def write_network(network: Network, format: str = "toml") -> str:
+    """The text of a network file. It remarks on whatever the format cannot hold."""
+    data = network.to_data()
+    if choose(format, FORMATS, "format") == "json":
+        return json.dumps(data, indent=2, ensure_ascii=False) + "\n"
+    if format == "toml":
+        return "".join(f"{line}\n" for line in _toml_lines(data))
+    lost: list[str] = [key for key in ("title", "deadline_order") if key in data]
+    lost += ["order of the stations"] * (Network(network.classes).stations != network.stations)
+    if lost:
+        remark(
+            f"a sheet cannot hold the {' or the '.join(lost)}; TOML and JSON can", network.source
+        )
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter="," if format == "csv" else "\t", lineterminator="\n")
+    writer.writerows(_sheet_rows(data))
+    return text.getvalue()
+
+
+def _sheet_rows(data: dict[str, Any]) -> Iterator[list[str]]:
+    classes, unit = data["classes"], data.get("time_unit")
+    keys = [key for key in CLASS_KEYS[1:] if any(key in table for table in classes.values())]
+    stated = ["time_unit"] * bool(unit and "deadline" not in keys)  # else the deadline's says it
+    headings = [key if "scv" in key else with_unit(key, unit, key != "deadline") for key in keys]
+    yield ["name", "route", *headings, *stated]
+    for name, table in classes.items():
+        is_plain = all(re.fullmatch(r"\w[\w.]*(-\w+)*", station) for station in table["route"])
+        route = " -> ".join(table["route"]) if is_plain else _text(table["route"])
+        yield [
+            escaped(name),
+            route,
+            *(_cell(table.get(key, "")) for key in keys),
+            *[str(unit)] * len(stated),
+        ]
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, list):
+        return str(value[0]) if len(set(value)) == 1 and "/" not in value[0] else "; ".join(value)
+    return _numbers(value) if isinstance(value, dict) else escaped(value) if "/" in value else value
+
+
+def _toml_lines(data: dict[str, Any]) -> Iterator[str]:
+    yield from (f"{key} = {_text(value)}" for key, value in data.items() if key != "classes")
+    for name, keys in data["classes"].items():
+        yield f"\n[classes.{name if _BARE_KEY.fullmatch(name) else _text(name)}]"
+        for key, value in keys.items():
+            if key != "route" and isinstance(value, list) and len(set(value)) == 1:
+                value = value[0]  # the same at every stop
+            yield f"{key} = {_text(value) if key == 'route' else _numbers(value)}"
+
+
+def _text(value: object) -> str:
+    """Names hold no control characters, and otherwise JSON's strings are TOML's."""
+    return json.dumps(value, ensure_ascii=False)
+
+
+def _numbers(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{key} = {_numbers(x)}" for key, x in value.items()) + " }"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_numbers, value))}]"
+    return str(value) if _BARE_NUMBER.fullmatch(value) else _text(value)

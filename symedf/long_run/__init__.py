@@ -1,0 +1,1 @@
+"""How often deadlines are missed in the long run: our own approximation, not the paper's."""
