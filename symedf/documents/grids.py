@@ -2,57 +2,18 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache, partial
-from typing import NamedTuple, TypeAlias
 
-from sympy import Basic, Symbol
+from sympy import Symbol
 
-from symedf.documents.report import Numbered, Report
+from symedf.documents.grid import Cell, Grid, Head, Item, Part, positions
+from symedf.documents.grid import legend as legend
+from symedf.documents.report import Report
 from symedf.printing.estimates import Digits, two_digits
 from symedf.printing.nodes import chained, relation
 from symedf.tables.corners import Ray, Vertex
 from symedf.tables.occupancy import Feed
 
-
-class Part(NamedTuple):
-    """Those customers of a class whose deadline is the ``least`` or more."""
-
-    name: str
-    least: Basic
-
-
-Item: TypeAlias = str | Basic | Numbered | Part
-"""Text, mathematics, a reference, or a part of a class."""
-Cell = Sequence[Item]
-"""A list, to be written with commas."""
-
-
-class Head(NamedTuple):
-    """A column's title, and the one that it shares with its neighbours."""
-
-    title: str | Basic
-    group: str = ""
-
-
-class Grid(NamedTuple):
-    """A table. Its first column names the rows. ``legend`` explains any numbers for names."""
-
-    heads: list[Head]
-    rows: Iterable[Sequence[Cell]]
-    legend: str = ""
-
-
 _REGION, _EXISTS = Head("Region"), Head("Exists if")
-
-
-def _positions(names: Sequence[str]) -> list[str]:
-    return [str(n) for n in range(1, len(names) + 1)]
-
-
-def legend(kind: str, names: Sequence[str]) -> str:
-    """Which name each number stands for, unless the names are the numbers."""
-    if list(names) == _positions(names):
-        return ""
-    return f"{kind}: " + ", ".join(f"{n} is {name}" for n, name in enumerate(names, 1)) + ". "
 
 
 def _queued(report: Report, names: Sequence[str], feed: Feed) -> list[Item]:
@@ -76,7 +37,7 @@ def region_grid(report: Report, by_number: bool = False) -> Grid:
     key = ""
     if by_number:
         key = legend("Classes", classes) + legend("Stations", stations)
-        classes, stations = _positions(classes), _positions(stations)
+        classes, stations = positions(classes), positions(stations)
     heads = [_REGION, *[Head("Share")] * bool(report.shares)]
     heads += [Head(station, "Queued at") for station in stations]
     heads += [Head(frontier, "Formula for") for frontier in report.about.frontiers]
@@ -147,7 +108,7 @@ def lateness_grid(report: Report, by_number: bool = False) -> Grid:
     regions = [(region.name, report.lateness(region)) for region in report.regions()]
     *columns, everyone = zip(*(map(tuple, cells) for _, cells in regions))
     alike: dict[tuple[Cell, ...], list[str]] = {}
-    for column, name in zip(columns, _positions(names) if by_number else names):
+    for column, name in zip(columns, positions(names) if by_number else names):
         alike.setdefault(column, []).append(name)
     heads = [_REGION, *(Head(", ".join(own), "Class") for own in alike.values())]
     shown = [[[name] for name, _ in regions], *alike]

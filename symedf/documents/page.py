@@ -5,7 +5,10 @@ from typing import NamedTuple
 from symedf.documents.style import Style
 
 # These leave room for 11 pt and 12 pt classes.
-_COLUMN, _ONE_COLUMN, _TWO_COLUMNS, _DOCUMENT = 215.0, 330.0, 400.0, 430.0
+COLUMN_WIDTH = 215.0  # one column of two
+ONE_COLUMN_WIDTH = 330.0  # the line of a manuscript in one column
+TWO_COLUMNS_WIDTH = 400.0  # across both columns
+DOCUMENT_WIDTH = 430.0  # the line of our own whole document
 
 
 class Page(NamedTuple):
@@ -19,8 +22,9 @@ class Page(NamedTuple):
     def of(cls, style: Style) -> "Page":
         """With no number of columns given, a fragment is laid out to fit both."""
         if style.columns == 1 or (style.standalone and style.columns is None):
-            line = style.width or (_DOCUMENT if style.standalone else _ONE_COLUMN)
-            return cls(line, line, True)
+            line = style.width or (DOCUMENT_WIDTH if style.standalone else ONE_COLUMN_WIDTH)
+            return cls(line, line, one_column=True)
         if style.width:
-            return cls(style.width, style.width * (style.columns or 1), False)
-        return cls(_COLUMN, _TWO_COLUMNS if style.columns else _ONE_COLUMN, False)
+            return cls(style.width, style.width * (style.columns or 1), one_column=False)
+        spread = TWO_COLUMNS_WIDTH if style.columns else ONE_COLUMN_WIDTH
+        return cls(COLUMN_WIDTH, spread, one_column=False)

@@ -6,8 +6,8 @@ from typing import Any
 
 from symedf.documents import columns, grids
 from symedf.documents.closed_form import write_closed_form
-from symedf.documents.grids import Grid, Item, Part
-from symedf.documents.report import Numbered, Report
+from symedf.documents.grid import Grid, Item, Numbered, Part
+from symedf.documents.report import Report
 from symedf.documents.style import Style
 from symedf.printing.escaping import markdown_text
 from symedf.printing.latex import Latex

@@ -6,12 +6,13 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache, cached_property
 from itertools import count, islice
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from sympy import Add, Basic, Expr, Function, Rational, Rel, Symbol, Tuple
 
 from symedf import limits
 from symedf.documents.description import LEAD_TIME, Description
+from symedf.documents.grid import Numbered
 from symedf.documents.style import Style
 from symedf.errors import LimitError
 from symedf.frontiers.orders import count_orders, orders
@@ -32,14 +33,6 @@ if TYPE_CHECKING:
 
 _LISTED_ORDERS = 12
 _SAMPLE_ORDERS = 4
-
-
-class Numbered(NamedTuple):
-    """A displayed relation. Text cites it by its number, and LaTeX by its label."""
-
-    number: int
-    label: str
-    relation: Rel
 
 
 class Report:

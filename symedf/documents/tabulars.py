@@ -6,9 +6,8 @@ from itertools import groupby, zip_longest
 from math import ceil, inf
 from typing import NamedTuple
 
-from symedf.documents.grids import Cell, Grid, Item, Part
+from symedf.documents.grid import Cell, Grid, Item, Numbered, Part
 from symedf.documents.page import Page
-from symedf.documents.report import Numbered
 from symedf.printing.breaking import Breaker
 from symedf.printing.escaping import latex_text, text_width
 from symedf.printing.estimates import Digits

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import networkx as nx
 
 from symedf.errors import InputError
+from symedf.model import symbols
 
 if TYPE_CHECKING:
     from symedf.model.network import Network
@@ -26,8 +27,16 @@ class Flow(NamedTuple):
     @property
     def subscript(self) -> str:
         """The subscript of its symbols."""
-        k = self.customer_class + 1
-        return f"{k}" if self.part is None else f"{k}_{self.part + 1}"
+        return symbols.subscript(self.customer_class, self.part)
+
+    @property
+    def deadline_name(self) -> str:
+        """The name of its deadline's symbol."""
+        return symbols.deadline_name(self.customer_class, self.part)
+
+    def weight_name(self, basis: str, station: int) -> str:
+        """The name of its weight's symbol at a station."""
+        return symbols.weight_name(basis, self.customer_class, station, self.part)
 
 
 def is_piecewise_linear(network: Network) -> bool:

@@ -25,7 +25,7 @@ from symedf.model.fields import (
 from symedf.model.labels import labelled_items
 from symedf.model.names import Name, position, read_name, read_text
 from symedf.model.units import SECONDS, read_unit
-from symedf.model.visits import Visit, classes_in, paths, visit_graph
+from symedf.model.visits import Visit, classes_in, hops_between_stations, paths, visit_graph
 from symedf.printing import notebook
 
 if TYPE_CHECKING:
@@ -141,6 +141,11 @@ class Network:
         """The paths of ``graph``, as positions in ``stations`` counted from 0."""
         index = {name: j for j, name in enumerate(self.stations)}
         return tuple(tuple(index[name] for _, name in path) for path in paths(self.graph))
+
+    @cached_property
+    def _station_graph(self) -> nx.DiGraph[int]:
+        """Kept here for ``structure``, which answers questions from it."""
+        return hops_between_stations(self.graph)
 
     def replace(self, classes: Mapping[Any, Any] | None = None, **changes: Any) -> Network:
         """A changed copy. ``classes`` has the keys to change, a new class, or None to drop one.

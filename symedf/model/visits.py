@@ -39,6 +39,20 @@ def paths(graph: nx.DiGraph[Visit]) -> list[list[Visit]]:
     return [list(nx.dfs_preorder_nodes(graph, v)) for v, count in graph.in_degree if not count]
 
 
+def hops_between_stations(graph: nx.DiGraph[Visit]) -> nx.DiGraph[int]:
+    """The DAG with each station's visits merged, by position. An edge lists its ``classes``."""
+    stations = {name: j for j, name in enumerate(graph.graph["stations"])}
+    classes = {name: k for k, name in enumerate(graph.graph["class_names"])}
+    merged: nx.DiGraph[int] = nx.empty_graph(len(stations), nx.DiGraph)
+    for (name, origin), (_, destination) in graph.edges:
+        hop = (stations[origin], stations[destination])
+        if not merged.has_edge(*hop):
+            merged.add_edge(*hop, classes=[])
+        merged.edges[hop]["classes"].append(classes[name])
+    nx.freeze(merged)
+    return merged
+
+
 def classes_in(graph: Any) -> dict[object, dict[str, object]]:
     """The classes of a DAG of visits, as a network file gives them."""
     if not isinstance(graph, nx.DiGraph):

@@ -1,0 +1,72 @@
+"""Questions about a network's structure, answered from its DAG of visits.
+
+Stations and classes go by position, counted from 0. The graph of stations may have cycles.
+
+>>> network = Network([(1, 2), (2, 1, 3), (4,)])
+>>> station_groups(network)
+[[0, 1], [2], [3]]
+>>> connected_pieces(network)
+[Piece(stations=[0, 1, 2], classes=[0, 1]), Piece(stations=[3], classes=[2])]
+>>> upstream_stations(network, [1]), upstream_stations(network, [0], classes=[0])
+({0, 1}, {0})
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import networkx as nx
+
+from symedf.model.network import Network
+
+
+class Piece(NamedTuple):
+    """Stations that routes join, and the classes that visit them, both in rising order."""
+
+    stations: list[int]
+    classes: list[int]
+
+
+def station_graph(network: Network) -> nx.DiGraph[int]:
+    """A node for each station, and an edge for each hop, with the ``classes`` that make it.
+
+    It is frozen, and derived once for each network.
+    """
+    return network._station_graph
+
+
+def connected_pieces(network: Network) -> list[Piece]:
+    """The parts of the network that share no station, in the order of their first stations."""
+    pieces = []
+    for stations in nx.weakly_connected_components(station_graph(network)):
+        classes = [k for k, route in enumerate(network.routes) if route[0] in stations]
+        pieces.append(Piece(sorted(stations), classes))
+    return pieces
+
+
+def upstream_stations(
+    network: Network, stations: Iterable[int], classes: Iterable[int] | None = None
+) -> set[int]:
+    """These ``stations``, and all that lead to them by any hops, or by those of ``classes``."""
+    graph = station_graph(network)
+    if classes is not None:
+        chosen = set(classes)
+        unused = [(a, b) for a, b, own in graph.edges(data="classes") if chosen.isdisjoint(own)]
+        graph = nx.restricted_view(graph, [], unused)
+    found: set[int] = set()
+    for station in stations:
+        if station not in found:
+            found |= {station} | nx.ancestors(graph, station)
+    return found
+
+
+def station_groups(network: Network) -> list[list[int]]:
+    """The sets of stations that cycles join, each after all the sets that feed it.
+
+    Where the order is free, the set with the lowest station comes first.
+    """
+    dag = nx.condensation(station_graph(network))
+    groups = {node: sorted(dag.nodes[node]["members"]) for node in dag}
+    order = nx.lexicographical_topological_sort(dag, key=lambda node: groups[node][0])
+    return [groups[node] for node in order]
