@@ -1,6 +1,5 @@
-"""Compile generated C with the system's compiler, and keep the library for the next time."""
+"""Compile generated C with the system's compiler, and load the library."""
 
-import contextlib
 import ctypes
 import hashlib
 import os
@@ -8,68 +7,128 @@ import shlex
 import shutil
 import subprocess
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
+from symedf.codegen import library_cache
 from symedf.errors import SymedfError
 
 _FLAGS = ("-O3", "-shared", "-fPIC")
-_INSTEAD = 'evaluator(network, "numpy", regions=False) needs none'
+_USUAL_COMPILERS = ("cc", "gcc", "clang")
+_ENTRY = "edf_frontiers_batch_with"  # every evaluator has this function
+
+
+class _Tuning(NamedTuple):
+    """The flags for this processor, and the macros that identify both it and the compiler."""
+
+    flags: tuple[str, ...]
+    identity: bytes
+
+
+def _failure(cause: str) -> SymedfError:
+    return SymedfError(f'{cause}; evaluator(network, "numpy", regions=False) needs none', "target")
+
+
+def _program(name: str) -> str | None:
+    """The absolute path of a program, which stays right if the working folder changes."""
+    path = shutil.which(os.path.expanduser(name))
+    return None if path is None else str(Path(path).absolute())
 
 
 def find_compiler() -> tuple[str, ...]:
-    """The command in ``CC``, or else the first usual compiler on the path."""
-    given = shlex.split(os.environ.get("CC", ""), posix=os.name != "nt")
-    for command in [given] if given else [["cc"], ["gcc"], ["clang"]]:
-        if path := shutil.which(command[0]):
-            return (path, *command[1:])
-    missing = f"CC names {given[0]}, which was not found" if given else "no C compiler was found"
-    raise SymedfError(f"{missing}; install gcc or clang; {_INSTEAD}", "target")
+    """The command in ``CC``, or else the first usual compiler on the path.
+
+    Raises ``SymedfError`` if there is none, or if ``CC`` is not a command.
+    """
+    given = os.environ.get("CC", "").strip()
+    if not given:
+        for name in _USUAL_COMPILERS:
+            if path := _program(name):
+                return (path,)
+        raise _failure("no C compiler was found; install gcc or clang")
+    if path := _program(given):  # a path may hold spaces
+        return (path,)
+    try:
+        name, *arguments = shlex.split(given, posix=os.name != "nt")
+    except ValueError as error:
+        raise _failure(f"CC is not a compiler's command ({str(error).lower()})") from None
+    if path := _program(name):
+        return (path, *arguments)
+    raise _failure(f"CC names {name}, which was not found; install gcc or clang")
 
 
 @cache
-def _tuning(compiler: tuple[str, ...]) -> tuple[tuple[str, ...], bytes]:
-    """The flags for this processor, and the macros that identify both it and the compiler."""
+def _tuning(compiler: tuple[str, ...]) -> _Tuning:
     for flags in (("-march=native",), ()):
         command = [*compiler, *flags, "-dM", "-E", "-x", "c", "-"]
         run = subprocess.run(command, input=b"", capture_output=True)
-        if not run.returncode:
+        if run.returncode == 0:
             break
-    return flags, b"".join(sorted(run.stdout.splitlines()))
+    return _Tuning(flags, b"".join(sorted(run.stdout.splitlines())))
 
 
-def _cache_folder() -> Path | None:
-    """The user's own cache, if it can be written and nobody else can write there."""
+def _compile(command: Sequence[str], files: Mapping[str, str]) -> bytes:
+    """The library's bytes. The compiler runs in the user's folder, where paths in CC start."""
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        scratch = Path(folder).absolute()
+        for name, text in files.items():
+            (scratch / name).write_text(text, encoding="utf-8")
+        inputs = [str(scratch / name) for name in files if name.endswith(".c")]
+        output = scratch / "evaluator.so"
+        run = subprocess.run(
+            [*command, *inputs, "-o", str(output), "-lm"],
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            text=True,
+            errors="replace",
+        )
+        if run.returncode != 0:
+            messages = run.stderr.splitlines()
+            raise OSError(messages[0] if messages else f"exit status {run.returncode}")
+        if not output.exists():
+            raise OSError("it wrote no library")
+        return output.read_bytes()
+
+
+def _open_copy(content: bytes, parent: Path | None) -> ctypes.CDLL:
+    with tempfile.TemporaryDirectory(dir=parent, ignore_cleanup_errors=True) as folder:
+        path = Path(folder, "evaluator.so").absolute()
+        path.write_bytes(content)
+        return ctypes.CDLL(str(path))
+
+
+@cache
+def _open(content: bytes) -> ctypes.CDLL:
+    """Load a private copy, so that later damage to the cache cannot reach a running program."""
     try:
-        root = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
-        folder = (Path(root) if root else Path.home() / ".cache") / "symedf"
-        folder.mkdir(0o700, parents=True, exist_ok=True)
-        status = folder.stat()
-    except (OSError, RuntimeError):
-        return None
-    shared = hasattr(os, "getuid") and (status.st_uid != os.getuid() or status.st_mode & 0o022)
-    return folder.resolve() if os.access(folder, os.W_OK) and not shared else None
+        library = _open_copy(content, None)
+    except OSError:  # code may not be allowed to run from the temporary folder
+        library = _open_copy(content, library_cache.folder())
+    if not hasattr(library, _ENTRY):
+        raise OSError(f"its library does not export {_ENTRY}")
+    return library
 
 
 def load_library(files: Mapping[str, str]) -> ctypes.CDLL:
-    """The compiled files. ctypes lets go of the interpreter's lock during a call."""
+    """The compiled ``files``, which are texts by name. ctypes releases the GIL during a call.
+
+    Raises ``SymedfError`` if there is no compiler, or if it fails.
+    """
     compiler = find_compiler()
-    flags, identity = _tuning(compiler)
-    key = hashlib.sha256(repr((compiler, _FLAGS, identity, sorted(files.items()))).encode())
-    name, folder = f"{key.hexdigest()[:32]}.so", _cache_folder()
-    if folder:
-        with contextlib.suppress(OSError):  # it is not there yet, or cannot be loaded
-            return ctypes.CDLL(str(folder / name))
-    with tempfile.TemporaryDirectory(dir=folder, ignore_cleanup_errors=True) as scratch:
-        for file, text in files.items():
-            Path(scratch, file).write_text(text, encoding="utf-8")
-        inputs = [file for file in files if file.endswith(".c")]
-        command = [*compiler, *_FLAGS, *flags, *inputs, "-o", name, "-lm"]
-        run = subprocess.run(command, cwd=scratch, capture_output=True, text=True, errors="replace")
-        try:
-            if run.returncode:
-                raise OSError(next(iter(run.stderr.splitlines()), f"exit status {run.returncode}"))
-            return ctypes.CDLL(str(Path(scratch, name).replace(Path(folder or scratch, name))))
-        except OSError as error:
-            raise SymedfError(f"the C compiler failed ({error}); {_INSTEAD}", "target") from None
+    try:
+        tuning = _tuning(compiler)
+        request = repr((compiler, _FLAGS, tuning.identity, sorted(files.items())))
+        key = hashlib.sha256(request.encode()).hexdigest()[:32]
+        if content := library_cache.read(key):
+            try:
+                return _open(content)
+            except OSError:  # it is whole, but needs something that this system now lacks
+                library_cache.forget(key)
+        content = _compile([*compiler, *_FLAGS, *tuning.flags], files)
+        library = _open(content)
+    except OSError as error:
+        raise _failure(f"the C compiler failed ({error})") from None
+    library_cache.write(key, content)
+    return library
