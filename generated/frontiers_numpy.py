@@ -200,15 +200,39 @@ def _general(rows, p):
 
 
 def _by_position(q):
-    """States with their labels honoured, also inside lists."""
-    if (columns := _in_order(q, STATIONS, "q")) is not q:
+    """States with their labels honoured and their durations converted, also inside lists."""
+    columns = _in_order(q, STATIONS, "q")
+    if columns is not q:
         indexes = [x.index for x in columns if hasattr(type(x), "iloc")]
         if not all(index.equals(indexes[0]) for index in indexes):
             raise ValueError("q must have the same index in every column")
-        columns = (_in_order(x, (), "q") if np.ma.isMA(x) else x for x in columns)
+        columns = [_column(column) for column in columns]
         return np.stack(np.broadcast_arrays(*columns), axis=-1)
-    if isinstance(q, Sequence) and not set(map(type, q)) <= {float, int}:
-        return [_by_position(row) for row in q]
+    if not isinstance(q, Sequence) or isinstance(q, memoryview):
+        return _without_durations(q)
+    if _PLAIN.issuperset(map(type, q)):
+        return q
+    return [_by_position(row) for row in q]
+
+
+def _column(values):
+    """One station's values. NumPy would turn a number beside a duration into a duration."""
+    if np.ma.isMA(values):
+        values = _in_order(values, (), "q")
+    if type(values) is list or type(values) is tuple:
+        return _by_position(values)
+    return _without_durations(values)
+
+
+def _without_durations(q):
+    """An array or a number, with its durations in the network's time unit."""
+    array = np.asarray(q)
+    if array.dtype.kind == "m":
+        tick = _plain(np.ones((), np.int64).astype(array.dtype)[()], "q")
+        return array.astype(np.int64) * tick  # NaT becomes negative, and so is refused
+    if array.dtype.kind in "MO" and not _PLAIN.issuperset(map(type, array.flat)):
+        values = [_plain(value, "q") for value in array.flat]
+        return np.array(values, dtype=object).reshape(array.shape)[()]
     return q
 
 
@@ -262,30 +286,50 @@ def _aligned(height, width):
     return memory[skip : skip + height * width].reshape(height, width)
 
 
+# These may stand as labels, in place of the names of the stations and classes.
+_SYMBOLS = {
+    "q": ("Q_1", "Q_2"),
+    "rates": ("lambda_1", "lambda_2", "lambda_3", "lambda_4"),
+    "deadlines": ("y_1", "y_2", "y_3", "y_4"),
+}
+
+
 def _labelled(values, names):
     """The labels and values of a mapping, row, frame or record, or else None."""
     kind = type(values)
     if isinstance(values, Mapping):
         return list(values.items())
-    if hasattr(kind, "iloc"):  # pandas, whose own numbering is no label
-        labels = list(values.keys())
-        if labels == list(range(len(labels))) and set(map(str, labels)) != set(names):
-            if values.ndim == 1:
-                return None
-            if set(map(str, values.index)) == set(names) and values.index[0] != 0:
-                raise ValueError("a frame must have a column, not a row, for each station")
-            return [(k, values[n]) for k, n in zip([*names, None], labels)]
-        return list(values.items())
+    if hasattr(kind, "iloc"):
+        return _pandas_items(values, names)
     if hasattr(kind, "columns"):  # polars, Arrow
         return [(k, values[k]) for k in getattr(values, "column_names", values.columns)]
     if hasattr(kind, "indexes") and values.dims[-1] in values.indexes:  # xarray
-        return [(k, values[..., n]) for n, k in enumerate(values.indexes[values.dims[-1]])]
+        labels = values.indexes[values.dims[-1]]
+        return [(k, values[..., n]) for n, k in enumerate(labels)]
     if fields := getattr(getattr(values, "dtype", None), "names", None):
         return [(k, values[k]) for k in fields]
-    fields = getattr(values, "_fields", ())
-    known = {name.casefold() for name in names}  # pandas renames what is no identifier
-    named = any(k.casefold() in known or k.startswith("_") for k in fields)
-    return list(zip(fields, values)) if named else None
+    if fields := getattr(values, "_fields", None):
+        return list(zip(fields, values))
+    return None
+
+
+def _pandas_items(values, names):
+    """As _labelled, for a pandas row or frame. Its own numbering is no label."""
+    labels = list(values.keys())
+    texts = set(map(str, labels))
+    if texts == set(names):
+        return list(values.items())
+    numbered = labels == list(range(len(labels)))
+    if values.ndim == 1:
+        return None if numbered else list(values.items())
+    if len(values) == len(names) and texts.isdisjoint(_SYMBOLS["q"]):
+        if set(values.index) in (set(names), set(_SYMBOLS["q"])):
+            raise ValueError("a frame must have a column, not a row, for each station")
+        if numbered and values.index[0] != 0 and set(map(str, values.index)) == set(names):
+            _warn("the frame's rows are numbered as the stations are; each is read as a state")
+    if numbered and len(labels) == len(names):
+        return [(name, values[n]) for n, name in enumerate(names)]
+    return list(values.items())
 
 
 def _in_order(values, names, what):
@@ -294,21 +338,109 @@ def _in_order(values, names, what):
         return values
     if isinstance(values, str | bytes) or hasattr(values, "isdisjoint"):  # text, sets, keys
         raise TypeError(f"{what} must be in order or labelled, not a {type(values).__name__}")
-    if (items := _labelled(values, names)) is None:
+    items = _labelled(values, names)
+    if items is None:
         if hasattr(type(values), "filled") and values.mask.any():
             raise ValueError(f"{what} must have no masked values; fill or drop them")
         return values
     labels = [str(label) for label, _ in items]
     if sorted(labels) != sorted(names):
-        raise ValueError(f"{what} must have the labels {list(names)}, not {labels}")
+        return _by_other_labels(values, items, names, what)
     found = {str(label): value for label, value in items}
     return [found[name] for name in names]
+
+
+def _by_other_labels(values, items, names, what):
+    """Items whose labels are not the names: by symbol, or by position if they name nothing."""
+    labels = [str(label) for label, _ in items]
+    symbols = _SYMBOLS.get(what, ())
+    message = f"{what} must have the labels {list(names)}, not {labels}"
+    if len(labels) != len(symbols or names) or not set(labels).isdisjoint(names):
+        raise ValueError(message)
+    found = {str(label).casefold(): value for label, value in items}
+    for spelling in _spellings(symbols, names):
+        keys = [symbol.casefold() for symbol in spelling]
+        if sorted(keys) == sorted(found):
+            return [found[key] for key in keys]
+    names_some = not set(labels).isdisjoint(symbols)
+    if isinstance(values, Mapping) or names_some or _seem_misplaced(labels, names):
+        raise ValueError(message)
+    _warn(f"{what} is read by position, as its labels {labels} are none of {list(names)}")
+    return [value for _, value in items]
+
+
+def _spellings(symbols, names):
+    """The ways to write a list of symbols: as in Q_1, Q1 or Q_name."""
+    if not symbols:
+        return
+    yield symbols
+    yield [symbol.replace("_", "", 1) for symbol in symbols]
+    if len(symbols) == len(names):
+        letter = symbols[0].partition("_")[0]
+        yield [f"{letter}_{name}" for name in names]
+
+
+def _seem_misplaced(labels, names):
+    """Whether labels that are nearly the names, as "Core queue" is, stand in another order."""
+    import re
+
+    def words(text):
+        return " " + " ".join(re.findall(r"[^\W\d_]+|\d+", text.casefold())) + " "
+
+    labels = [words(label) for label in labels]
+    names = [words(name) for name in names]
+    if len(labels) == len(names) and all(name in label for name, label in zip(names, labels)):
+        return False
+    if len(labels) == len(names) and all(any(n in x for x in labels) for n in names):
+        return True
+    return not set(labels).isdisjoint(names)
+
+
+def _warn(text):
+    """Warn at the line that called this module."""
+    import inspect
+    import warnings
+
+    frame = inspect.currentframe()
+    level = 1
+    while frame is not None and frame.f_globals is globals():
+        frame = frame.f_back
+        level += 1
+    warnings.warn(text, stacklevel=level)
 
 
 def _unlabelled(rates, deadlines):
     """Rates and deadlines by position."""
     rates = _in_order(rates, CLASSES, "rates")
     return rates, _in_order(deadlines, CLASSES, "deadlines")
+
+
+_PLAIN = frozenset((float, int))
+
+
+def _numbers(values, number, what):
+    """The values as a tuple of that type of number."""
+    values = tuple(values)
+    if not _PLAIN.issuperset(map(type, values)):
+        values = [_plain(value, what) for value in values]
+    return tuple(map(number, values))
+
+
+def _plain(value, what):
+    """A duration as a number of the network's time units. A number is returned as it is."""
+    if isinstance(value, float | int) or hasattr(value, "limit_denominator"):
+        return value
+    kind = getattr(getattr(value, "dtype", None), "kind", None)
+    if kind == "M" or hasattr(value, "isoweekday") or hasattr(value, "tzinfo"):
+        raise ValueError(f"{what} must hold numbers, not a date or time such as {value!r}")
+    if kind != "m" and not hasattr(value, "total_seconds"):
+        return value
+    if what != "deadlines":
+        raise ValueError(f"{what} must hold numbers, not a duration such as {value!r}")
+    raise ValueError(
+        f"{what} must hold numbers, not a duration such as {value!r}: "
+        "the network has no time_unit to convert it to"
+    )
 
 
 def _scale(deadlines):
@@ -324,7 +456,8 @@ def _parameters(rates, deadlines, number):
     if rates is None or deadlines is None:
         raise ValueError("the network lacks numbers: pass both rates and deadlines")
     rates, deadlines = _unlabelled(rates, deadlines)
-    rates, deadlines = tuple(map(number, rates)), tuple(map(number, deadlines))
+    rates = _numbers(rates, number, "rates")
+    deadlines = _numbers(deadlines, number, "deadlines")
     if len(rates) != 4 or not all(0 < rate < inf for rate in rates):
         raise ValueError("rates must be 4 positive, finite numbers")
     if len(deadlines) != 4 or not all(-inf < y < inf for y in deadlines):

@@ -13,7 +13,15 @@ from symedf.exact import rounding_scale, show
 from symedf.model.deadlines import Deadline
 from symedf.model.flows import is_piecewise_linear
 from symedf.model.network import Network
-from symedf.model.weights import BASES, has_weights, intensities, weight_name, weights_of
+from symedf.model.units import SECONDS
+from symedf.model.weights import (
+    BASES,
+    has_weights,
+    intensities,
+    state_letter,
+    weight_name,
+    weights_of,
+)
 
 
 class Subclass(NamedTuple):
@@ -80,6 +88,18 @@ class Parameters:
         self.default_deadlines = given if len(given) == len(self.deadlines) else None
         self.scale = rounding_scale(given)
         self.complete = bool(self.default_rates and self.default_deadlines)
+
+    @property
+    def state_symbols(self) -> list[str]:
+        """The symbol of each station's queue length or workload."""
+        letter = state_letter(self.basis)
+        return [f"{letter}_{j + 1}" for j in range(len(self.network.stations))]
+
+    @property
+    def unit_nanoseconds(self) -> int:
+        """The length of the network's time unit, which it must have."""
+        assert self.network.time_unit is not None
+        return int(SECONDS[self.network.time_unit] * 10**9)
 
     @property
     def deadline_labels(self) -> list[list[str]]:

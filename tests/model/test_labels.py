@@ -39,6 +39,8 @@ GOOD = {
     "named tuple": next(FRAME.itertuples(index=False)),
     "unlabelled row": pd.Series([40, 90]),
     "other fields": namedtuple("State", "q1 q2")(40, 90),
+    "symbols": pd.Series({"Q_2": 90, "Q_1": 40}),
+    "symbols as fields": namedtuple("State", "Q_2 Q_1")(90, 40),
     "nothing masked": np.ma.array([40, 90], mask=False),
 }
 BAD = {
@@ -52,7 +54,16 @@ BAD = {
     "keys": {40: 1, 90: 1}.keys(),
     "text": "49",
     "another case": namedtuple("State", "Core Edge")(90, 40),
-    "renamed fields": next(pd.DataFrame({2: [58], 1: [50]}).itertuples(index=False)),
+    "nearly the names, in another order": pd.Series({"core queue": 90, "edge queue": 40}),
+    "one symbol": pd.Series({"Q_2": 90, "time": 40}),
+    "a name and a symbol": pd.Series({"edge": 40, "Q_2": 90}),
+}
+NAMELESS = {
+    "row": pd.Series({"b": 40, "a": 90}),
+    "part of a column": pd.Series([40, 90], index=[7, 8]),
+    "nearly the names": pd.Series({"Edge": 40, "Core": 90}),
+    "record": pd.DataFrame({"x": [40], "y": [90]}).to_records(index=False)[0],
+    "renamed fields": next(pd.DataFrame({"a b": [40], "c d": [90]}).itertuples(index=False)),
 }
 
 
@@ -63,6 +74,19 @@ def test_a_state(entry):
     for state in BAD.values():
         with pytest.raises((ValueError, TypeError), match=r"^(state|q must)"):
             ENTRIES[entry](state)
+
+
+@pytest.mark.parametrize("entry", ENTRIES)
+def test_labels_that_name_nothing_go_by_position_with_a_warning(entry):
+    for kind, state in NAMELESS.items():
+        with pytest.warns(UserWarning, match="by position"):
+            assert np.array(ENTRIES[entry](state), dtype=float) == pytest.approx(FRONTIERS), kind
+
+
+def test_service_rates_whose_labels_name_nothing():
+    video = CLASSES["video"] | {"service_rate": pd.Series({"first": 1, "second": 2})}
+    with pytest.warns(UserWarning, match="by position"):
+        assert Network(CLASSES | {"video": video}) == LINKS
 
 
 def test_numbered_stations_are_labels_too():
