@@ -44,12 +44,23 @@ def build(
     from symedf.tables.table import derive
     from symedf.writing import job
 
-    source, limit = load(network), max_regions or limits.CODE_REGIONS
-    numbers = {"numeric": numeric, "normalize": normalize}
+    source = load(network)
+    limit = max_regions or limits.CODE_REGIONS
     with progress_bar("regions") as progress:
         table = None
         if is_piecewise_linear(source):
-            table = derive(source, basis=basis, max_regions=limit, progress=progress, **numbers)
+            table = derive(
+                source,
+                basis=basis,
+                max_regions=limit,
+                numeric=numeric,
+                normalize=normalize,
+                progress=progress,
+            )
+            if shares:  # once, for the files and for the terminal
+                from symedf.answers.long_run.shares import with_shares
+
+                table = with_shares(table)
         paths = job.build(
             source if table is None else table,
             output,
@@ -73,7 +84,7 @@ def build(
     small = table is not None and len(table) <= job.SMALL_TABLE
     shown = ["network", "table", "formulas"] if small else ["network"]
     style = Style("text", form, shown, templates=templates, digits=digits, shares=shares)
-    emit(write(source, basis, table, style, None, **numbers), plain=True)
+    emit(write(source, basis, table, style, numeric=numeric, normalize=normalize), plain=True)
     if table is None:
         note(
             "a uniform or c.d.f. deadline has no table, so regions.json is left out, "

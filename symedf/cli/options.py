@@ -97,7 +97,8 @@ def state_values(items: Sequence[str] | None, network: "Model") -> list[str] | d
     if not any("=" in item for item in items):
         return items
     with in_file(network.source):
-        if bare := [item for item in items if "=" not in item]:
+        bare = [item for item in items if "=" not in item]
+        if bare:
             raise InputError(f"{quote(bare[0])} has no station; name every value or none", "state")
         return assignments(items, "state", name_first=True)
 

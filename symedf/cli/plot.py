@@ -24,6 +24,7 @@ _OTHER_KINDS = re.compile(r"\.(bmp|csv|emf|e?ps|gif|html|jpe?g|json|md|tiff?|web
 
 
 def figure_format(output: Path | None, format: str | None = None) -> str:
+    """The format that a figure is to have. Refuses one that cannot be written, before any work."""
     if format is None:
         if output and _OTHER_KINDS.fullmatch(output.suffix):
             raise InputError("the name must end in .tex, .png, .svg or .pdf", file=str(output))
@@ -44,12 +45,10 @@ def save_figure(
     notation: Mapping[str, str] | None = None,
     templates: Path | None = None,
 ) -> None:
+    """Write a figure to ``output``, or TikZ to standard output. ``source`` is never replaced."""
     if format == "tikz":
-        emit(
-            [figure.tikz(standalone=standalone, notation=notation, templates=templates)],
-            output,
-            source,
-        )
+        tikz = figure.tikz(standalone=standalone, notation=notation, templates=templates)
+        emit([tikz], output, source)
     elif output:
         write_files({output: figure.image(format)}, source)
         if figure._has_notes:  # an image has no room for them
@@ -112,15 +111,17 @@ def plot(
     from symedf.figures import plot as figures
     from symedf.files.loader import load
 
-    model, format = load(network), figure_format(output, format)
+    model = load(network)
+    format = figure_format(output, format)
     values = opt.state_values(state, model)
+    names = None
+    if stations:  # as a row of CSV, so that a name may hold a comma
+        names = next(csv.reader(stations.splitlines()[:1], skipinitialspace=True))
     figure = figures.plot(
         model,
         kind or ("profile" if values else "regions"),
         state=values or None,
-        stations=next(csv.reader(stations.splitlines()[:1], skipinitialspace=True))
-        if stations
-        else None,
+        stations=names,
         fixed=opt.assignments(fix, "--fix", name_first=True),
         window=window.split(",") if window else None,
         on_time=on_time,
@@ -131,12 +132,5 @@ def plot(
         normalize=normalize,
         max_regions=max_regions or limits.CODE_REGIONS,
     )
-    save_figure(
-        figure,
-        format,
-        output,
-        network,
-        standalone,
-        opt.assignments(notation, "--notation"),
-        templates,
-    )
+    symbols = opt.assignments(notation, "--notation")
+    save_figure(figure, format, output, network, standalone, symbols, templates)

@@ -75,9 +75,8 @@ def derive(
     )
     needs_regions = style.needs_regions()  # refuses a bad format or part too
     options = {"numeric": numeric, "normalize": normalize}
-    with progress_bar(
-        "regions", wanted=bool(output) or count or not sys.stdout.isatty()
-    ) as progress:
+    prints_to_terminal = not output and not count and sys.stdout.isatty()
+    with progress_bar("regions", wanted=not prints_to_terminal) as progress:
         table = None
         if count or needs_regions:
             limit = max_regions or (limits.REGIONS if count else style.max_regions)
@@ -90,7 +89,7 @@ def derive(
             table = with_shares(table, style.covered)
         if not count:
             pieces = write(model, basis, table, style, progress, **options)
-            emit(pieces, output, network, format == "text")
+            emit(pieces, output, network, plain=format == "text")
     if count:
         emit([f"{len(table or ())}\n"], output, network)
     elif format == "latex" and foreign_names(model):
@@ -126,9 +125,16 @@ def orders(
     if first is None and station_orders.count_orders(model) > limits.LISTED_ORDERS:
         cause = f"past the limit of {limits.LISTED_ORDERS:,} orders; use --count or --first N"
         raise LimitError(cause, file=model.source)
-    chosen = islice(station_orders.orders(model), first and min(first, sys.maxsize))
+    chosen = islice(
+        station_orders.orders(model), None if first is None else min(first, sys.maxsize)
+    )
     if format == "json":
         emit(_json_list(chosen))
         return
-    about, text = Description(model, "queue"), Text()
-    emit_lines(wrap(f"({', '.join(o)}): " + ", ".join(map(text, about.domain(o)))) for o in chosen)
+    about = Description(model, "queue")
+    text = Text()
+
+    def line(order: tuple[str, ...]) -> str:
+        return wrap(f"({', '.join(order)}): " + ", ".join(map(text, about.domain(order))))
+
+    emit_lines(map(line, chosen))

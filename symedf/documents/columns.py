@@ -17,20 +17,25 @@ def wrap(text: str, indent: int = 0, hang: int = 4) -> str:
     lines: list[str] = []
     start = 0
     while True:
-        margin = indent + hang * bool(lines)
-        if lines and text[start] in "*/":  # it continues a term, not the sum
-            margin += 2
-        head = chop_cells(text[start : start + 2 * WIDTH], WIDTH - margin)[:1] or [""]
-        end = start + len(head[0])
+        margin = indent
+        if lines:
+            margin += hang
+            if text[start] in "*/":  # it continues a term, not the sum
+                margin += 2
+        chopped = chop_cells(text[start : start + 2 * WIDTH], WIDTH - margin)
+        room = len(chopped[0]) if chopped else 0  # in characters, some of which may be wide
+        end = start + room
         if end < len(text):
-            end = start + (_best_break(text[start : end + 2], len(head[0])) or len(head[0]))
+            end = start + (_best_break(text[start : end + 2], room) or room)
         lines.append(" " * margin + text[start:end].strip())
-        start = end + text.startswith(" ", end)
+        start = end + 1 if text.startswith(" ", end) else end
         if start >= len(text):
             return "\n".join(lines)
 
 
 def _best_break(text: str, room: int) -> int:
+    """Past the first quarter, in the fewest brackets, after a comma, at a space, and latest."""
+
     def merit(at: int) -> tuple[bool, int, bool, bool, int]:
         depth = text.count("(", 0, at) - text.count(")", 0, at)
         return at > room // 4, -depth, text[at - 1] in ",;", text[at] == " ", at

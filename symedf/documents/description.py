@@ -6,14 +6,15 @@ from functools import cache, cached_property, partial
 import networkx as nx
 from sympy import Add, Basic, Expr, Function, Rational, Rel, Symbol
 
+from symedf.model import symbols
 from symedf.model.deadlines import Deadline
 from symedf.model.flows import deadline_levels, flows_of, is_piecewise_linear
 from symedf.model.network import Network
 from symedf.model.station_orders import reaching_classes
-from symedf.model.weights import deadlines_of, state_letter, weight_name, weights_of
+from symedf.model.weights import deadlines_of, weights_of
 from symedf.printing.nodes import Chain, PositivePart, chain, largest, least, relation, times
 
-LEAD_TIME = Symbol("y")
+LEAD_TIME = Symbol(symbols.LEAD_TIME)
 
 
 class _Levels:
@@ -26,7 +27,7 @@ class _Levels:
         self.flows = flows_of(network, largest_only)
         self.order = deadline_levels(network, self.flows, numeric)
         self.level = {f: n for n in self.order for f in self.order.nodes[n]["flows"]}
-        self.symbols = [Symbol(f"y_{flow.subscript}") for flow in self.flows]
+        self.symbols = [Symbol(flow.deadline_name) for flow in self.flows]
         self.values = [
             Rational(flow.deadline) if numeric else self.symbols[self.level[f]]
             for f, flow in enumerate(self.flows)
@@ -44,9 +45,9 @@ class Description:
         self.basis = basis
         self.numeric = numeric
         self.normalize = normalize
-        self.state = state_letter(basis)
+        self.state = symbols.state_letter(basis)
         self.linear = is_piecewise_linear(network)
-        self.frontiers = [Symbol(f"F_{j + 1}") for j in range(len(network.stations))]
+        self.frontiers = [Symbol(symbols.frontier_name(j)) for j in range(len(network.stations))]
         self.has_random_deadline = any(
             c.deadline and c.deadline.smallest != c.deadline.largest for c in network.classes
         )
@@ -54,49 +55,58 @@ class Description:
             self._weights = weights_of(network, basis, normalize)
             deadlines_of(network)  # says which is missing
         self._levels = _Levels(network, not self.linear, numeric)
-        rising = sorted(enumerate(self._levels.flows), key=lambda item: item[1].deadline or 0)
-        self._top = {flow.customer_class: self._levels.level[f] for f, flow in rising}
+        flows = self._levels.flows
+        self._top: dict[int, int] = {}  # the level of each class's largest deadline
+        for f in sorted(range(len(flows)), key=lambda f: flows[f].deadline or 0):
+            self._top[flows[f].customer_class] = self._levels.level[f]
 
     def numbers(self, k: int) -> list[Rel]:
         """The rates and deadlines that the network gives class ``k``."""
         c = self.network.classes[k]
-        facts = {f"lambda_{k + 1}": c.rate}
+        facts = {symbols.rate_name(k): c.rate}
         if c.rate and c.service_rate and self.basis == "workload":
             stops = zip(self.network.routes[k], c.service_rate)
-            facts |= {f"rho_{k + 1}_{j + 1}": c.rate / mu for j, mu in stops}
-        facts[f"y_{k + 1}"] = c.largest_deadline
+            facts |= {symbols.load_name(k, j): c.rate / mu for j, mu in stops}
+        facts[symbols.deadline_name(k)] = c.largest_deadline
         return [relation(Symbol(s), "==", Rational(x)) for s, x in facts.items() if x is not None]
 
     def subclasses(self, k: int) -> list[Rel]:
-        """The symbols of the subclasses into which a discrete deadline splits class ``k``."""
+        """The symbols of the flows into which a discrete deadline splits class ``k``."""
         facts = {}
         for flow, deadline in zip(self._levels.flows, self._levels.symbols):
             if flow.customer_class == k and flow.part is not None:
                 facts[deadline] = Rational(flow.deadline)
                 for j in flow.route:
-                    part, whole = (weight_name(self.basis, n, j) for n in (flow.subscript, k + 1))
-                    facts[Symbol(part)] = Rational(flow.probability) * Symbol(whole)
+                    part = Symbol(flow.weight_name(self.basis, j))
+                    whole = Symbol(symbols.weight_name(self.basis, k, j))
+                    facts[part] = Rational(flow.probability) * whole
         return [relation(symbol, "==", value) for symbol, value in facts.items()]
 
     def spread(self, k: int, maths: Callable[[Basic], str]) -> str:
         """Class ``k``'s random deadline in words, with its numbers written by ``maths``."""
-        deadline, pieces = self.network.classes[k].deadline, []
+        deadline = self.network.classes[k].deadline
+        pieces = []
         for piece in deadline.pieces if deadline else ():
-            low, high, chance = (maths(Rational(x)) for x in piece)
-            words = low if piece.low == piece.high else f"uniform from {low} to {high}"
-            pieces.append(words + f" with probability {chance}" * (piece.probability != 1))
+            words = maths(Rational(piece.low))
+            if piece.low != piece.high:
+                words = f"uniform from {words} to {maths(Rational(piece.high))}"
+            if piece.probability != 1:
+                words += f" with probability {maths(Rational(piece.probability))}"
+            pieces.append(words)
         return ", or ".join(pieces)
 
     @cached_property
     def assumptions(self) -> list[Chain]:
         """The assumed order of the deadlines, as few chains as come easily."""
-        order = covers = self._levels.order
+        order = self._levels.order
+        covers = order
         if self.network.deadline_order is not None:  # the numbers' own order is one path
             covers = nx.transitive_reduction(order)
         paths: list[list[int]] = []
         for a in nx.lexicographical_topological_sort(covers):
             for b in sorted(covers[a]):
-                if path := next((path for path in paths if path[-1] == a), None):
+                path = next((path for path in paths if path[-1] == a), None)
+                if path:
                     path.append(b)
                 else:
                     paths.append([a, b])
@@ -115,67 +125,88 @@ class Description:
 
     def domain(self, order: Sequence[str]) -> list[Basic]:
         """D^pi of (3.12), less the bounds and the deadlines in them that the rest imply."""
-        steps, deadlines = reaching_classes(self.network, order), self._levels
-        bounds: list[tuple[set[int], Expr]] = []
+        steps = reaching_classes(self.network, order)
+        deadlines = self._levels
+        bounds: list[set[int]] = []  # the levels whose largest bounds a frontier
+        chains: list[list[Expr]] = []
         for j, classes in steps:
             levels = {self._top[k] for k in classes}
             lesser = set().union(*map(deadlines.below, levels))
-            if not any(earlier <= levels | lesser for earlier, _ in bounds):
-                bounds.append((levels - lesser, self.frontiers[j]))
-        first, *others = ([largest([deadlines.values[n] for n in own]), f] for own, f in bounds)
-        first += [self.frontiers[j] for j, _ in steps[1:]]
-        return [chain(items, ">=") for items in (first, *others)]
+            if not any(earlier <= levels | lesser for earlier in bounds):
+                bounds.append(levels - lesser)
+                top = largest([deadlines.values[level] for level in bounds[-1]])
+                chains.append([top, self.frontiers[j]])
+        chains[0] += [self.frontiers[j] for j, _ in steps[1:]]
+        return [chain(items, ">=") for items in chains]
 
     def equations(self) -> list[Rel]:
         """(7.10) at each station: as in (7.13)-(7.14) if deadlines are discrete, else with H_k."""
-        deadlines = self._levels
-        levels: list[set[int]] = [set() for _ in self.frontiers]
-        for f, flow in enumerate(deadlines.flows):
-            for j in flow.route:
-                levels[j].add(deadlines.level[f])
-        terms: list[list[Expr]] = [[] for _ in levels]
-        for f, flow in enumerate(deadlines.flows):
-            beaten = deadlines.below(deadlines.level[f]) | {deadlines.level[f]}
+        terms: list[list[Expr]] = [[] for _ in self.frontiers]
+        for f, flow in enumerate(self._levels.flows):
             for step, j in enumerate(flow.route):
-                own, upstream = self.frontiers[j], [self.frontiers[i] for i in flow.route[:step]]
-                if self.linear:
-                    # No frontier exceeds the largest deadline at its station.
-                    capped = any(levels[i] <= beaten for i in flow.route[:step])
-                    body = least(upstream + [deadlines.values[f]] * (not capped)) - own
-                    body = PositivePart(body) if step or levels[j] - beaten else body
-                else:
-                    excess = Function(f"H_{f + 1}")
-                    body = (
-                        PositivePart(excess(own) - excess(least(upstream))) if step else excess(own)
-                    )
-                weight = Symbol(weight_name(self.basis, flow.subscript, j))
+                depth = self._linear_depth(f, step) if self.linear else self._excess_depth(f, step)
                 if self.numeric:
-                    weight = Rational(flow.probability * self._weights[flow.customer_class][step])
-                terms[j].append(times(weight, body) if self.numeric else weight * body)
-        rows = enumerate(terms, 1)
-        return [
-            relation(Symbol(f"{self.state}_{j}"), "==", Add(*row, evaluate=not self.numeric))
-            for j, row in rows
-        ]
+                    weight = flow.probability * self._weights[flow.customer_class][step]
+                    terms[j].append(times(Rational(weight), depth))
+                else:
+                    terms[j].append(Symbol(flow.weight_name(self.basis, j)) * depth)
+        equations = []
+        for j, own in enumerate(terms):
+            queue = Symbol(symbols.state_name(self.basis, j))
+            equations.append(relation(queue, "==", Add(*own, evaluate=not self.numeric)))
+        return equations
+
+    @cached_property
+    def _levels_at(self) -> list[set[int]]:
+        """The levels of the flows that visit each station."""
+        levels: list[set[int]] = [set() for _ in self.frontiers]
+        for f, flow in enumerate(self._levels.flows):
+            for j in flow.route:
+                levels[j].add(self._levels.level[f])
+        return levels
+
+    def _linear_depth(self, f: int, step: int) -> Expr:
+        """The span of lead times over which flow ``f`` waits at this step of its route."""
+        deadlines = self._levels
+        route = deadlines.flows[f].route
+        beaten = deadlines.below(deadlines.level[f]) | {deadlines.level[f]}
+        ceilings = [self.frontiers[i] for i in route[:step]]
+        # No frontier exceeds the largest deadline at its station.
+        if not any(self._levels_at[i] <= beaten for i in route[:step]):
+            ceilings.append(deadlines.values[f])
+        depth = least(ceilings) - self.frontiers[route[step]]
+        if step == 0 and self._levels_at[route[step]] <= beaten:
+            return depth
+        return PositivePart(depth)
+
+    def _excess_depth(self, k: int, step: int) -> Expr:
+        """The same for class ``k``, in terms of its H_k."""
+        route = self.network.routes[k]
+        excess = Function(symbols.excess_name(k))
+        depth = excess(self.frontiers[route[step]])
+        if step == 0:
+            return depth
+        upstream = least([self.frontiers[i] for i in route[:step]])
+        return PositivePart(depth - excess(upstream))
 
     def excess_functions(self) -> list[tuple[Rel, Basic]]:
         """The pieces of each H_k (3.19), and where each holds. Above y*_k it is zero."""
         cases = []
-        for k, (c, top) in enumerate(zip(self.network.classes, self._levels.values), 1):
+        for k, (c, top) in enumerate(zip(self.network.classes, self._levels.values)):
+            excess = Function(symbols.excess_name(k))(LEAD_TIME)
             symbolic = [(top - LEAD_TIME, relation(LEAD_TIME, "<=", top))]
             for formula, where in _polynomials(c.deadline) if c.deadline else symbolic:
-                cases.append((relation(Function(f"H_{k}")(LEAD_TIME), "==", formula), where))
+                cases.append((relation(excess, "==", formula), where))
         return cases
 
 
 def _polynomials(deadline: Deadline) -> Iterator[tuple[Expr, Basic]]:
-    for low, high, value, slope, curve in deadline.excess_pieces():
-        depth = Rational(high) - LEAD_TIME
-        if low is None:
-            yield Rational(value) + depth, relation(LEAD_TIME, "<=", Rational(high))
+    for piece in deadline.excess_pieces():
+        high = Rational(piece.high)
+        depth = high - LEAD_TIME
+        if piece.low is None:
+            yield Rational(piece.value) + depth, relation(LEAD_TIME, "<=", high)
         else:
-            terms = [times(Rational(x), depth**n) for n, x in enumerate((value, slope, curve)) if x]
-            yield (
-                Add(*terms, evaluate=False),
-                chain([Rational(low), LEAD_TIME, Rational(high)], "<="),
-            )
+            coefficients = (piece.value, piece.slope, piece.curve)
+            terms = [times(Rational(x), depth**n) for n, x in enumerate(coefficients) if x]
+            yield Add(*terms, evaluate=False), chain([Rational(piece.low), LEAD_TIME, high], "<=")

@@ -1,6 +1,6 @@
 """What the tables of a report hold, in any format."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from functools import cache, partial
 
 from sympy import Symbol
@@ -11,22 +11,28 @@ from symedf.documents.report import Report
 from symedf.printing.estimates import Digits, two_digits
 from symedf.printing.nodes import chained, relation
 from symedf.tables.corners import Ray, Vertex
+from symedf.tables.internal import formulas_of, occupancy_of, solver_of
 from symedf.tables.occupancy import Feed
+from symedf.tables.region import Region
 
-_REGION, _EXISTS = Head("Region"), Head("Exists if")
+_REGION = Head("Region")
+_EXISTS = Head("Exists if")
 
 
 def _queued(report: Report, names: Sequence[str], feed: Feed) -> list[Item]:
     """The classes in a queue. Of a class, the larger deadlines are always queued first."""
-    graph, nodes = report.table._listing.graph, report.table._solver.nodes
-    present: dict[int, list[int]] = {}
-    for f, _ in sorted(feed, key=lambda item: graph.flows[item[0]].deadline or 0):
+    solver = solver_of(report.table)
+    graph = solver.graph
+    present: dict[int, list[int]] = {}  # each class's flows, by rising deadline
+    for f in sorted((flow for flow, _ in feed), key=lambda f: graph.flows[f].deadline or 0):
         present.setdefault(graph.flows[f].customer_class, []).append(f)
     items: list[Item] = []
     for k, flows in sorted(present.items()):
         deadline = report.network.classes[k].deadline
-        is_part = deadline is not None and len(flows) < len(deadline.pieces)
-        items.append(Part(names[k], nodes[graph.level[flows[0]]]) if is_part else names[k])
+        if deadline is not None and len(flows) < len(deadline.pieces):
+            items.append(Part(names[k], least=solver.nodes[graph.level[flows[0]]]))
+        else:
+            items.append(names[k])
     return items
 
 
@@ -37,41 +43,55 @@ def region_grid(report: Report, by_number: bool = False) -> Grid:
     key = ""
     if by_number:
         key = legend("Classes", classes) + legend("Stations", stations)
-        classes, stations = positions(classes), positions(stations)
-    heads = [_REGION, *[Head("Share")] * bool(report.shares)]
+        classes = positions(classes)
+        stations = positions(stations)
+    heads = [_REGION]
+    if report.shares:
+        heads.append(Head("Share"))
     heads += [Head(station, "Queued at") for station in stations]
     heads += [Head(frontier, "Formula for") for frontier in report.about.frontiers]
+    if report.has_conditions:
+        heads.append(_EXISTS)
     queued = cache(partial(_queued, report, classes))
-    shares = report.shares.values if report.shares else ()
-    rows: Iterable[list[Cell]] = (
-        [
-            [region.name],
-            *([Digits(two_digits(share))] for share in shares[n : n + 1]),
-            *map(queued, region._occupancy.feeds),
-            *([own[x]] for own, x in zip(report.formulas, region._formulas(report.form))),
-            *[chained(region.conditions)] * report.has_conditions,
-        ]
-        for n, region in enumerate(report.regions())
-    )
-    return Grid(heads + [_EXISTS] * report.has_conditions, rows, key)
+
+    def row(place: int, region: Region) -> list[Cell]:
+        cells: list[Cell] = [[region.name]]
+        if report.shares:
+            cells.append([Digits(two_digits(report.shares.values[place]))])
+        cells += map(queued, occupancy_of(region).feeds)
+        for numbered, formula in zip(report.formulas, formulas_of(region, report.form)):
+            cells.append([numbered[formula]])
+        if report.has_conditions:
+            cells.append(chained(region.conditions))
+        return cells
+
+    return Grid(heads, (row(n, region) for n, region in enumerate(report.regions())), key)
 
 
 def side_grid(report: Report, with_conditions: bool, with_orders: bool = False) -> Grid:
     """On which side of which boundaries each region lies, and its inequalities in the frontiers."""
-    with_conditions &= report.has_conditions
-    heads = [_REGION, *[Head("Below"), Head("Above")] * bool(report.boundaries)]
-    heads += [_EXISTS] * with_conditions + [Head("Orders")] * with_orders
-    rows = (
-        [
-            [region.name],
-            *(report.sides(region) if report.boundaries else ()),
-            *([chained(region.conditions)] if with_conditions else ()),
-            *([report.region_orders(region)] if with_orders else ()),
-            chained(region.inequalities),
-        ]
-        for region in report.regions()
-    )
-    return Grid([*heads, Head("In the frontiers")], rows)
+    with_conditions = with_conditions and report.has_conditions
+    heads = [_REGION]
+    if report.boundaries:
+        heads += [Head("Below"), Head("Above")]
+    if with_conditions:
+        heads.append(_EXISTS)
+    if with_orders:
+        heads.append(Head("Orders"))
+    heads.append(Head("In the frontiers"))
+
+    def row(region: Region) -> list[Cell]:
+        cells: list[Cell] = [[region.name]]
+        if report.boundaries:
+            cells += report.sides(region)
+        if with_conditions:
+            cells.append(chained(region.conditions))
+        if with_orders:
+            cells.append(report.region_orders(region))
+        cells.append(chained(region.inequalities))
+        return cells
+
+    return Grid(heads, map(row, report.regions()))
 
 
 def corner_grid(report: Report) -> Grid:
@@ -83,48 +103,60 @@ def corner_grid(report: Report) -> Grid:
             regions.setdefault(corner, []).append(region.name)
     rays = [corner for corner in regions if corner not in names]
     names |= {ray: f"R{n}" for n, ray in enumerate(rays, 1)}
-    state = report.table._solver.state
-
-    def rows() -> Iterator[list[Cell]]:
-        for corner, name in names.items():
-            queues = [relation(q, "==", x) for q, x in zip(state, corner.state) if x != 0]
-            empty = relation(Symbol(report.about.state), "==", 0)
-            yield [
-                [name],
-                regions[corner],
-                *[chained(getattr(corner, "conditions", ()))] * report.has_conditions,
-                *([x] for x in corner.frontiers),
-                queues or [empty],
-            ]
-
-    heads = [Head("Name"), Head("Regions"), *[_EXISTS] * report.has_conditions]
+    heads = [Head("Name"), Head("Regions")]
+    if report.has_conditions:
+        heads.append(_EXISTS)
     heads += [Head(frontier, "Frontiers") for frontier in report.about.frontiers]
-    return Grid([*heads, Head("State")], rows())
+    heads.append(Head("State"))
+    state = solver_of(report.table).state
+    all_empty = relation(Symbol(report.about.state), "==", 0)
+
+    def row(corner: Vertex | Ray) -> list[Cell]:
+        cells: list[Cell] = [[names[corner]], regions[corner]]
+        if report.has_conditions:
+            cells.append(chained(corner.conditions) if isinstance(corner, Vertex) else [])
+        cells += [[frontier] for frontier in corner.frontiers]
+        queues = [relation(queue, "==", x) for queue, x in zip(state, corner.state) if x != 0]
+        cells.append(queues or [all_empty])
+        return cells
+
+    return Grid(heads, map(row, names))
 
 
 def lateness_grid(report: Report, by_number: bool = False) -> Grid:
     """When each class, and everyone, is on time. Classes that always agree share a column."""
-    names = report.network.class_names
-    regions = [(region.name, report.lateness(region)) for region in report.regions()]
-    *columns, everyone = zip(*(map(tuple, cells) for _, cells in regions))
+    classes = report.network.class_names
+    names: list[Cell] = []
+    rows = []
+    for region in report.regions():
+        names.append([region.name])
+        rows.append([tuple(cell) for cell in report.lateness(region)])
+    *by_class, everyone = zip(*rows)
     alike: dict[tuple[Cell, ...], list[str]] = {}
-    for column, name in zip(columns, positions(names) if by_number else names):
+    for column, name in zip(by_class, positions(classes) if by_number else classes):
         alike.setdefault(column, []).append(name)
     heads = [_REGION, *(Head(", ".join(own), "Class") for own in alike.values())]
-    shown = [[[name] for name, _ in regions], *alike]
+    columns: list[Sequence[Cell]] = [names, *alike]
     if len(alike) > 1:
-        heads, shown = [*heads, Head("Everyone")], [*shown, everyone]
-    return Grid(heads, zip(*shown), legend("Classes", names) * by_number)
+        heads.append(Head("Everyone"))
+        columns.append(everyone)
+    return Grid(heads, zip(*columns), legend("Classes", classes) if by_number else "")
 
 
 def profile_grid(report: Report) -> Grid:
     """Which profile holds at each station in each region."""
-    heads = [Head(next(iter(own.values())).relation.lhs, "Formula for") for own in report.profiles]
-    rows: Iterable[list[Cell]] = (
-        [[region.name], *([own[x]] for own, x in zip(report.profiles, report.profiles_in(region)))]
-        for region in report.regions()
-    )
-    return Grid([_REGION, *heads], rows)
+    heads = [_REGION]
+    for numbered in report.profiles:
+        first = next(iter(numbered.values()))
+        heads.append(Head(first.relation.lhs, "Formula for"))
+
+    def row(region: Region) -> list[Cell]:
+        cells: list[Cell] = [[region.name]]
+        for numbered, profile in zip(report.profiles, report.profiles_in(region)):
+            cells.append([numbered[profile]])
+        return cells
+
+    return Grid(heads, map(row, report.regions()))
 
 
 def forecast_grid(report: Report) -> Grid:

@@ -27,22 +27,26 @@ def foreign_names(network: Network) -> bool:
 
 def write_latex(report: Report, style: Style) -> Iterator[str]:
     """A fragment for ``\\input``, or a whole document."""
-    parts, prefix, templates = style.chosen_parts, style.label_prefix, style.templates
+    parts = style.chosen_parts
+    prefix = style.label_prefix
+    templates = style.templates
     if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9:._-]*", prefix):
         raise InputError(f"{quote(prefix)} must be letters, digits and : . _ -", "label_prefix")
-    tex, page, about = Latex(style.notation, digits=style.digits), Page.of(style), report.about
+    tex = Latex(style.notation, digits=style.digits)
+    page = Page.of(style)
     layout = Layout(tex, page.line)
     figures = []
     if "figures" in parts:
         figures = document_figures(
             report.network,
-            about.basis,
-            about.normalize,
-            about.numeric,
-            page.line,
-            style.notation,
-            templates,
-            style.has_shares or bool(report.shares),
+            report.table if report.has_table else None,
+            basis=report.about.basis,
+            normalize=report.about.normalize,
+            numeric=report.about.numeric,
+            line=page.line,
+            notation=style.notation,
+            templates=templates,
+            shares=style.has_shares or bool(report.shares),
         )
     context = {
         "report": report,

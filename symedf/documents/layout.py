@@ -31,18 +31,30 @@ class Layout:
 
     def rows(self, relations: Iterable[Rel], numbered: bool = True) -> Iterator[str]:
         """The rows of an ``align``: lined up at their signs, unless a left side is too long."""
-        tex, relations = self._tex, list(relations)
+        tex = self._tex
+        relations = list(relations)
         left = max(tex(relation.lhs).width for relation in relations)
         right = max(tex(relation).width - tex(relation.lhs).width for relation in relations)
+        room = self.width - 4
+        is_lined_up = left <= self.width / 5 or left + right <= room - _TAG
+        tag = _TAG if numbered else 0.0
         for relation in relations:
-            start, rest, room = "&", relation, self.width - 4
-            if left <= self.width / 5 or left + right <= room - _TAG:
+            if is_lined_up:
                 sign = tex.sign(relation)
-                start, rest = f"{tex(relation.lhs)} {sign.strip()}{{}}& ", relation.rhs
-                room -= left + sign.width
-            lines = self._breaker.lines(rest, room, _TAG * numbered)
-            end = r" \notag" * numbered + r" \\" + "*" * (len(lines) <= _KEPT_LINES)
-            body = f"{end}\n    &".join(lines)
-            yield start + (
-                "{-}" + body[1:] if body[0] == "-" else body
-            )  # else it is spaced as binary
+                start = f"{tex(relation.lhs)} {sign.strip()}{{}}& "
+                lines = self._breaker.lines(relation.rhs, room - (left + sign.width), tag)
+            else:
+                start = "&"
+                lines = self._breaker.lines(relation, room, tag)
+            yield start + _joined(lines, numbered)
+
+
+def _joined(lines: Sequence[str], numbered: bool) -> str:
+    """The lines of one relation in an ``align``. Only the last takes the number."""
+    end = r" \notag \\" if numbered else r" \\"
+    if len(lines) <= _KEPT_LINES:
+        end += "*"
+    body = f"{end}\n    &".join(lines)
+    if body.startswith("-"):  # else it is spaced as binary
+        return "{-}" + body[1:]
+    return body

@@ -19,17 +19,22 @@ Written = tuple[list[str], Iterator[list[str]]]
 
 
 def _class_grid(report: Report, maths: Callable[[Any], str], text: Callable[[str], str]) -> Written:
+    """The header and the rows of the table of classes. Its last column is left out if empty."""
+    about = report.about
+    header = ["k", "Class", "Route", "Numbers"]
     rows = []
     for k, c in enumerate(report.network.classes):
-        facts = [maths(fact) for fact in report.about.numbers(k) + report.about.subclasses(k)]
+        facts = [maths(fact) for fact in about.numbers(k) + about.subclasses(k)]
         if c.deadline and not c.deadline.is_discrete:
-            facts.append(f"deadline {report.about.spread(k, maths)}")
+            facts.append(f"deadline {about.spread(k, maths)}")
         rows.append([str(k + 1), text(c.name), " -> ".join(map(text, c.route)), ", ".join(facts)])
-    keep = 4 if any(row[3] for row in rows) else 3
-    return ["k", "Class", "Route", "Numbers"][:keep], (row[:keep] for row in rows)
+    if any(row[-1] for row in rows):
+        return header, iter(rows)
+    return header[:-1], (row[:-1] for row in rows)
 
 
 def _written(maths: Callable[[Any], str], text: Callable[[str], str], grid: Grid) -> Written:
+    """The header and the rows of a grid, with each cell as one piece of text."""
     escaped = cache(text)
 
     def write(item: Item) -> str:
@@ -39,16 +44,23 @@ def _written(maths: Callable[[Any], str], text: Callable[[str], str], grid: Grid
             return escaped(f"{item.name} [from ") + maths(item.least) + escaped("]")
         return escaped(item) if isinstance(item, str) else maths(item)
 
-    header = [
-        f"{group} {text(title)}".lstrip() if isinstance(title, str) else maths(title)
-        for title, group in grid.heads
-    ]
+    header = []
+    for head in grid.heads:
+        if isinstance(head.title, str):
+            header.append(f"{head.group} {text(head.title)}".lstrip())
+        else:
+            header.append(maths(head.title))
     return header, ([", ".join(map(write, cell)) for cell in row] for row in grid.rows)
 
 
 def _context(report: Report, style: Style, maths: Any, text: Any) -> dict[str, Any]:
-    looks: dict[str, Any] = {"notation": style.notation, "templates": style.templates}
-    looks["numbered"] = "network" in style.chosen_parts
+    closed_form = partial(
+        write_closed_form,
+        format=style.format,
+        notation=style.notation,
+        templates=style.templates,
+        numbered="network" in style.chosen_parts,
+    )
     return {
         "report": report,
         "style": style,
@@ -56,9 +68,10 @@ def _context(report: Report, style: Style, maths: Any, text: Any) -> dict[str, A
         "maths": maths,
         "text": text,
         "listed": lambda values: ", ".join(map(maths, values)),
+        "text_list": lambda names: ", ".join(map(text, names)),
         "class_grid": partial(_class_grid, report, maths, text),
         "grids": grids,
-        "closed_form": partial(write_closed_form, format=style.format, **looks),
+        "closed_form": closed_form,
         "written": partial(_written, maths, text),
     }
 

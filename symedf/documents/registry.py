@@ -24,9 +24,9 @@ FORMATS = {
     "latex": Format(
         "symedf.documents.latex:write_latex",
         (".tex",),
-        PARTS[:7],
-        limits.CODE_REGIONS,
-        "regions.tex",
+        parts=("network", "orders", "equations", "formulas", "table", "inequalities", "vertices"),
+        max_regions=limits.CODE_REGIONS,
+        built="regions.tex",
     ),
     "json": Format("symedf.documents.plain:write_data", (".json",), built="regions.json"),
 }

@@ -57,7 +57,7 @@ def evaluation_data(
         "mix": [_floats(row) for row in result.mix.values()],
         "late": _floats(result.late.values()),
         "on_time": result.on_time,
-        "headroom": headroom and _floats(headroom),
+        "headroom": None if headroom is None else _floats(headroom),
         "departures": [
             {name: to_float(value) for name, value in vars(departure).items()}
             for departure in result.departures.values()
@@ -69,7 +69,7 @@ def evaluation_data(
             "frontiers": _exact(result.frontiers.values()),
             "mix": [_exact(row) for row in result.mix.values()],
             "late": _exact(result.late.values()),
-            "headroom": headroom and _exact(headroom),
+            "headroom": None if headroom is None else _exact(headroom),
         },
     }
 
@@ -80,6 +80,13 @@ def evaluation_lines(data: dict[str, Any]) -> Iterator[str]:
     unit = f" Times are in {data['time_unit']}." if data["time_unit"] else ""
     yield (f"Region {data['region']}. " if data["region"] else "") + verdict + unit
     yield ""
+    yield from _station_lines(data)
+    yield ""
+    yield from _departure_lines(data)
+    yield from _profile_lines(data)
+
+
+def _station_lines(data: dict[str, Any]) -> Iterator[str]:
     rows = []
     for j, station in enumerate(data["stations"]):
         numbers = [rounded(data[key][j]) for key in ("state", "frontiers", "late")]
@@ -89,24 +96,28 @@ def evaluation_lines(data: dict[str, Any]) -> Iterator[str]:
     size = "Queue" if data["basis"] == "queue" else "Work"
     yield from table(["Station", size, "Frontier", "Late", "Headroom", "Class mix"], rows)
 
-    yield ""
+
+def _departure_lines(data: dict[str, Any]) -> Iterator[str]:
     rows = []
     for name, departure in zip(data["classes"], data["departures"]):
         ends = dict.fromkeys(rounded(departure[end]) for end in ("least", "largest"))
         rows.append([name, " to ".join(ends), f"{100 * departure['late_fraction']:.4g}%"])
     yield from table(["Class", "Leaves with lead time", "Late"], rows)
 
+
+def _profile_lines(data: dict[str, Any]) -> Iterator[str]:
     profiles = []
     for station, whole in zip(data["stations"], data["profiles"]):
         if whole:
             profiles.append((station, "(all)", whole))
             if len(whole["classes"]) > 1:
                 profiles += [(station, *item) for item in whole["classes"].items()]
-    if profiles:
-        yield "\nLead times of those waiting:"
-        rows = [[j, k, *(f"{x:.6g}" for x in p["quantiles"])] for j, k, p in profiles]
-        yield from table(["Station", "Class", "Least", "25%", "Median", "75%", "Largest"], rows)
-    for n, y in enumerate(data["lead_times"] if profiles else []):
+    if not profiles:
+        return
+    yield "\nLead times of those waiting:"
+    rows = [[j, k, *(f"{x:.6g}" for x in p["quantiles"])] for j, k, p in profiles]
+    yield from table(["Station", "Class", "Least", "25%", "Median", "75%", "Largest"], rows)
+    for n, y in enumerate(data["lead_times"]):
         yield "\n" + wrap(f"At lead time {rounded(y)}:")
         rows = [
             [j, k, *(rounded(p[x][n]) for x in ("above", "cdf", "density"))] for j, k, p in profiles

@@ -37,7 +37,8 @@ class Style:
         if self.width is not None and self.format == "latex" and not 170 <= self.width <= 2000:
             raise InputError("must be between 170 and 2000 points", "width")
         if self.digits is not None:
-            if (digits := read_whole(self.digits, "digits", 1)) > limits.DIGITS:
+            digits = read_whole(self.digits, "digits", 1)
+            if digits > limits.DIGITS:
                 raise InputError(f"must be at most {limits.DIGITS}, found {digits}", "digits")
             if self.format == "json":
                 raise InputError("a saved table is exact; only the other formats round", "digits")
@@ -51,7 +52,8 @@ class Style:
         """The share of time that the regions kept must hold."""
         if self.cover is None:
             return None
-        if (cover := read_positive(self.cover, "cover")) > 1:
+        cover = read_positive(self.cover, "cover")
+        if cover > 1:
             raise InputError("must be at most 1: a share of the time, such as 0.9", "cover")
         return cover
 
@@ -82,4 +84,4 @@ class Style:
 
     def needs_regions(self) -> bool:
         """Whether anything to be written comes from the region table."""
-        return bool({*self.chosen_parts} & {*REGION_PARTS}) or self.format == "json"
+        return any(part in REGION_PARTS for part in self.chosen_parts) or self.format == "json"

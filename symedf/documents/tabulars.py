@@ -13,11 +13,14 @@ from symedf.printing.escaping import latex_text, text_width
 from symedf.printing.estimates import Digits
 from symedf.printing.latex import Box, Latex, join
 
-_GAP, _WIDE_GAP = 8.0, 12.0  # between columns
+_GAP = 8.0  # between columns
+_WIDE_GAP = 12.0  # where there is room
 _COMMA = 6.2  # between the items of a cell
 _WORDS = {"always": 29.0, "Region": 31.0, "Everyone": 41.0, "Name": 25.5, "Frontiers": 41.0}
-_LIST, _FORMULA = 60.0, 130.0  # the least widths that these are wrapped to
-_FLOATING_LINES, _CHUNK_LINES = 27, 17
+_LIST = 60.0  # the least width that a list is wrapped to
+_FORMULA = 130.0  # and a formula
+_FLOATING_LINES = 27  # of a table that floats
+_CHUNK_LINES = 17  # of a piece of one that does not
 _FLOATS = 4  # of one grid; LaTeX can hold back only so many
 
 Row = list[tuple[str, ...]]
@@ -62,6 +65,18 @@ class _Column(NamedTuple):
         return max(self.least, min(self.natural, cap))
 
 
+class _Measured(NamedTuple):
+    """A grid, column by column."""
+
+    columns: list[_Column]
+    legend: str
+
+    @property
+    def height(self) -> int:
+        """Its rows, the header among them."""
+        return len(self.columns[0].cells)
+
+
 class Fitter:
     """Fits the grids of one document."""
 
@@ -75,23 +90,37 @@ class Fitter:
     def fit(self, *options: Grid) -> Fitted:
         """The first grid that needs no wrapping, or else the last."""
         page = self._page
-        measured = [(grid.legend, self._columns(grid)) for grid in options]
-        is_short = len(measured[0][1][0].cells) <= _FLOATING_LINES
-        rooms = [page.line, page.spread][: 1 + is_short]
-        fitting = (x for room in rooms for x in measured if _width(x[1], inf) <= room)
-        legend, columns = next(fitting, measured[-1])
+        grid = self._choose([_Measured(self._columns(x), x.legend) for x in options])
+        floating = self._floating(grid)
+        if floating:
+            return floating
+        lines = None if page.one_column else _CHUNK_LINES
+        panels = [self._panel(own, page.line, lines) for own in _split(grid.columns, page.line)]
+        return Fitted("minipage" if lines else "longtable", page.line, panels, grid.legend)
+
+    def _choose(self, options: list[_Measured]) -> _Measured:
+        rooms = [self._page.line]
+        if options[0].height <= _FLOATING_LINES:
+            rooms.append(self._page.spread)
+        for room in rooms:
+            for grid in options:
+                if _width(grid.columns, inf) <= room:
+                    return grid
+        return options[-1]
+
+    def _floating(self, grid: _Measured) -> Fitted | None:
+        """The grid as one float in a column, or a few across the page. None if it is too long."""
+        page = self._page
+        if grid.height > _FLOATS * _FLOATING_LINES + 1:
+            return None
         for environment, room in (("table", page.line), ("table*", page.spread)):
-            if len(columns[0].cells) > _FLOATS * _FLOATING_LINES + 1:
-                break
-            panels = [self._panel(own, room, _FLOATING_LINES) for own in _split(columns, room)]
+            panels = [self._panel(own, room, _FLOATING_LINES) for own in _split(grid.columns, room)]
             floats = sum(len(panel.chunks) for panel in panels)
             if page.one_column and floats > len(panels):
-                break
+                return None
             if floats <= _FLOATS and (floats == 1 or room == page.spread):
-                return Fitted(environment, room, panels, legend)
-        lines = None if page.one_column else _CHUNK_LINES
-        panels = [self._panel(own, page.line, lines) for own in _split(columns, page.line)]
-        return Fitted("minipage" if lines else "longtable", page.line, panels, legend)
+                return Fitted(environment, room, panels, grid.legend)
+        return None
 
     def _write_box(self, item: Item) -> Box:
         if isinstance(item, Digits):
@@ -119,6 +148,7 @@ class Fitter:
         return columns
 
     def _panel(self, columns: list[_Column], room: float, lines: int | None) -> Panel:
+        """These columns, with the widest wrapped until they fit, in chunks of so many ``lines``."""
         cap = next((cap for cap in range(int(room), 0, -2) if _width(columns, cap) <= room), 0)
         wrapped = ([self._wrap(cell, c.width(cap)) for cell in c.cells] for c in columns)
         header, *rows = (list(zip_longest(*row, fillvalue="")) for row in zip(*wrapped))
@@ -126,8 +156,10 @@ class Fitter:
         for title, run in groupby(column.group for column in columns):
             last = spans[-1].last if spans else 0
             spans.append(Span(title, last + 1, last + len(list(run))))
-        gap = min(_WIDE_GAP, _GAP + max(0, room - _width(columns, cap)) // (len(columns) - 1))
-        return Panel(spans, header, list(_chunks(rows, lines)) if lines else [rows], gap)
+        spare = max(0, room - _width(columns, cap))
+        gap = min(_WIDE_GAP, _GAP + spare // (len(columns) - 1))
+        chunks = list(_chunks(rows, lines)) if lines else [rows]
+        return Panel(spans, header, chunks, gap)
 
     def _wrap(self, cell: Cell, room: float) -> list[str]:
         lines: list[Box] = []
@@ -153,15 +185,19 @@ def _inline(maths: Box, start: str = "") -> Box:
 
 
 def _text_width(text: str) -> float:
-    return _WORDS.get(text) or (
-        5 * len(text) if text.isascii() and text.isdigit() else 10 * text_width(text)
-    )
+    if text in _WORDS:
+        return _WORDS[text]
+    if text.isascii() and text.isdigit():
+        return 5 * len(text)
+    return 10 * text_width(text)
 
 
 def _width(columns: Sequence[_Column], cap: float = 0.0) -> float:
     """The width of a table whose columns are wrapped to ``cap`` as far as they can be."""
-    runs = groupby(columns, lambda column: column.group)
-    widths = (max(_text_width(g) + _GAP, sum(c.width(cap) + _GAP for c in run)) for g, run in runs)
+    widths = []
+    for group, run in groupby(columns, lambda column: column.group):
+        beneath = sum(column.width(cap) + _GAP for column in run)
+        widths.append(max(_text_width(group) + _GAP, beneath))
     return sum(widths) - _GAP
 
 
@@ -171,7 +207,9 @@ def _split(columns: list[_Column], room: float) -> list[list[_Column]]:
     panels = [[key]]
     for group, run in groupby(others, lambda column: column.group):
         own = list(run)
-        for part in [own] if group and _width([key, *own]) <= room else ([c] for c in own):
+        stays_whole = group and _width([key, *own]) <= room
+        parts = [own] if stays_whole else [[column] for column in own]
+        for part in parts:
             if len(panels[-1]) > 1 and _width(panels[-1] + part) > room:
                 panels.append([key])
             panels[-1] += part
@@ -188,7 +226,8 @@ def _chunks(rows: list[Row], most: int) -> Iterator[list[Row]]:
     for row in rows:
         if height >= even or height + len(row) > most + 2:
             yield chunk
-            chunk, height = [], 0
+            chunk = []
+            height = 0
         chunk.append(row)
         height += len(row)
     yield chunk

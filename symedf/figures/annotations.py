@@ -12,6 +12,7 @@ from symedf.drawing.polygons import area, clip, inner_planes
 from symedf.drawing.scene import BLACK, Line, Point, Scene, cross_at, stroke
 from symedf.model.names import Name, position
 from symedf.model.network import Network
+from symedf.model.symbols import frontier_name, state_name
 from symedf.model.weights import deadlines_of
 from symedf.printing.nodes import relation
 
@@ -39,10 +40,15 @@ class Late(NamedTuple):
     @classmethod
     def of(cls, network: Network, anyone: bool, customer_class: Name | None) -> Late | None:
         """None if nobody is asked for."""
-        who, style, classes = "someone", _SOMEONE, list(range(len(network.classes)))
-        if customer_class is not None:
+        if customer_class is None:
+            who = "someone"
+            style = _SOMEONE
+            classes = list(range(len(network.classes)))
+        else:
             k = position(customer_class, network.class_names, "class")
-            who, style, classes = f"class {network.class_names[k]}", class_line(k), [k]
+            who = f"class {network.class_names[k]}"
+            style = class_line(k)
+            classes = [k]
         deadlines = deadlines_of(network)
         if customer_class is None and not anyone:
             return None
@@ -62,15 +68,33 @@ def note_no_line(scene: Scene, late: Late, is_late: bool) -> None:
 
 def state_words(state: Sequence[tuple[Symbol, Fraction]]) -> list[str | Basic]:
     """Some queues and their lengths, for a caption."""
-    return [x for q, value in state for x in (", ", relation(q, "==", Rational(value)))][1:]
+    words: list[str | Basic] = []
+    for queue, length in state:
+        if words:
+            words.append(", ")
+        words.append(relation(queue, "==", Rational(length)))
+    return words
 
 
-def axis_label(network: Network, letter: str, station: int) -> tuple[str, str]:
-    """A station's symbol, with its name if that says more, and the unit if it is a time."""
-    name = network.stations[station]
-    notes = [name] * (name != str(station + 1))
-    notes += [network.time_unit] if network.time_unit and letter != "Q" else []
-    return f"{letter}_{station + 1}", f"({', '.join(notes)})" if notes else ""
+def state_label(network: Network, basis: str, station: int) -> tuple[str, str]:
+    """The label of an axis along which a station's queue or workload runs."""
+    unit = network.time_unit if basis == "workload" else None
+    return state_name(basis, station), _axis_note(network, station, unit)
+
+
+def frontier_label(network: Network, station: int) -> tuple[str, str]:
+    """The label of an axis along which a station's frontier runs."""
+    return frontier_name(station), _axis_note(network, station, network.time_unit)
+
+
+def _axis_note(network: Network, station: int, unit: str | None) -> str:
+    """The station's name, if that says more than its number, and the unit."""
+    notes = []
+    if network.stations[station] != str(station + 1):
+        notes.append(network.stations[station])
+    if unit:
+        notes.append(unit)
+    return f"({', '.join(notes)})" if notes else ""
 
 
 def mark_state(scene: Scene, at: Point | None, state: Sequence[tuple[Symbol, Fraction]]) -> None:
@@ -83,13 +107,18 @@ def mark_state(scene: Scene, at: Point | None, state: Sequence[tuple[Symbol, Fra
 
 def clear_of(cross: Point | None, polygon: list[Point]) -> list[list[Point]]:
     """The parts of a polygon that a label may take, roomiest first."""
-    if cross is None or any(
-        a * cross[0] + b * cross[1] + c < -_ARM * (abs(a) + abs(b))
-        for a, b, c in inner_planes(polygon)
-    ):
+    if cross is None:
         return [polygon]
-    (x, y), gap = cross, _ARM + 1
-    beside = (1.0, 0.0, -x - gap), (-1.0, 0.0, x - gap), (0.0, 1.0, -y - gap), (0.0, -1.0, y - gap)
+    x, y = cross
+    if any(a * x + b * y + c < -_ARM * (abs(a) + abs(b)) for a, b, c in inner_planes(polygon)):
+        return [polygon]  # the whole cross lies outside it
+    gap = _ARM + 1
+    beside = [
+        (1.0, 0.0, -x - gap),  # to its right
+        (-1.0, 0.0, x - gap),  # to its left
+        (0.0, 1.0, -y - gap),  # above
+        (0.0, -1.0, y - gap),  # below
+    ]
     return sorted((clip(polygon, [plane]) for plane in beside), key=area, reverse=True)
 
 
@@ -97,5 +126,7 @@ def note_unlabelled(scene: Scene, names: Sequence[str]) -> None:
     """Say in the caption what had no room for its label."""
     if names:
         more = len(names) - _NAMED_IN_NOTE
-        listed = ", ".join(names[:_NAMED_IN_NOTE]) + f" and {more:,} more" * (more > 0)
+        listed = ", ".join(names[:_NAMED_IN_NOTE])
+        if more > 0:
+            listed += f" and {more:,} more"
         scene.caption.append(f" No room to label: {listed}.")

@@ -18,9 +18,12 @@ from symedf.model.network import Network
 from symedf.model.weights import has_numbers
 from symedf.printing.latex import Latex
 from symedf.printing.templating import Folder
-from symedf.tables.table import derive
+from symedf.tables.internal import whole_table
+from symedf.tables.table import Table, derive
 
 _WIDEST = 280.0
+_DRAWN_STATIONS = 12  # a larger network gets no picture of its routes
+_DRAWN_VISITS = 60
 
 
 class Captioned(NamedTuple):
@@ -33,6 +36,8 @@ class Captioned(NamedTuple):
 
 def document_figures(
     network: Network,
+    table: Table | None,
+    *,
     basis: str,
     normalize: bool,
     numeric: bool,
@@ -41,29 +46,54 @@ def document_figures(
     templates: Folder,
     shares: bool,
 ) -> list[Captioned]:
-    """The figures that apply to a network, for a ``line`` of this width and a table so derived."""
-    stations, width = len(network.stations), min(line, _WIDEST)
+    """The figures that apply to a network, for a ``line`` of this width and a table so derived.
+
+    ``table`` is the document's own, if it has one. It spares deriving another.
+    """
+
+    def whole(numeric: bool) -> Table:
+        if table is None:
+            return derive(network, basis=basis, numeric=numeric, max_regions=limits.CODE_REGIONS)
+        return whole_table(table, numeric, limits.CODE_REGIONS)
+
+    stations = len(network.stations)
+    width = min(line, _WIDEST)
+    is_linear = is_piecewise_linear(network)
     scenes: dict[str, Scene] = {}
-    if stations <= 12 and sum(map(len, network.routes)) <= 60:
-        scene = scenes["network"] = route_scene(network)
-        if scene.size[0] > line and scene.size[1] <= LARGEST:
-            with suppress(InputError):  # then TeX shrinks it
-                scenes["network"] = route_scene(network, line)
+    if stations <= _DRAWN_STATIONS and sum(map(len, network.routes)) <= _DRAWN_VISITS:
+        scenes["network"] = _routes(network, line)
     if has_numbers(network, basis) and stations == 1:
-        shading = Shading.of(derive(network)) if shares and is_piecewise_linear(network) else None
+        shading = Shading.of(whole(numeric=False)) if shares and is_linear else None
         scenes["regions"] = curve_scene(network, basis, normalize, width=width, shading=shading)
-    elif has_numbers(network, basis) and stations == 2 and is_piecewise_linear(network):
-        table = derive(network, basis=basis, numeric=numeric, max_regions=limits.CODE_REGIONS)
-        geometry = Slice.of(table, normalize, (0, 1), {})
-        shading = Shading.of(table) if shares else None
-        for kind, frontiers in (("regions", False), ("frontiers", True)):
-            drawn = Map(geometry, geometry.window(frontiers), frontiers, shading=shading)
-            scenes[kind] = drawn.scene()
-            with suppress(InputError):
-                scenes[kind] = drawn.scene(width)
-            scenes[kind].caption.insert(1, ", for the numbers given")
+    elif has_numbers(network, basis) and stations == 2 and is_linear:
+        scenes |= _maps(whole(numeric), normalize, width, shares)
     tex = Latex(notation)
     return [
         Captioned(kind, draw_tikz(scene, tex, templates), latex_caption(scene, notation))
         for kind, scene in scenes.items()
     ]
+
+
+def _routes(network: Network, line: float) -> Scene:
+    scene = route_scene(network)
+    width, height = scene.size
+    if width > line and height <= LARGEST:
+        with suppress(InputError):  # then TeX shrinks it
+            return route_scene(network, line)
+    return scene
+
+
+def _maps(table: Table, normalize: bool, width: float, shares: bool) -> dict[str, Scene]:
+    """The regions of two stations, in the plane of the state and in that of the frontiers."""
+    geometry = Slice.of(table, normalize, (0, 1), {})
+    shading = Shading.of(table) if shares else None
+    scenes = {}
+    for kind, frontiers in (("regions", False), ("frontiers", True)):
+        drawn = Map(geometry, geometry.window(frontiers), frontiers, shading=shading)
+        try:
+            scene = drawn.scene(width)
+        except InputError:  # then TeX shrinks it
+            scene = drawn.scene()
+        scene.caption.insert(1, ", for the numbers given")
+        scenes[kind] = scene
+    return scenes

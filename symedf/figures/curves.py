@@ -11,24 +11,28 @@ from symedf.answers.state.evaluation import Evaluation, evaluate
 from symedf.drawing.axes import Axes, Panels, add_legend, padded
 from symedf.drawing.labelling import label_inside
 from symedf.drawing.polygons import area, clip, rectangle
-from symedf.drawing.scene import BLACK, FILLS, Area, Dot, Line, Scene, fitted
+from symedf.drawing.scene import BLACK, FILLS, Area, Dot, Line, Point, Scene, fitted
 from symedf.errors import InputError
 from symedf.figures.annotations import (
     Late,
-    axis_label,
     class_line,
     clear_of,
+    frontier_label,
     mark_state,
     note_no_line,
     note_unlabelled,
+    state_label,
     state_words,
 )
 from symedf.figures.shading import CAPTION, Shading
+from symedf.figures.walking import Exact
 from symedf.frontiers.inverse import System
+from symedf.frontiers.profile import Profile
 from symedf.model.flows import is_piecewise_linear
 from symedf.model.network import Network
+from symedf.model.symbols import state_name
 from symedf.model.units import with_unit
-from symedf.model.weights import deadlines_of, state_letter
+from symedf.model.weights import deadlines_of
 
 _QUEUES_IN_CAPTION = 12
 
@@ -41,9 +45,8 @@ def _refined(knots: Iterable[Fraction], network: Network) -> list[Fraction]:
     """The knots, with points between them if the pieces are curved."""
     points = sorted(set(knots))
     steps = 1 if is_piecewise_linear(network) else 16
-    return [a + (b - a) * n / steps for a, b in pairwise(points) for n in range(steps)] + points[
-        -1:
-    ]
+    refined = [a + (b - a) * n / steps for a, b in pairwise(points) for n in range(steps)]
+    return refined + points[-1:]
 
 
 def curve_scene(
@@ -68,23 +71,32 @@ def _curve(
     shading: Shading | None,
     size: float,
 ) -> Scene:
-    system, knots, letter = (
-        System.of(network, basis, normalize),
-        _knots(network),
-        state_letter(basis),
-    )
-    marked = [] if mark is None else [system.invert([mark]).frontiers[0]]
-    low, high = min(*knots, *marked, *[Fraction(0)] * bool(late), max(knots)), max(knots)
+    system = System.of(network, basis, normalize)
+    knots = _knots(network)
+    shown = set(knots)
+    marked = None
+    if mark is not None:
+        marked = (mark, system.invert([mark]).frontiers[0])
+        shown.add(marked[1])
+    if late:
+        shown.add(Fraction(0))
+    low = min(shown)
+    high = max(knots)
     floor = low - ((high - low) / 3 or abs(high) * Fraction(5, 4) or 100)
     curve = [(system.forward([f])[0], f) for f in reversed(_refined([*knots, floor], network))]
-    scene = Scene(caption=["The frontier as a function of the state.", *[CAPTION] * bool(shading)])
-    axes = Axes(scene, (Fraction(0), curve[-1][0]), padded(floor, high), (size, 0.75 * size))
-    axes.frame(axis_label(network, letter, 0), axis_label(network, "F", 0))
+    longest, _ = curve[-1]
+
+    scene = Scene(caption=["The frontier as a function of the state."])
+    if shading:
+        scene.caption.append(CAPTION)
+    axes = Axes(scene, (Fraction(0), longest), padded(floor, high), (size, 0.75 * size))
+    axes.frame(state_label(network, basis, 0), frontier_label(network, 0))
     scene.lines.append(Line(axes.path(curve), BLACK, 1.0))
     scene.dots += [Dot(axes.at(q, f)) for q, f in curve if f in knots]
     cross = None
-    if mark is not None:
-        mark_state(scene, cross := axes.at(mark, marked[0]), [(Symbol(f"{letter}_1"), mark)])
+    if marked:
+        cross = axes.at(*marked)
+        mark_state(scene, cross, [(Symbol(state_name(basis, 0)), marked[0])])
     key = shading.key() if shading else []
     if late and late.watched and axes.y[1] > 0:
         scene.lines.append(late.style._replace(points=axes.path((q, 0) for q in axes.x)))
@@ -92,24 +104,36 @@ def _curve(
     elif late:
         note_no_line(scene, late, True)
     add_legend(scene, key)
+    if not is_piecewise_linear(network):
+        return scene
+
     unlabelled = []
     bottom, top = axes.y
-    for n, (start, end) in enumerate(pairwise(curve) if is_piecewise_linear(network) else []):
+    for n, (start, end) in enumerate(pairwise(curve)):
         band = rectangle(start[0], bottom, end[0], top)
         middle = (start[0] + end[0]) / 2
         name = evaluate(network, [middle], basis=basis, normalize=normalize).region or ""
         fill = shading.fill(name) if shading and name else FILLS[3 * (n % 2)]
         scene.areas.append(Area(axes.path(band), fill, outlined=bool(shading)))
-        halves = [[*band[:2], end, start], [start, end, *band[2:]]]
-        if late:  # keep clear of the line at zero
-            sides = [(Fraction(0), Fraction(sign), Fraction(0)) for sign in (1, -1)]
-            halves = [clip(half, [side]) for half in halves for side in sides]
-        if label := label_inside(name, clear_of(cross, max(map(axes.path, halves), key=area))[0]):
+        room = _room_in_band(axes, band, start, end, has_zero_line=bool(late))
+        label = label_inside(name, clear_of(cross, room)[0])
+        if label:
             scene.labels.append(label)
-        else:
+        elif name:
             unlabelled.append(name)
-    note_unlabelled(scene, [name for name in unlabelled if name])
+    note_unlabelled(scene, unlabelled)
     return scene
+
+
+def _room_in_band(
+    axes: Axes, band: Sequence[Exact], start: Exact, end: Exact, has_zero_line: bool
+) -> list[Point]:
+    """The largest part of a band that neither the curve nor the line at zero crosses."""
+    parts = [[*band[:2], end, start], [start, end, *band[2:]]]
+    if has_zero_line:
+        sides = [(Fraction(0), Fraction(sign), Fraction(0)) for sign in (1, -1)]
+        parts = [clip(part, [side]) for part in parts for side in sides]
+    return max(map(axes.path, parts), key=area)
 
 
 def profile_scene(result: Evaluation, stations: Sequence[int], width: float | None = None) -> Scene:
@@ -122,9 +146,10 @@ def profile_scene(result: Evaluation, stations: Sequence[int], width: float | No
 
 
 def _profiles(result: Evaluation, names: Sequence[str], room: Panels) -> Scene:
-    network, letter = result.network, state_letter(result.basis)
-    queues = [(Symbol(f"{letter}_{j}"), q) for j, q in enumerate(result.state, 1)]
-    if is_long := len(queues) > _QUEUES_IN_CAPTION:
+    network = result.network
+    queues = [(Symbol(state_name(result.basis, j)), q) for j, q in enumerate(result.state)]
+    is_long = len(queues) > _QUEUES_IN_CAPTION
+    if is_long:
         queues = [queue for queue, name in zip(queues, network.stations) if name in names]
     ending = ", among others." if is_long else "."
     scene = Scene(caption=["The lead times of those waiting, at ", *state_words(queues), ending])
@@ -138,17 +163,10 @@ def _profiles(result: Evaluation, names: Sequence[str], room: Panels) -> Scene:
                 profiles.insert(-1, (result.profile(station, name), styles[name]))
         ends = {Fraction(end) for profile, _ in profiles for end in profile.support}
         span = padded(min(ends), max(ends))
-        inside = [knot for knot in _knots(network) if span[0] < knot < span[1]]
+        low, high = span
+        inside = [knot for knot in _knots(network) if low < knot < high]
         ys = _refined([*ends, *inside, *span], network)
-        nudge = (span[1] - span[0]) / 10**6  # the density jumps, so look on both sides
-        densities = [
-            [
-                (y, Fraction(p.total) * Fraction(p.density(y + side)))
-                for y in ys
-                for side in (-nudge, nudge)
-            ]
-            for p, _ in profiles
-        ]
+        densities = [_density(profile, ys, nudge=(high - low) / 10**6) for profile, _ in profiles]
         peak = max(height for _, height in densities[-1])
         if not peak:
             raise InputError("the queue is too short to draw", f"state at station {station}")
@@ -156,13 +174,22 @@ def _profiles(result: Evaluation, names: Sequence[str], room: Panels) -> Scene:
         right = Axes(scene, span, padded(0, 1, 0.04), *room.place(2 * row + 1))
         unit = "customers" if result.basis == "queue" else "work"
         time = with_unit("lead time", network.time_unit)
-        left.frame(
-            ("", time), ("", f"{unit} per {network.time_unit or 'unit time'}"), f"Station {station}"
-        )
-        right.frame(("", time), ("", "c.d.f."), f"Station {station}")
+        title = f"Station {station}"
+        left.frame(("", time), ("", f"{unit} per {network.time_unit or 'unit time'}"), title)
+        right.frame(("", time), ("", "c.d.f."), title)
         for (profile, style), density in zip(profiles, densities):
             scene.lines.append(style._replace(points=left.path(density)))
             scene.lines.append(style._replace(points=right.path((y, profile.cdf(y)) for y in ys)))
     entries = [(f"class {name}", styles[name]) for name in network.class_names if name in styles]
     add_legend(scene, [("all classes", whole), *entries])
     return scene
+
+
+def _density(profile: Profile, lead_times: Sequence[Fraction], nudge: Fraction) -> list[Exact]:
+    """The mass per unit of lead time. It jumps, so it is taken a ``nudge`` to either side."""
+    total = Fraction(profile.total)
+    return [
+        (y, total * Fraction(profile.density(y + side)))
+        for y in lead_times
+        for side in (-nudge, nudge)
+    ]

@@ -50,23 +50,28 @@ def plot(
 ) -> Figure:
     """Lay out ``"network"`` (Figure 1), ``"regions"`` (2), ``"frontiers"`` (3) or ``"profile"``.
 
-    A map is over two ``stations``, by default the first two, with the other queues ``fixed``, by
-    default at zero. One station gives the curve F(Q). ``window`` is left, right, bottom, top.
-    ``on_time`` draws the line beyond which someone, or ``customer_class``, is late.
-    A profile needs a ``state``; a map marks one, and takes the other queues from it.
-    ``shares`` shades a map's regions by their predicted shares of time.
-    ``width`` is in points, and the text is 8 pt at it. Past ``max_regions`` the network's regions
-    are not listed, and a map finds just those that it crosses.
+    ``network`` is a ``Network``, a file or an example's name, and ``kind`` one of those four.
+
+    - A map is over two ``stations``, by default the first two, with the other queues ``fixed``, by
+      default at zero. One station gives the curve F(Q). Profiles are of any ``stations``.
+    - A profile needs a ``state``; a map marks one, and takes the other queues from it.
+    - ``window`` is a map's left, right, bottom and top.
+    - ``on_time`` draws the line beyond which someone, or ``customer_class``, is late.
+    - ``shares`` shades a map's regions by their predicted shares of time.
+    - ``width`` is in points, and the text is 8 pt at it.
+    - ``basis`` and ``normalize`` are as for ``evaluate``.
+    - Past ``max_regions`` the network's regions are not listed, and a map finds just those that it
+      crosses.
 
     >>> list(plot("kruk2004").polygons)
     ['I', 'II', 'III', 'IV', 'V', 'VI', 'VII', 'VIII']
+
+    Raises ``InputError`` for a bad option, a missing number, or a map with a continuous deadline,
+    and ``LimitError`` if a map crosses more than ``max_regions``, or ``shares`` need more.
     """
     network = as_network(network)
     with in_file(network.source):
-        if isinstance(stations, str):
-            stations = [stations] if stations in network.stations else list(stations)
-        names = () if stations is None else read_list(stations, "stations")
-        chosen = [position(name, network.stations, "station") for name in names]
+        chosen = _read_stations(network, stations)
         given = [None] * len(network.stations)
         if fixed is not None and len(fixed):
             given = in_order(fixed, network.stations, "fixed", "station", network.stations)
@@ -75,13 +80,7 @@ def plot(
         if choose(kind, KINDS, "kind") in ("network", "profile") and shares:
             raise InputError("only a map of regions or frontiers is shaded", "shares")
         if kind == "profile":
-            shown = chosen or range(len(network.stations))
-            if state is None:
-                raise InputError("a profile needs a state", "state")
-            if len(shown) > _PROFILE_STATIONS:
-                raise InputError(f"choose at most {_PROFILE_STATIONS} to draw", "stations")
-            result = evaluate(network, state, basis=basis, normalize=normalize)
-            return Figure(profile_scene(result, shown, width))
+            return _profile_figure(network, state, chosen, basis, normalize, width)
         if kind == "network":
             if state is not None:
                 raise InputError("the figure of the network takes none", "state")
@@ -108,17 +107,41 @@ def plot(
             geometry = Slice.walked(network, basis, normalize, pair, held, max_regions)
         else:
             geometry = Slice.of(table, normalize, pair, held)
-        frontiers, mark = (
-            kind == "frontiers",
-            (queues[pair[0]], queues[pair[1]]) if queues else None,
-        )
-        box = (
-            _read_window(window, frontiers)
-            if window
-            else geometry.window(frontiers, late.watched if late else (), mark)
-        )
-        drawn = Map(geometry, box, frontiers, late, mark, Shading.of(table) if shares else None)
+        frontiers = kind == "frontiers"
+        mark = (queues[pair[0]], queues[pair[1]]) if queues else None
+        if window:
+            box = _read_window(window, signed=frontiers)
+        else:
+            box = geometry.window(frontiers, late.watched if late else (), mark)
+        shading = Shading.of(table) if shares else None
+        drawn = Map(geometry, box, frontiers, late, mark, shading)
         return Figure(drawn.scene(width), box, drawn.polygons)
+
+
+def _read_stations(network: Network, stations: Sequence[Name] | None) -> list[int]:
+    if stations is None:
+        return []
+    if isinstance(stations, str):
+        stations = [stations] if stations in network.stations else list(stations)
+    names = read_list(stations, "stations")
+    return [position(name, network.stations, "station") for name in names]
+
+
+def _profile_figure(
+    network: Network,
+    state: Iterable[object] | None,
+    stations: Sequence[int],
+    basis: str,
+    normalize: bool,
+    width: float | None,
+) -> Figure:
+    shown = stations or range(len(network.stations))
+    if state is None:
+        raise InputError("a profile needs a state", "state")
+    if len(shown) > _PROFILE_STATIONS:
+        raise InputError(f"choose at most {_PROFILE_STATIONS} to draw", "stations")
+    result = evaluate(network, state, basis=basis, normalize=normalize)
+    return Figure(profile_scene(result, shown, width))
 
 
 def _held(
@@ -138,7 +161,8 @@ def _held(
 
 
 def _read_window(window: Sequence[object], signed: bool) -> tuple[Range, Range]:
-    ends = [(read_number if signed else read_non_negative)(end, "window") for end in window]
+    read = read_number if signed else read_non_negative
+    ends = [read(end, "window") for end in window]
     if len(ends) != 4 or ends[0] >= ends[1] or ends[2] >= ends[3]:
         raise InputError("expected left, right, bottom, top, with each pair ascending", "window")
     return (ends[0], ends[1]), (ends[2], ends[3])

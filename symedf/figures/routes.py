@@ -7,8 +7,11 @@ from symedf.drawing.polygons import rectangle
 from symedf.drawing.scene import PALE, WHITE, Area, Dot, Label, Line, Point, Scene, fitted, stroke
 from symedf.model.network import Network
 
-_ROW, _TURN, _DROP = 18.0, 15.0, 13.0
-_PITCH, _LEAST_PITCH = 62.0, 34.0  # between stations
+_ROW = 18.0  # between classes
+_TURN = 15.0  # how far a track runs past a station before it turns back
+_DROP = 13.0  # and how far it then drops
+_PITCH = 62.0  # between stations
+_LEAST_PITCH = 34.0
 
 
 def route_scene(network: Network, width: float | None = None) -> Scene:
@@ -37,7 +40,8 @@ def _routes(network: Network, headers: list[list[str]], pitch: float) -> Scene:
         scene.areas.insert(0, Area(bar, PALE))
         for n, line in enumerate(reversed(lines)):
             scene.write(line, pitch * j, 18 + 9 * n)
-    scene.write("station", min(-31, -max(Label(line).width for line in headers[0]) / 2 - 6), 18, -1)
+    first_width = max(Label(line).width for line in headers[0])
+    scene.write("station", min(-31, -first_width / 2 - 6), 18, -1)
     return scene
 
 
@@ -53,7 +57,8 @@ def _track(scene: Scene, xs: list[float], y: float, k: int) -> float:
         scene.labels.append(Label(str(step), (x, y)))
         if onward != heading:
             points += [(x + _TURN * heading, y), (x + _TURN * heading, y - _DROP)]
-            y, heading = y - _DROP, onward
+            y -= _DROP
+            heading = onward
     scene.lines.append(Line([*points, (xs[-1] + 22 * heading, y)], colour, 1.0, dash))
     _arrowhead(scene, (xs[-1] + 27 * heading, y), heading, colour)
     return y

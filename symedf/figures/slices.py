@@ -17,6 +17,7 @@ from symedf.figures.walking import Exact, pattern_at, walk
 from symedf.frontiers.inverse import System
 from symedf.model.network import Network
 from symedf.tables.corners import named_places
+from symedf.tables.internal import listing_of, occupancy_of, vertex_names
 from symedf.tables.numeric import NumericSolver
 from symedf.tables.occupancy import Feed, Occupancy
 from symedf.tables.order_graph import OrderGraph
@@ -34,15 +35,17 @@ class Tile:
     bounds: Sequence[Plane]
     frontiers: Sequence[Plane]
 
+    def holds(self, point: Exact) -> bool:
+        """Whether a point lies in it, or on its edge."""
+        return all(_value(bound, point) >= 0 for bound in self.bounds)
+
     def on_time(self, watched: Iterable[int]) -> list[Plane]:
         """The frontiers that decide who is late. None may be below zero."""
         return [self.frontiers[j] for j in watched]
 
     def image(self, point: Exact, stations: Iterable[int]) -> list[Fraction]:
         """These stations' frontiers at a point."""
-        return [
-            a * point[0] + b * point[1] + c for a, b, c in (self.frontiers[j] for j in stations)
-        ]
+        return [_value(self.frontiers[j], point) for j in stations]
 
     def in_frontiers(self, pair: Sequence[int]) -> Tile:
         """The same tile, with the frontiers of the two stations as coordinates."""
@@ -51,7 +54,8 @@ class Tile:
 
         def moved(plane: Plane) -> Plane:
             p, q, r = plane
-            u, v = (p * e - q * d) / determinant, (q * a - p * b) / determinant
+            u = (p * e - q * d) / determinant
+            v = (q * a - p * b) / determinant
             return u, v, r - u * c - v * f
 
         return Tile(self.name, list(map(moved, self.bounds)), list(map(moved, self.frontiers)))
@@ -63,7 +67,8 @@ class Slice:
     def __init__(
         self, solver: NumericSolver, pair: Sequence[int], fixed: Mapping[int, Fraction]
     ) -> None:
-        self.network, self.basis = solver.graph.network, solver.basis
+        self.network = solver.graph.network
+        self.basis = solver.basis
         self.pair = pair
         self.fixed = fixed
         self.tiles: list[tuple[Tile, list[Exact]]] = []
@@ -85,15 +90,16 @@ class Slice:
         cls, table: Table, normalize: bool, pair: Sequence[int], fixed: Mapping[int, Fraction]
     ) -> Slice:
         """The slice of a table, with its names."""
-        self = cls(NumericSolver(table._listing.graph, table.basis, normalize), pair, fixed)
+        self = cls(NumericSolver(listing_of(table).graph, table.basis, normalize), pair, fixed)
         # A slice may run inside a boundary. Regions meet face to face, so those that share it
         # then have one and the same polygon, and the first in table order takes it.
         tiles: dict[frozenset[Exact], tuple[Tile, list[Exact]]] = {}
         for region in table:
-            tile, polygon = self._tile(region.name, region._occupancy)
+            tile, polygon = self._tile(region.name, occupancy_of(region))
             if polygon:
                 tiles.setdefault(frozenset(polygon), (tile, polygon))
-        self.table, self.tiles = table, list(tiles.values())
+        self.table = table
+        self.tiles = list(tiles.values())
         return self
 
     @classmethod
@@ -107,14 +113,19 @@ class Slice:
         limit: int,
     ) -> Slice:
         """The slice of a network that has no table. Its regions are named S1, S2, ..."""
-        graph, system = OrderGraph(network, by_numbers=True), System.of(network, basis, normalize)
+        graph = OrderGraph(network, by_numbers=True)
+        system = System.of(network, basis, normalize)
         self = cls(NumericSolver(graph, basis, normalize), pair, fixed)
         tile = cache(lambda pattern: self._tile("", Occupancy(graph, pattern)))
 
         def locate(point: Exact) -> int:
             return pattern_at(system, graph, {**fixed, **dict(zip(pair, point))})
 
-        found = list(islice(walk(locate, lambda pattern: tile(pattern)[1], self._far), limit + 1))
+        def outline(pattern: int) -> list[Exact]:
+            _, polygon = tile(pattern)
+            return polygon
+
+        found = list(islice(walk(locate, outline, self._far), limit + 1))
         if len(found) > limit:
             cause = f"the map is past the limit of {limit:,} regions; raise --max-regions"
             raise LimitError(cause, file=network.source)
@@ -126,11 +137,16 @@ class Slice:
         """Where in ``_planes`` the station's frontier is, given where its feed's anchors are."""
         slope, shares = self._solver.shares(station, feed)
         place = {node: anchor for (_, node), anchor in zip(feed, anchors)}
-        own = *(station == j for j in self.pair), self.fixed.get(station, 0)
-        a, b, c = (
-            sum((share * self._planes[place[node]][n] for node, share in shares.items()), slope * x)
-            for n, x in enumerate(own)
-        )
+        # The station's own queue is x, or y, or a constant.
+        across, up = self.pair
+        a = slope if station == across else Fraction(0)
+        b = slope if station == up else Fraction(0)
+        c = slope * self.fixed.get(station, 0)
+        for node, share in shares.items():
+            anchor_a, anchor_b, anchor_c = self._planes[place[node]]
+            a += share * anchor_a
+            b += share * anchor_b
+            c += share * anchor_c
         return self._place((a, b, c))
 
     def _place(self, plane: Plane) -> int:
@@ -146,7 +162,7 @@ class Slice:
             places[j] = self._frontier(j, feed, tuple(places[anchor] for _, anchor in feed))
         edges = {(places[a], places[b]): None for a, b in occupancy.facets()}
         bounds = [_minus(self._planes[a], self._planes[b]) for a, b in edges if a != b]
-        bounds = [(a, b, c) for a, b, c in bounds if a or b or c < 0]
+        bounds = [(a, b, c) for a, b, c in bounds if a or b or c < 0]  # the rest always hold
         frontiers = [self._planes[place] for place in places[: occupancy.graph.stations]]
         quadrant = rectangle(Fraction(0), Fraction(0), self._far, self._far)
         return Tile(name, bounds, frontiers), clip(quadrant, bounds)
@@ -157,7 +173,7 @@ class Slice:
         if self.table is None or len(self.table) > limits.MAPPED_VERTICES:
             return {}
         try:
-            listed = self.table._vertex_names()
+            listed = vertex_names(self.table)
         except LimitError:
             return {}
         places = named_places(listed, self.network.substitutions("deadlines"))
@@ -172,8 +188,7 @@ class Slice:
 
     def image(self, point: Exact) -> Exact:
         """The two frontiers at a state."""
-        x, y = point
-        tile = next(t for t, _ in self.tiles if all(a * x + b * y + c >= 0 for a, b, c in t.bounds))
+        tile = next(tile for tile, _ in self.tiles if tile.holds(point))
         u, v = tile.image(point, self.pair)
         return u, v
 
@@ -191,9 +206,11 @@ class Slice:
             corners[mark] = list(self.image(mark))
         if frontiers:
             values = [value for image in corners.values() for value in image]
-            low, high = min(values), max(values)
+            low = min(values)
+            high = max(values)
             span = high - low or Fraction(100)
-            both = (low - span * (Fraction(1, 3) if high > low else 1), high + span / 12)
+            beneath = span / 3 if high > low else span
+            both = (low - beneath, high + span / 12)
             return both, both
         sizes = []
         extents = [max(point[n] for point in corners) for n in (0, 1)]
@@ -203,6 +220,12 @@ class Slice:
             step = tick_step(size) / 2
             sizes.append(math.ceil(size / step) * step)
         return (Fraction(0), sizes[0]), (Fraction(0), sizes[1])
+
+
+def _value(plane: Plane, point: Exact) -> Fraction:
+    a, b, c = plane
+    x, y = point
+    return a * x + b * y + c
 
 
 def _minus(a: Plane, b: Plane) -> Plane:

@@ -17,10 +17,10 @@ def pattern_at(system: System, graph: OrderGraph, state: Mapping[int, Fraction])
     heights = {j: (frontier, -n) for n, (j, frontier) in enumerate(placed.items(), 1)}
     anchors = [(flow.deadline or Fraction(0), 0) for flow in graph.flows]
     pattern = 0
-    for flow, _, j, bit in graph.visits:
-        if heights[j] < anchors[flow]:
-            pattern |= bit
-            anchors[flow] = heights[j]
+    for visit in graph.visits:
+        if heights[visit.station] < anchors[visit.flow]:
+            pattern |= visit.bit
+            anchors[visit.flow] = heights[visit.station]
     return pattern
 
 
@@ -35,9 +35,12 @@ def walk(
     def beyond(point: Exact, dx: Fraction, dy: Fraction) -> int:
         step = Fraction(1, 2**20)
         while True:  # the probe comes in along a curve, so that it cannot stay on a boundary
-            x, y = point[0] + step * (dx - step * dy), point[1] + step * (dy + step * dx)
-            if x > 0 < y and _holds(outline(pattern := locate((x, y))), point):
-                return pattern
+            x = point[0] + step * (dx - step * dy)
+            y = point[1] + step * (dy + step * dx)
+            if x > 0 and y > 0:
+                pattern = locate((x, y))
+                if _holds(outline(pattern), point):
+                    return pattern
             step *= step
 
     met: Counter[frozenset[Exact]] = Counter()
@@ -47,7 +50,8 @@ def walk(
         yield pattern
         for side in sides(outline(pattern)):
             met[frozenset(side)] += 1
-            if not any(a == b and a in (0, far) for a, b in zip(*side)):
+            is_on_the_rim = any(a == b and a in (0, far) for a, b in zip(*side))
+            if not is_on_the_rim:
                 pending.append(side)
         while pending and met[frozenset(pending[0])] > 1:
             pending.popleft()
@@ -55,7 +59,8 @@ def walk(
             return
         (x, y), (u, v) = pending.popleft()
         length = abs(v - y) + abs(x - u)
-        pattern = beyond(((x + u) / 2, (y + v) / 2), (v - y) / length, (x - u) / length)
+        middle = ((x + u) / 2, (y + v) / 2)
+        pattern = beyond(middle, (v - y) / length, (x - u) / length)
 
 
 def _holds(polygon: Sequence[Exact], point: Exact) -> bool:

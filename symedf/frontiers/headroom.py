@@ -15,10 +15,10 @@ _RESOLUTION = 2**100
 
 def headroom_work(network: Network) -> int:
     """Roughly what the headrooms cost: stations times visits, a curved piece counting as five."""
-    pieces = (
-        sum(1 if low == high else 5 for low, high, _ in y.pieces) for y in deadlines_of(network)
-    )
-    return len(network.stations) * sum(len(route) * n for route, n in zip(network.routes, pieces))
+    work = 0
+    for route, deadline in zip(network.routes, deadlines_of(network)):
+        work += len(route) * sum(1 if piece.low == piece.high else 5 for piece in deadline.pieces)
+    return len(network.stations) * work
 
 
 def headrooms(system: System, state: Sequence[Fraction], solution: Solution) -> list[Number]:
@@ -34,14 +34,16 @@ def headrooms(system: System, state: Sequence[Fraction], solution: Solution) -> 
 
     result: list[Number] = []
     for j, queue in enumerate(state):
-        moving, pending = {j}, [j]
+        moving = {j}  # the stations whose frontiers fall as this queue grows
+        pending = [j]
         while pending:
             new = feeds[pending.pop()] - moving
             moving |= new
             pending += new
         own_limit = sum(a.above(Fraction(0)) for a in arrivals[j].values()) - queue
         room, exact = _search(_restrict(system, moving, frontiers), state, j, own_limit)
-        result.append(room if exact and not solution.inexact - moving else to_float(room))
+        held_are_exact = solution.inexact <= moving
+        result.append(room if exact and held_are_exact else to_float(room))
     return result
 
 
@@ -50,7 +52,8 @@ def _restrict(system: System, moving: set[int], frontiers: dict[int, Fraction]) 
     routes = []
     for route in system.routes:
         if any(stop.station in moving for stop in route):
-            kept, ceiling = [], None
+            kept = []
+            ceiling = None
             for stop in route:
                 if stop.station in moving:
                     kept.append(stop._replace(ceiling=ceiling))
@@ -76,7 +79,9 @@ def _search(
 
     curved = any(not route[0].deadline.is_discrete for route in system.routes)
     tick = high / _RESOLUTION
-    low, growth, tried = Fraction(0), high, set()
+    low = Fraction(0)
+    growth = high
+    tried = set()
     while high - low > tick:
         tried.add(growth)
         here = solve(growth)
@@ -89,11 +94,14 @@ def _search(
                 return growth, not here.inexact
             low = growth
             break
-        low, high = (growth, high) if least >= 0 else (low, growth)
+        if least >= 0:
+            low = growth
+        else:
+            high = growth
         guess = min(
             growth + tick * f / (f - after[j]) for j, f in here.frontiers.items() if after[j] < f
         )
-        if curved:
+        if curved:  # round it, or its digits would double at each step
             guess = guess // (tick / 2) * (tick / 2)
         growth = guess if low <= guess <= high and guess not in tried else (low + high) / 2
     simple = low.limit_denominator(10**12)

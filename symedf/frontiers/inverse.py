@@ -73,57 +73,83 @@ class System:
 
     def invert(self, state: ByStation) -> Solution:
         """Lemma 5.1: of the stations reached so far, fix the one whose frontier is largest."""
-        frontiers: dict[int, Fraction] = {}
-        inexact: set[int] = set()
-        reached: dict[int, dict[int, Arrival]] = defaultdict(dict)
-        waiting: dict[int, list[int]] = defaultdict(list)
-        best: dict[int, Fraction] = {}  # a class that arrives below this passes through
-        steps = [0] * len(self.routes)
-        caps: list[Fraction | None] = [None] * len(self.routes)
-        rough_cap: set[int] = set()  # classes whose cap is an inexact frontier
-        candidates: list[tuple[Fraction, int, bool]] = []
-        moving: Iterable[int] = range(len(self.routes))
+        return _Inversion(self.routes, state).run()
+
+
+class _Inversion:
+    """The steps of Lemma 5.1. Each class waits at the first station on its route not yet fixed."""
+
+    def __init__(self, routes: Sequence[Sequence[Stop]], state: ByStation) -> None:
+        self._routes = routes
+        self._state = state
+        self._frontiers: dict[int, Fraction] = {}  # in the order that they are fixed
+        self._inexact: set[int] = set()
+        # By station:
+        self._waiting: dict[int, list[int]] = defaultdict(list)
+        self._reached: dict[int, dict[int, Arrival]] = defaultdict(dict)  # those that may queue
+        self._best: dict[int, Fraction] = {}  # a class that arrives below this passes through
+        # By class:
+        self._steps = [0] * len(routes)
+        self._caps: list[Fraction | None] = [None] * len(routes)
+        self._rough_caps: set[int] = set()  # classes whose cap is an inexact frontier
+
+    def run(self) -> Solution:
+        candidates: list[tuple[Fraction, int, bool]] = []  # a heap: -frontier, station, exact
+        moving: Iterable[int] = range(len(self._routes))
         while True:
-            changed = set()
-            for k in moving:
-                for station, weight, deadline, ceiling in self.routes[k][steps[k] :]:
-                    if ceiling is not None:
-                        caps[k] = lower(caps[k], ceiling)
-                    if station not in frontiers:
-                        arrival = Arrival(weight, deadline, caps[k])
-                        waiting[station].append(k)
-                        if station not in best or arrival.top >= best[station]:
-                            reached[station][k] = arrival
-                            changed.add(station)
-                        break
-                    steps[k] += 1
-                    caps[k] = lower(caps[k], frontiers[station])
-                    if caps[k] is frontiers[station]:
-                        (rough_cap.add if station in inexact else rough_cap.discard)(k)
+            changed = {self._advance(k) for k in moving}
             for j in changed:
-                value, exact = solve_station(reached[j].values(), state[j])
-                exact = exact and not any(
-                    k in rough_cap and value <= arrival.top < arrival.deadline.largest
-                    for k, arrival in reached[j].items()
-                )
-                if not exact and abs(value) < _NOISE * max(
-                    a.deadline.largest for a in reached[j].values()
-                ):
-                    value = Fraction(
-                        0
-                    )  # irrational roots upstream have cancelled, to the bits kept
-                best[j] = value
-                heapq.heappush(candidates, (-value, j, exact))
+                if j is not None:
+                    value, exact = self._candidate(j)
+                    self._best[j] = value
+                    heapq.heappush(candidates, (-value, j, exact))
             # More classes only raise a station's candidate, so its newest one pops first.
-            while candidates and candidates[0][1] in frontiers:
+            while candidates and candidates[0][1] in self._frontiers:
                 heapq.heappop(candidates)
             if not candidates:
-                return Solution(frontiers, frozenset(inexact))
-            negated, j, exact = heapq.heappop(candidates)
-            frontiers[j] = -negated
+                return Solution(self._frontiers, frozenset(self._inexact))
+            negated, station, exact = heapq.heappop(candidates)
+            self._frontiers[station] = -negated
             if not exact:
-                inexact.add(j)
-            moving = waiting[j]
+                self._inexact.add(station)
+            moving = self._waiting[station]
+
+    def _advance(self, k: int) -> int | None:
+        """Move a class past the fixed stations. Return the one whose equation it joins, if any."""
+        cap = self._caps[k]
+        for stop in self._routes[k][self._steps[k] :]:
+            j = stop.station
+            if stop.ceiling is not None:
+                cap = lower(cap, stop.ceiling)
+            if j not in self._frontiers:
+                self._caps[k] = cap
+                self._waiting[j].append(k)
+                arrival = Arrival(stop.weight, stop.deadline, cap)
+                if j in self._best and arrival.top < self._best[j]:
+                    return None
+                self._reached[j][k] = arrival
+                return j
+            self._steps[k] += 1
+            cap = lower(cap, self._frontiers[j])
+            if cap is self._frontiers[j]:
+                if j in self._inexact:
+                    self._rough_caps.add(k)
+                else:
+                    self._rough_caps.discard(k)
+        return None
+
+    def _candidate(self, station: int) -> tuple[Fraction, bool]:
+        """A station's frontier if no more classes queue there, and whether the value is exact."""
+        arrivals = self._reached[station]
+        value, exact = solve_station(arrivals.values(), self._state[station])
+        for k, arrival in arrivals.items():
+            if k in self._rough_caps and value <= arrival.top < arrival.deadline.largest:
+                exact = False
+        if not exact:
+            scale = max(arrival.deadline.largest for arrival in arrivals.values())
+            if abs(value) < _NOISE * scale:  # irrational roots have cancelled, to the bits kept
+                value = Fraction(0)
+        return value, exact
 
 
 def forward(
@@ -137,6 +163,9 @@ def forward(
 
     >>> forward("kruk2004", [243.75, 181.25])
     (Fraction(50, 1), Fraction(58, 1))
+
+    ``frontiers`` has a number for each station, by name or in order. The other arguments are those
+    of ``invert``. Raises ``InputError`` for bad frontiers, or a network that lacks a number.
     """
     network = as_network(network)
     values = read_state(network, frontiers, "frontiers", signed=True)
@@ -150,6 +179,10 @@ def invert(
 
     >>> invert("kruk2004", [50, 58])
     (Fraction(975, 4), Fraction(725, 4))
+
+    ``network`` is a ``Network``, a file or an example's name. ``state`` has a number for each
+    station, by name or in order, and ``basis`` says whether those are ``"queue"`` lengths or
+    ``"workload"``. ``normalize`` divides the rates at each station by its traffic intensity.
 
     Raises ``InputError`` for a bad state, or a network that lacks a number.
     """

@@ -4,7 +4,6 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 from functools import partial
-from itertools import filterfalse
 
 from symedf import limits
 from symedf.errors import LimitError
@@ -15,7 +14,13 @@ from symedf.model.station_orders import sequences
 
 def _reachable(network: Network, placed: frozenset[int]) -> set[int]:
     """(3.10): on each path of the DAG, the first station that is not yet placed."""
-    return {next(filterfalse(placed.__contains__, route), -1) for route in network.routes} - {-1}
+    reachable = set()
+    for route in network.routes:
+        for j in route:
+            if j not in placed:
+                reachable.add(j)
+                break
+    return reachable
 
 
 def orders(network: NetworkLike) -> Iterator[tuple[str, ...]]:
@@ -24,6 +29,8 @@ def orders(network: NetworkLike) -> Iterator[tuple[str, ...]]:
     >>> from symedf import Network
     >>> ["".join(order) for order in orders(Network([(1, 2, 3), (3, 2, 1)]))]
     ['123', '132', '312', '321']
+
+    ``network`` is a ``Network``, a file or an example's name. An invalid one raises ``InputError``.
     """
     network = as_network(network)
     for order in sequences(len(network.stations), partial(_reachable, network)):
@@ -36,15 +43,18 @@ def count_orders(network: NetworkLike) -> int:
     >>> count_orders("job-shop")
     6
 
-    Raises ``LimitError`` if there are too many subsets to visit.
+    ``network`` is a ``Network``, a file or an example's name. Raises ``InputError`` for an invalid
+    one, and ``LimitError`` if there are too many subsets to visit.
     """
     network = as_network(network)
-    layer, total, visited = Counter({frozenset[int](): 1}), 0, 0
+    layer = Counter({frozenset[int](): 1})  # the ways to place each set of stations first
+    total = 0
+    visited = 0
     for remaining in range(len(network.stations), -1, -1):
         following: Counter[frozenset[int]] = Counter()
         for placed, ways in layer.items():
             choices = _reachable(network, placed)
-            if len(choices) == remaining:
+            if len(choices) == remaining:  # the rest may come in any order
                 total += ways * math.factorial(remaining)
                 continue
             for j in choices:
@@ -55,5 +65,6 @@ def count_orders(network: NetworkLike) -> int:
                     "subsets of stations; list the first few with orders --first N",
                     file=network.source,
                 )
-        layer, visited = following, visited + len(following)
+        layer = following
+        visited += len(following)
     return total

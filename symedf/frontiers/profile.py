@@ -23,13 +23,13 @@ def _elementwise(method: Callable[[Any, object], Number]) -> Callable[..., Any]:
 
     @wraps(method)
     def apply(self: Any, *args: Any, **named: Any) -> Any:
-        if len(given := [*args, *named.values()]) == 1 and (
-            is_list(values := given[0]) or _is_array(values)
-        ):
-            if not hasattr(values, "shape"):
-                return tuple(apply(self, value) for value in values)
+        given = [*args, *named.values()]
+        if len(given) != 1 or not (is_list(given[0]) or _is_array(given[0])):
+            return method(self, *args, **named)
+        (values,) = given
+        if hasattr(values, "shape"):
             return self._on_array(method, values)
-        return method(self, *args, **named)
+        return tuple(apply(self, value) for value in values)
 
     return apply
 
@@ -40,7 +40,8 @@ class Profile:
 
     Results are ``Fraction``s, or floats where a frontier is irrational. ``cdf``, ``density`` and
     ``quantile`` raise ``InputError`` for an empty queue, which has no distribution. Given a list, a
-    method returns a tuple; given an array, an array of floats.
+    method returns a tuple; given an array, an array of floats. Each raises ``InputError`` for an
+    argument that is no number, or is out of range.
     """
 
     _frontier: Fraction
@@ -60,24 +61,24 @@ class Profile:
 
     @_elementwise
     def above(self, lead_time: object) -> Number:
-        """The count, or work, with more lead time than this."""
+        """The count, or work, with more than this ``lead_time``."""
         return self._result(self._above(_read(lead_time)))
 
     @_elementwise
     def cdf(self, lead_time: object) -> Number:
-        """The share with this lead time or less."""
+        """The share with this ``lead_time`` or less."""
         return self._result(1 - self._above(_read(lead_time)) / self._mass())
 
     @_elementwise
     def density(self, lead_time: object) -> Number:
-        """The derivative of ``cdf``, from the right."""
+        """The derivative of ``cdf`` at this ``lead_time``, from the right."""
         y = _read(lead_time)
         present = [a for a in self._arrivals if self._frontier <= y < a.top]
         return self._result(sum(a.weight * a.deadline.survival(y) for a in present) / self._mass())
 
     @_elementwise
     def quantile(self, probability: object) -> Number:
-        """The lead time at which ``cdf`` reaches this probability."""
+        """The lead time at which ``cdf`` reaches this ``probability``, from 0 to 1."""
         share = read_number(probability, "probability")
         if not 0 <= share <= 1:
             raise InputError("must be between 0 and 1", "probability")
@@ -88,33 +89,50 @@ class Profile:
         """``above``, ``cdf`` and ``density`` of plain numbers are worked out at once, in floats."""
         import numpy as np
 
-        array, name = np.asanyarray(values), method.__name__
+        array = np.asanyarray(values)
+        name = method.__name__
         is_plain = type(array) is np.ndarray and array.dtype.kind in "iuf"
         if name == "quantile" or not (is_plain and np.isfinite(array).all()):
             results = [to_float(method(self, value)) for value in array.flat]
             return np.array(results, dtype=float).reshape(array.shape)
-        y, front = array.astype(float), self._frontier
-        height = np.maximum(y - to_float(front), 0)  # from the frontier, so that nothing cancels
-        above, density = np.zeros(y.shape), np.zeros(y.shape)
-        for arrival in (a for a in self._arrivals if a.top > front):
-            for low, high, probability in arrival.deadline.pieces:
-                top, weight = min(arrival.top, high), to_float(arrival.weight * probability)
-                bend, cap, end = (to_float(x - front) for x in (min(low, top), top, high))
-                above += weight * np.maximum(bend - height, 0)
-                share = 1.0
-                if low < top:
-                    start, width = np.clip(height, bend, cap), to_float(high - low)
-                    above += weight * (cap - start) * (2 * end - cap - start) / (2 * width)
-                    share = (end - start) / width
-                density += weight * share * ((y >= to_float(front)) & (y < to_float(top)))
+        y = array.astype(float)
+        above, density = self._in_floats(y)
         if name == "above":
             return above
         mass = to_float(self._mass())
-        return (
-            density / mass
-            if name == "density"
-            else np.where(height > 0, 1 - above / mass, 0).clip(0)
-        )
+        if name == "density":
+            return density / mass
+        return np.where(y > to_float(self._frontier), 1 - above / mass, 0).clip(0)
+
+    def _in_floats(self, y: Any) -> tuple[Any, Any]:
+        """The mass above an array of lead times, and its density there."""
+        import numpy as np
+
+        front = self._frontier
+        height = np.maximum(y - to_float(front), 0)  # from the frontier, so that nothing cancels
+        above = np.zeros(y.shape)
+        density = np.zeros(y.shape)
+        for arrival in self._arrivals:
+            if arrival.top <= front:
+                continue
+            for piece in arrival.deadline.pieces:
+                # A piece's density is flat up to its bend. Then it falls in a line that would
+                # reach zero at its end, but is cut off at its cap.
+                top = min(arrival.top, piece.high)
+                weight = to_float(arrival.weight * piece.probability)
+                bend = to_float(min(piece.low, top) - front)
+                cap = to_float(top - front)
+                end = to_float(piece.high - front)
+                above += weight * np.maximum(bend - height, 0)
+                share = 1.0
+                if piece.low < top:
+                    start = np.clip(height, bend, cap)
+                    width = to_float(piece.high - piece.low)
+                    above += weight * (cap - start) * (2 * end - cap - start) / (2 * width)
+                    share = (end - start) / width
+                is_present = (y >= to_float(front)) & (y < to_float(top))
+                density += np.where(is_present, weight * share, 0)
+        return above, density
 
     def __repr__(self) -> str:
         span = " to ".join(map(rounded, self.support))

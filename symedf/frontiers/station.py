@@ -43,11 +43,12 @@ def solve_station(arrivals: Iterable[Arrival], mass: Fraction) -> tuple[Fraction
     Going down from the top, the density jumps or changes slope at finitely many points, so the
     mass is linear or quadratic between them.
     """
+    # A lead time, the jump in the density there, and the change in its slope.
     changes: list[tuple[Fraction, Fraction | int, Fraction | int]] = []
-    for weight, deadline, cap in arrivals:
-        for low, high, probability in deadline.pieces:
-            share = weight if probability == 1 else weight * probability
-            top = lower(cap, high)
+    for arrival in arrivals:
+        for low, high, probability in arrival.deadline.pieces:
+            share = arrival.weight if probability == 1 else arrival.weight * probability
+            top = lower(arrival.cap, high)
             if top <= low:
                 changes.append((top, share, 0))
             else:
@@ -58,12 +59,14 @@ def solve_station(arrivals: Iterable[Arrival], mass: Fraction) -> tuple[Fraction
     y, density, slope = changes[0]
     for point, jump, bend in changes[1:]:
         width = y - point
-        passed = width * (density + slope * width / 2 if slope else density)
+        mean_density = density + slope * width / 2 if slope else density
+        passed = width * mean_density
         if passed >= mass:
             break
         mass -= passed
         density += jump + slope * width if slope else jump
-        y, slope = point, slope + bend
+        y = point
+        slope += bend
     if not mass:
         return y, True
     if not slope:

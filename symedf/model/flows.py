@@ -16,7 +16,11 @@ if TYPE_CHECKING:
 
 
 class Flow(NamedTuple):
-    """A class with a constant deadline, or one value of a class's discrete deadline."""
+    """A class with a constant deadline, or one value of a class's discrete deadline.
+
+    ``part`` says which value, and ``probability`` what share of the class has it. Stored tables
+    call a flow that is only a part of its class a subclass.
+    """
 
     customer_class: int
     part: int | None
@@ -72,8 +76,7 @@ def deadline_levels(
     A level is named by its first flow and has the attribute ``flows``. Edges run downward.
     ``by_numbers`` orders the deadlines by their values even where the network states an order.
     """
-    order: nx.DiGraph[int] = nx.empty_graph(len(flows), nx.DiGraph)
-    falling = sorted(order, key=lambda f: -(flows[f].deadline or 0))
+    falling = sorted(range(len(flows)), key=lambda f: -(flows[f].deadline or 0))
     if by_numbers or network.deadline_order is None:
         pairs = list(pairwise(f for f in falling if flows[f].deadline is not None))
         pairs += [(b, a) for a, b in pairs if flows[a].deadline == flows[b].deadline]
@@ -81,9 +84,12 @@ def deadline_levels(
         own: dict[str, list[int]] = {name: [] for name in network.class_names}
         for f in falling:
             own[network.class_names[flows[f].customer_class]].append(f)
-        pairs = [(own[a][0], own[b][0]) for a, _, b in network.deadline_order]
-        pairs += [(own[b][0], own[a][0]) for a, sign, b in network.deadline_order if sign == "="]
+        top = {name: values[0] for name, values in own.items()}
+        pairs = [(top[a], top[b]) for a, _, b in network.deadline_order]
+        pairs += [(top[b], top[a]) for a, sign, b in network.deadline_order if sign == "="]
         pairs += [pair for values in own.values() for pair in pairwise(values)]
+    # A pair says "at least", so equal deadlines lie on a cycle.
+    order: nx.DiGraph[int] = nx.empty_graph(len(flows), nx.DiGraph)
     order.add_edges_from(pairs)
     levels: nx.DiGraph[int] = nx.DiGraph()
     groups = sorted(map(sorted, nx.strongly_connected_components(order)))

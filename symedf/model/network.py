@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -12,6 +12,7 @@ import networkx as nx
 
 from symedf.errors import InputError, choose, in_file, quote
 from symedf.exact import describe, show
+from symedf.model import symbols
 from symedf.model.class_list import order_stations, read_classes, refuse_stray_keys
 from symedf.model.classes import CustomerClass, class_keys, read_stations
 from symedf.model.deadline_order import Relation, check_numbers, read_order, without
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
     from sympy import Rational, Symbol
 
 _KINDS = ("rates", "deadlines")
+_GRAPH_KEYS = tuple(key for key in TOP_KEYS if key != "classes")  # attributes of the whole DAG
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -40,7 +42,9 @@ class Network:
 
     ``classes`` maps each name to a table of keys or to a bare route. A list of those names the
     classes 1, 2, ... A pandas frame, or records with a ``name``, are read as a sheet of flows.
-    ``source`` is the file that errors name.
+    ``stations`` fixes the stations' order. ``deadline_order`` is the order that a symbolic table
+    assumes, by default that of the numbers. ``title`` heads documents, ``time_unit`` is the unit
+    of every time and rate, and ``source`` is the file that errors name.
 
     >>> network = Network([(1, 2), (2, 1), (1,), (2,)], deadline_order="1 >= 2 >= 3 >= 4")
     >>> network.classes_at(1)
@@ -68,7 +72,8 @@ class Network:
     ) -> None:
         with in_file(source):
             listed = read_classes(classes, time_unit, source)
-            read, order = listed.classes, None
+            read = listed.classes
+            order = None
             if deadline_order is not None:
                 order = read_order(deadline_order, [c.name for c in (*read, *listed.idle)])
                 order = without(order, [c.name for c in listed.idle])
@@ -86,7 +91,10 @@ class Network:
 
     @classmethod
     def from_data(cls, data: object, source: str | None = None) -> Network:
-        """Build a network from the parsed content of a network file."""
+        """Build a network from ``data``, the parsed content of a network file.
+
+        ``source`` is the file that errors name. Raises ``InputError`` if it is no valid network.
+        """
         with in_file(source):
             table: dict[str, Any] = read_table(data, TOP_KEYS, None)
             classes = table.pop("classes", {})
@@ -98,11 +106,14 @@ class Network:
     def from_graph(cls, dag: nx.DiGraph[Any]) -> Network:
         """The inverse of ``graph``. A class's own numbers may stand on just one of its nodes.
 
+        ``dag`` has a node for each ``(class, station)``, and an edge for each hop. Raises
+        ``InputError`` unless each class's visits form one path and carry valid numbers.
+
         >>> Network.from_graph(nx.DiGraph([(("video", "edge"), ("video", "core"))]))
         <Network video: edge -> core>
         """
         classes = classes_in(dag)
-        top = {key: dag.graph.get(key) for key in TOP_KEYS[:-1]}
+        top = {key: dag.graph.get(key) for key in _GRAPH_KEYS}
         # The graph may have been edited since it was given these.
         known = {name: k for k, name in enumerate(dag.graph.get("class_names", ()))}
         ranked = sorted(classes, key=lambda name: known.get(name, len(known)))
@@ -114,8 +125,11 @@ class Network:
 
     def to_data(self) -> dict[str, Any]:
         """The content of an equal network file, ready for ``json.dump``."""
-        data: dict[str, Any] = {"title": self.title} if self.title else {}
-        data |= {"time_unit": self.time_unit} if self.time_unit else {}
+        data: dict[str, Any] = {}
+        if self.title:
+            data["title"] = self.title
+        if self.time_unit:
+            data["time_unit"] = self.time_unit
         data["stations"] = list(self.stations)
         if self.deadline_order is not None:
             data["deadline_order"] = [" ".join(relation) for relation in self.deadline_order]
@@ -133,7 +147,7 @@ class Network:
 
         Each node has ``rate``, ``deadline``, ``arrival_scv``, ``service_rate`` and ``service_scv``.
         """
-        keys = (*TOP_KEYS[:-1], "class_names")
+        keys = (*_GRAPH_KEYS, "class_names")
         return visit_graph(self.classes, **{key: getattr(self, key) for key in keys})
 
     @cached_property
@@ -151,44 +165,29 @@ class Network:
         """A changed copy. ``classes`` has the keys to change, a new class, or None to drop one.
 
         The other arguments are ``title``, ``stations``, ``deadline_order`` and ``time_unit``, into
-        which the numbers are converted.
+        which the numbers are converted. Raises ``InputError`` for an unknown key or class, or if
+        the copy is no valid network.
 
         >>> Network({"video": [1, 2]}).replace(classes={"video": {"rate": 0.6}}).classes[0].rate
         Fraction(3, 5)
         """
-        if unknown := [key for key in changes if key not in TOP_KEYS]:
-            raise InputError(key_hint(unknown[0], None, TOP_KEYS, None), unknown[0])
+        for key in changes:
+            if key not in TOP_KEYS:
+                raise InputError(key_hint(key, None, TOP_KEYS, None), key)
         own = self.classes
         if self.time_unit and changes.get("time_unit"):
             longer = SECONDS[read_unit(changes["time_unit"], "time_unit")] / SECONDS[self.time_unit]
             own = tuple(c.in_longer_unit(longer) for c in own)
-        table: dict[str, Any] = {c.name: c for c in own}
-        items = labelled_items({} if classes is None else classes)
-        if items is None:
-            raise InputError(f"expected changes by class, found {describe(classes)}", "classes")
-        for key, change in items:
-            name = read_name(key, "classes")
-            if not (
-                change is None
-                or isinstance(change, CustomerClass)
-                or is_table(change)
-                or is_list(change)
-            ):
-                cause = f"expected keys, such as {{'rate': ...}}, found {describe(change)}"
-                raise InputError(cause, f"classes.{name}")
-            if name not in table and (change is None or "route" not in class_keys(name, change)):
-                position(name, self.class_names, "class")  # refuses it, with the nearest name
-            if change is None:
-                del table[name]
-            else:
-                table[name] = table[name].changed(change) if name in table else change
+        table = _changed_classes(own, {} if classes is None else classes)
         routes = (class_keys(name, c).get("route", ()) for name, c in table.items())
         visited = (j for route in routes for j in read_stations(route, "route"))
         order = self.deadline_order
+        if order:
+            order = without(order, set(self.class_names) - table.keys())
         kept: dict[str, Any] = {
             "title": self.title,
             "stations": _still_visited(self.stations, visited),
-            "deadline_order": order and without(order, set(self.class_names) - table.keys()),
+            "deadline_order": order,
             "time_unit": self.time_unit,
         }
         return Network(table, **kept | changes)
@@ -196,7 +195,8 @@ class Network:
     def substitutions(self, *kinds: str) -> dict[Symbol, Rational]:
         """The network's ``"rates"`` and ``"deadlines"``, by default both, ready for ``subs``.
 
-        A number that the network lacks is left out, so its symbol stays.
+        ``kinds`` chooses among those two words, and any other raises ``InputError``. A number that
+        the network lacks is left out, so its symbol stays.
 
         >>> Network([{"route": [1], "rate": 0.5, "deadline": 9}]).substitutions()
         {lambda_1: 1/2, y_1: 9}
@@ -205,30 +205,42 @@ class Network:
 
         chosen = {choose(kind, _KINDS, "kinds") for kind in kinds or _KINDS}
         values: dict[str, Fraction] = {}
-        for k, (c, route) in enumerate(zip(self.classes, self.routes), 1):
-            parts = {f"{k}": (Fraction(1), c.largest_deadline)}
+        for k, (c, route) in enumerate(zip(self.classes, self.routes)):
+            parts: dict[int | None, tuple[Fraction, Fraction | None]] = {}
+            parts[None] = (Fraction(1), c.largest_deadline)  # the whole class
             if c.deadline and c.deadline.is_discrete and len(c.deadline.pieces) > 1:
-                parts |= {f"{k}_{n}": (p, y) for n, (y, _, p) in enumerate(c.deadline.pieces, 1)}
-            for index, (share, deadline) in parts.items():
+                for n, piece in enumerate(c.deadline.pieces):
+                    parts[n] = (piece.probability, piece.low)
+            for part, (share, deadline) in parts.items():
                 if "rates" in chosen and c.rate:
-                    values[f"lambda_{index}"] = share * c.rate
+                    values[symbols.rate_name(k, part)] = share * c.rate
                     for j, mu in zip(route, c.service_rate or ()):
-                        values[f"rho_{index}_{j + 1}"] = share * c.rate / mu
+                        values[symbols.load_name(k, j, part)] = share * c.rate / mu
                 if "deadlines" in chosen and deadline is not None:
-                    values[f"y_{index}"] = deadline
+                    values[symbols.deadline_name(k, part)] = deadline
         return {Symbol(name): Rational(value) for name, value in values.items()}
 
     def classes_at(self, station: Name) -> tuple[str, ...]:
-        """C(j) of (2.2): the classes that visit the station."""
+        """C(j) of (2.2): the classes that visit the ``station`` of this name.
+
+        Raises ``InputError`` for an unknown station.
+        """
         name = self._station(station)
         return tuple(k for k in self.class_names if (k, name) in self.graph)
 
     def entering(self, station: Name) -> tuple[str, ...]:
-        """K_0(j) of (2.3): the classes that enter the network at the station."""
+        """K_0(j) of (2.3): the classes that enter the network at the ``station`` of this name.
+
+        Raises ``InputError`` for an unknown station.
+        """
         return self.classes_reaching(station, ())
 
     def upstream(self, customer_class: Name, station: Name) -> tuple[str, ...]:
-        """S(k|j) of (2.4): the stations that the class visits before this one, in route order."""
+        """S(k|j) of (2.4): the stations that ``customer_class`` visits before ``station``.
+
+        They are in route order. Raises ``InputError`` for an unknown name, or a station that the
+        class does not visit.
+        """
         c = self.classes[position(customer_class, self.class_names, "class")]
         visit = (c.name, self._station(station))
         if visit not in self.graph:
@@ -236,14 +248,20 @@ class Network:
         return c.route[: len(nx.ancestors(self.graph, visit))]
 
     def classes_reaching(self, station: Name, through: Iterable[Name]) -> tuple[str, ...]:
-        """(3.9): the classes that reach the station by way of the stations ``through`` alone."""
+        """(3.9): the classes that reach ``station`` by way of the stations ``through`` alone.
+
+        Raises ``InputError`` for an unknown station.
+        """
         placed = self._stations(through)
         return tuple(
             k for k in self.classes_at(station) if placed.issuperset(self.upstream(k, station))
         )
 
     def stations_reachable(self, through: Iterable[Name]) -> tuple[str, ...]:
-        """(3.10): the further stations that some class reaches by way of ``through`` alone."""
+        """(3.10): the further stations that some class reaches by way of ``through`` alone.
+
+        ``through`` names stations. Raises ``InputError`` for an unknown one.
+        """
         placed = self._stations(through)
         return tuple(
             j for j in self.stations if j not in placed and self.classes_reaching(j, placed)
@@ -265,16 +283,39 @@ class Network:
 
     def _repr_latex_(self) -> str:
         label = notebook.label
-        rows = [
-            [
-                label(c.name),
-                r" \to ".join(map(label, c.route)),
-                rf"\lambda_{{{k}}}" + (f" = {show(c.rate)}" if c.rate else ""),
-                f"y^*_{{{k}}}" + (rf":\;{label(str(c.deadline))}" if c.deadline else ""),
-            ]
-            for k, c in enumerate(self.classes, 1)
-        ]
+        rows = []
+        for k, c in enumerate(self.classes, 1):
+            rate = rf"\lambda_{{{k}}}"
+            if c.rate:
+                rate += f" = {show(c.rate)}"
+            deadline = f"y^*_{{{k}}}"
+            if c.deadline:
+                deadline += rf":\;{label(str(c.deadline))}"
+            rows.append([label(c.name), r" \to ".join(map(label, c.route)), rate, deadline])
         return notebook.array([label(h) for h in ("Class", "Route", "Rate", "Deadline")], rows)
+
+
+def _changed_classes(classes: Sequence[CustomerClass], changes: object) -> dict[str, Any]:
+    """The classes by name, with some changed, added or dropped."""
+    table: dict[str, Any] = {c.name: c for c in classes}
+    items = labelled_items(changes)
+    if items is None:
+        raise InputError(f"expected changes by class, found {describe(changes)}", "classes")
+    for key, change in items:
+        name = read_name(key, "classes")
+        is_class = isinstance(change, CustomerClass) or is_table(change) or is_list(change)
+        if change is not None and not is_class:
+            cause = f"expected keys, such as {{'rate': ...}}, found {describe(change)}"
+            raise InputError(cause, f"classes.{name}")
+        if name not in table and (change is None or "route" not in class_keys(name, change)):
+            position(name, [c.name for c in classes], "class")  # refuses it, with the nearest name
+        if change is None:
+            del table[name]
+        elif name in table:
+            table[name] = table[name].changed(change)
+        else:
+            table[name] = change
+    return table
 
 
 def _still_visited(stations: Iterable[Name], visited: Iterable[str]) -> list[str]:

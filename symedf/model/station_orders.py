@@ -14,7 +14,8 @@ def sequences(
     """Lazily list the permutations in which each item is among ``choices(the earlier ones)``."""
     pending: list[tuple[int, ...]] = [()]
     while pending:
-        if len(prefix := pending.pop()) == size:
+        prefix = pending.pop()
+        if len(prefix) == size:
             yield prefix
         else:
             pending += [(*prefix, j) for j in sorted(choices(frozenset(prefix)), reverse=True)]

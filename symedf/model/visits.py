@@ -27,7 +27,8 @@ def visit_graph(classes: Iterable[CustomerClass], **attributes: object) -> nx.Di
         if c.deadline and c.deadline.smallest == c.deadline.largest:
             deadline = c.deadline.largest
         shared = {"rate": c.rate, "deadline": deadline, "arrival_scv": c.arrival_scv}
-        for visit, mu, scv in zip(visits, c.service_rate or [None] * len(visits), c.service_scv):
+        service_rates = c.service_rate or [None] * len(visits)
+        for visit, mu, scv in zip(visits, service_rates, c.service_scv):
             graph.add_node(visit, **shared, service_rate=mu, service_scv=scv)
         graph.add_edges_from(pairwise(visits))
     nx.freeze(graph)
@@ -64,7 +65,8 @@ def classes_in(graph: Any) -> dict[object, dict[str, object]]:
         visits.setdefault(node[0], []).append(node)
     classes = {}
     for name, nodes in visits.items():
-        field, own = f"classes.{name}", graph.subgraph(nodes)
+        field = f"classes.{name}"
+        own = graph.subgraph(nodes)
         is_path = nx.is_arborescence(own) and max(count for _, count in own.out_degree) <= 1
         if not is_path or len(graph.out_edges(nodes)) != len(nodes) - 1:
             raise InputError("its visits must form one path, with no edge to another class", field)
@@ -90,5 +92,6 @@ def _refuse_strays(nodes: list[dict[str, Any]], edges: list[dict[Any, Any]], fie
         hint = key_hint(key, None, CLASS_KEYS, field)
         if key.endswith("rate") or key == "servers" or hint.startswith("did you mean"):
             raise InputError(f"unknown attribute {quote(key)}; {hint}", field)
-    if misplaced := [key for data in edges for key in data if as_key(key) in CLASS_KEYS]:
-        raise InputError(f"{quote(misplaced[0])} belongs on the nodes, not on an edge", field)
+    for key in (key for data in edges for key in data):
+        if as_key(key) in CLASS_KEYS:
+            raise InputError(f"{quote(key)} belongs on the nodes, not on an edge", field)

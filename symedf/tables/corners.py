@@ -42,9 +42,10 @@ def vertices(solver: Solver, occupancy: Occupancy) -> Iterator[Vertex]:
     """At each vertex, every frontier equals a deadline."""
     nodes = solver.nodes
     for levels, needs in polyhedron.vertices(occupancy):
+        level_of = [*levels, *occupancy.graph.levels]  # by node
         state = []
         for j, feed in enumerate(occupancy.feeds):
-            groups = by_anchor(tuple((f, levels[a] if a < len(levels) else a) for f, a in feed))
+            groups = by_anchor(tuple((flow, level_of[anchor]) for flow, anchor in feed))
             terms = (
                 product(nodes[level] - nodes[levels[j]], solver.weight(j, flows))
                 for level, flows in groups.items()
@@ -58,10 +59,9 @@ def rays(solver: Solver, occupancy: Occupancy) -> Iterator[Ray]:
     """Along each ray, some frontiers fall together."""
     for falling in polyhedron.rays(occupancy):
         growing = polyhedron.ray_flows(occupancy, falling)
-        yield Ray(
-            tuple(Integer(-(falling >> j & 1)) for j in range(len(growing))),
-            tuple(solver.weight(j, flows) for j, flows in enumerate(growing)),
-        )
+        frontiers = tuple(Integer(-1 if falling >> j & 1 else 0) for j in range(len(growing)))
+        state = tuple(solver.weight(j, flows) for j, flows in enumerate(growing))
+        yield Ray(frontiers, state)
 
 
 def named_places(

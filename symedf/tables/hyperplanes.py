@@ -11,21 +11,18 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cache
+from typing import NamedTuple
 
 from sympy import Rel
 
-from symedf.model.weights import weight_name
 from symedf.printing.nodes import relation
 from symedf.printing.order import contents
 from symedf.tables.collecting import collected
-from symedf.tables.numeric import Affine, Numbers, NumericSolver, combine
+from symedf.tables.numeric import ZERO, Affine, Numbers, NumericSolver, combine
 from symedf.tables.occupancy import Occupancy
-from symedf.tables.order_graph import OrderGraph
+from symedf.tables.order_graph import Bound, OrderGraph
 from symedf.tables.solver import Solver
 from symedf.tables.symbolic import SymbolicSolver
-
-Bound = tuple[int, int | None]
-"""``(a, b)`` says that node a's value is at least node b's. None stands for zero."""
 
 
 class _RandomSolver(NumericSolver):
@@ -35,10 +32,10 @@ class _RandomSolver(NumericSolver):
     def _numbers(graph: OrderGraph, basis: str, normalize: bool) -> Numbers:
         rng = random.Random(0)
         drawn: dict[str | int, Fraction] = defaultdict(lambda: Fraction(rng.randint(1, 2**48)))
-        return [
-            {j: drawn[weight_name(basis, flow.subscript, j)] for j in flow.route}
-            for flow in graph.flows
-        ], [drawn[leader] for leader in graph.leaders]
+        weights = [
+            {j: drawn[flow.weight_name(basis, j)] for j in flow.route} for flow in graph.flows
+        ]
+        return Numbers(weights, [drawn[leader] for leader in graph.leaders])
 
 
 @dataclass(eq=False)
@@ -54,44 +51,60 @@ class Hyperplane:
         return len(self.form.slopes) == 1 and not self.form.constant
 
 
+class Side(NamedTuple):
+    """A bound's hyperplane, and whether the bound holds where the plane's form is positive."""
+
+    plane: Hyperplane
+    is_positive: bool
+
+
+class Equation(NamedTuple):
+    """A hyperplane as it is written, and whether left less right has the sign of its form."""
+
+    relation: Rel
+    left_is_positive: bool
+
+
 class Hyperplanes:
     """Tells the hyperplanes of one table apart, and writes each in its shortest way."""
 
     def __init__(self, solver: Solver) -> None:
         self._solver = solver
-        self._sample = (
-            solver
-            if isinstance(solver, NumericSolver)
-            else _RandomSolver(solver.graph, solver.basis, False)
-        )
+        if isinstance(solver, NumericSolver):
+            self._sample = solver
+        else:
+            self._sample = _RandomSolver(solver.graph, solver.basis, normalize=False)
         self._known: dict[Affine, Hyperplane] = {}
-        self._between: dict[tuple[int, int], tuple[Hyperplane, bool]] = {}
+        self._between: dict[tuple[int, int], Side] = {}
         self.equation = cache(self._equation)
 
-    def sides(
-        self, occupancy: Occupancy, bounds: Iterable[Bound]
-    ) -> Iterator[tuple[Hyperplane, bool]]:
-        """Each bound's hyperplane, and whether the bound holds where its form is positive."""
-        values, zero = self._sample.values(occupancy), Affine(Fraction(0))
+    def sides(self, occupancy: Occupancy, bounds: Iterable[Bound]) -> Iterator[Side]:
+        """Each bound of a region, as a side of a hyperplane."""
+        values = self._sample.values(occupancy)
         for a, b in bounds:
-            key = id(values[a]), 0 if b is None else id(values[b])  # the solver keeps its values
+            upper = values[a]
+            lower = ZERO if b is None else values[b]
+            key = (id(upper), id(lower))  # the solver keeps its values
             if key not in self._between:
-                slack = combine([(1, values[a]), (-1, zero if b is None else values[b])])
-                first = slack.slopes[0][1]
-                form = combine([(1 / first, slack)])
+                slack = combine([(1, upper), (-1, lower)])
+                _, first_slope = slack.slopes[0]
+                form = combine([(1 / first_slope, slack)])
                 plane = self._known.setdefault(form, Hyperplane(form))
-                own = b if b is not None and b < occupancy.graph.stations else a
-                plane.bounds.setdefault(own, (occupancy, (a, b)))
-                self._between[key] = plane, first > 0
+                plane.bounds.setdefault(occupancy.graph.queue_of((a, b)), (occupancy, (a, b)))
+                self._between[key] = Side(plane, first_slope > 0)
             yield self._between[key]
 
-    def _equation(self, plane: Hyperplane) -> tuple[Rel, bool]:
-        """Its equation, and whether the left side is the larger where the form is positive."""
-        slopes, options = dict(plane.form.slopes), []
-        for own, (occupancy, (a, b)) in sorted(plane.bounds.items()):
+    def _equation(self, plane: Hyperplane) -> Equation:
+        """The shortest of the ways to write it."""
+        slopes = dict(plane.form.slopes)
+        options = []
+        for station in sorted(plane.bounds):
+            occupancy, (a, b) = plane.bounds[station]
             if isinstance(self._solver, SymbolicSolver):
-                sides = collected(self._solver, occupancy, own, b if own == a else a, slopes)
+                other = b if station == a else a
+                left, right = collected(self._solver, occupancy, station, other, slopes)
             else:
-                sides = self._solver.in_state(occupancy, [(a, b)])[0].args
-            options.append((relation(sides[0], "==", sides[1]), slopes[own] > 0))
-        return min(options, key=lambda option: contents(option[0]).size)
+                (inequality,) = self._solver.in_state(occupancy, [(a, b)])
+                left, right = inequality.args
+            options.append(Equation(relation(left, "==", right), slopes[station] > 0))
+        return min(options, key=lambda option: contents(option.relation).size)

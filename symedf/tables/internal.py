@@ -11,18 +11,32 @@ a name of theirs that starts with ``_``.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 from sympy import Expr
 
-from symedf.tables.corners import Vertex
 from symedf.tables.listing import Listing, Shares
 from symedf.tables.occupancy import Occupancy
 from symedf.tables.region import Region
+from symedf.tables.relatives import only_regions, vertex_names, whole_table
 from symedf.tables.search import Progress
 from symedf.tables.solver import Solver
 from symedf.tables.table import Table
+
+__all__ = [
+    "form_of",
+    "formulas_of",
+    "listing_of",
+    "occupancy_of",
+    "only_regions",
+    "saved_data",
+    "shares_of",
+    "solver_of",
+    "stream_regions",
+    "vertex_names",
+    "whole_table",
+]
 
 
 def listing_of(table: Table) -> Listing:
@@ -56,16 +70,6 @@ def form_of(table: Table, form: str | None) -> str:
 def stream_regions(table: Table, progress: Progress | None = None) -> Iterator[Region]:
     """The regions one by one, none of them kept."""
     return table._stream(progress)
-
-
-def only_regions(table: Table, places: Sequence[int], shares: Shares) -> Table:
-    """The table of the regions at these places, under their own names. ``shares`` are of all."""
-    return table._only(places, shares)
-
-
-def vertex_names(table: Table) -> dict[Vertex, str]:
-    """The vertices as documents name them. Raises ``LimitError`` if they are too many to print."""
-    return table._vertex_names()
 
 
 def occupancy_of(region: Region) -> Occupancy:

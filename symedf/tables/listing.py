@@ -30,14 +30,16 @@ class Listing(NamedTuple):
 
     def locate(self, frontiers: Sequence[Fraction]) -> int:
         """The first region that holds the point with these frontiers."""
-        queued = passing = 0
+        queued = 0
+        passing = 0  # a visit on a boundary is in neither mask
         anchors = [flow.deadline or Fraction(0) for flow in self.graph.flows]
-        for flow, _, j, bit in self.graph.visits:
-            if frontiers[j] < anchors[flow]:
-                queued |= bit
-                anchors[flow] = frontiers[j]
-            elif frontiers[j] > anchors[flow]:
-                passing |= bit
+        for visit in self.graph.visits:
+            frontier = frontiers[visit.station]
+            if frontier < anchors[visit.flow]:
+                queued |= visit.bit
+                anchors[visit.flow] = frontier
+            elif frontier > anchors[visit.flow]:
+                passing |= visit.bit
         return next(
             index
             for index, pattern in enumerate(self.patterns)
@@ -62,11 +64,10 @@ def list_regions(
     graph = OrderGraph(network, by_numbers)
     patterns = in_table_order(graph, list_patterns(graph, max_regions, progress))
     names = region_names(len(patterns))
-    if by_numbers and network.deadline_order is not None:
+    is_stated = network.deadline_order is not None
+    if by_numbers and is_stated and not graph.orders_alike(OrderGraph(network)):
         # The numbers may empty some regions of the stated order. The rest keep their names.
-        stated = OrderGraph(network)
-        if (stated.level, stated.base) != (graph.level, graph.base):
-            every = list_regions(network, False, max_regions, progress)
-            name_of = dict(zip(every.patterns, every.names))
-            names = [name_of[pattern] for pattern in patterns]
+        every = list_regions(network, False, max_regions, progress)
+        name_of = dict(zip(every.patterns, every.names))
+        names = [name_of[pattern] for pattern in patterns]
     return Listing(graph, names, patterns)

@@ -19,8 +19,9 @@ from symedf.files.loader import (
     source_name,
 )
 from symedf.model.names import ByName
-from symedf.model.weights import BASES, weight_name
+from symedf.model.weights import BASES
 from symedf.printing.nodes import relation
+from symedf.tables.internal import occupancy_of
 from symedf.tables.listing import Listing, Shares
 from symedf.tables.order_graph import OrderGraph
 from symedf.tables.parsing import parse_formula
@@ -54,19 +55,17 @@ class TableFile:
         self.data = data
         self.form = choose(_get(data, "form", str), FORMS, "form")
         self._network = graph.network
-        self._symbols = set(map(str, solver.state + solver.nodes[: graph.stations]))
+        self._symbols = set(map(str, solver.state + solver.frontiers))
         self._key = "subclasses" if describe_subclasses(graph) else "occupancy"
         self._bits: dict[str, dict[str, int]] = {name: {} for name in graph.network.stations}
-        for f, _, j, bit in graph.visits:
-            flow = graph.flows[f]
+        for visit in graph.visits:
+            flow = graph.flows[visit.flow]
             name = graph.network.class_names[flow.customer_class]
             label = name if self._key == "occupancy" else flow.subscript
-            self._bits[graph.network.stations[j]][label] = bit
+            self._bits[graph.network.stations[visit.station]][label] = visit.bit
             if not solver.numeric:
-                self._symbols |= {
-                    f"y_{flow.subscript}",
-                    weight_name(solver.basis, flow.subscript, j),
-                }
+                self._symbols.add(flow.deadline_name)
+                self._symbols.add(flow.weight_name(solver.basis, visit.station))
         self._parsed: dict[str, Expr] = {}  # regions share most of their formulas
         self.patterns = [self._read(x, n) for n, x in enumerate(_get(data, "regions", list))]
 
@@ -82,22 +81,26 @@ class TableFile:
             if _get(data, key, dict, field).keys() != self._bits.keys():
                 raise InputError("the keys must be the network's stations", field + key)
             queued = [(j, k) for j, here in data[key].items() for k in _texts(here, field + key)]
-        if strays := [k for j, k in queued if k not in self._bits[j]]:
+        strays = [k for j, k in queued if k not in self._bits[j]]
+        if strays:
             cause = f"{quote(strays[0])} is queued at a station that it does not visit"
             raise InputError(cause, field + "occupancy")
-        for key in ("frontiers", "inequalities", *filter(data.__contains__, _RELATIONS)):
+        present = [key for key in _RELATIONS if key in data]
+        for key in ("frontiers", "inequalities", *present):
             for text in _texts(_get(data, key, list, field), field + key):
                 if text not in self._parsed:
                     self._parsed[text] = parse_formula(text, self._symbols, field + key)
         if len(data["frontiers"]) != len(self._bits):
             raise InputError("expected one formula per station", field + "frontiers")
-        for order in _get(data, "orders", list, field) if "orders" in data else ():
-            _texts(order, field + "orders")
+        if "orders" in data:
+            for order in _get(data, "orders", list, field):
+                _texts(order, field + "orders")
         return sum({self._bits[j][k] for j, k in queued})
 
     def shares(self) -> Shares | None:
         """The shares of time, which every region has or none. A partial table needs them."""
-        regions, is_partial = self.data["regions"], "partial_of" in self.data
+        regions = self.data["regions"]
+        is_partial = "partial_of" in self.data
         if not (is_partial or any("share" in region for region in regions)):
             return None
         shares = [read_share(r.get("share"), f"region {r['name']}: share") for r in regions]
@@ -114,8 +117,10 @@ class TableFile:
 
     def restore(self, region: Region, index: int) -> None:
         """Give a new region its saved formulas, in place of those that it would derive."""
-        occupancy, saved = region._occupancy, self.data["regions"][index]
-        if not all(occupancy.feeds) or any(occupancy.below[b] >> a & 1 for a, b in occupancy.edges):
+        occupancy = occupancy_of(region)
+        saved = self.data["regions"][index]
+        has_cycle = any(occupancy.below[b] >> a & 1 for a, b in occupancy.edges)
+        if has_cycle or not all(occupancy.feeds):
             cause = "no state has this occupancy; symedf check says more"
             raise InputError(cause, f"region {region.name}", self._network.source)
         formulas = ByName(self._network.stations, map(self._parsed.get, saved["frontiers"]))
@@ -142,7 +147,8 @@ def read_table(data: object, source: str | None) -> Table:
             raise InputError(f"this release reads format {FORMAT}; upgrade symedf", "format")
         network = network_in_table(data, source)
         basis = choose(_get(data, "basis", str), BASES, "basis")
-        numeric, normalize = _get(data, "numeric", bool), _get(data, "normalize", bool)
+        numeric = _get(data, "numeric", bool)
+        normalize = _get(data, "normalize", bool)
         if normalize and not numeric:
             raise InputError("only a numeric table can be normalized", "normalize")
         graph = OrderGraph(network, numeric)
@@ -163,7 +169,8 @@ def read_table(data: object, source: str | None) -> Table:
 def load_table(source: Source) -> Table:
     """Read a table that ``render(table, "json")`` or the command line wrote.
 
-    The formulas are the saved ones, parsed as arithmetic. ``check`` says whether they are right.
-    Raises ``InputError`` for a file that is not a well-formed table.
+    ``source`` is the file's path. The formulas are the saved ones, parsed as arithmetic. ``check``
+    says whether they are right. Raises ``InputError`` for a file that is not a well-formed table,
+    and ``LimitError`` for one that is too large.
     """
     return read_table(read_data(source), source_name(source))

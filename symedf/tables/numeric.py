@@ -10,11 +10,15 @@ from sympy import Add, Expr, Rational, Rel
 from symedf.model.weights import deadlines_of, weights_of
 from symedf.printing.nodes import relation
 from symedf.tables.occupancy import Feed, Occupancy
-from symedf.tables.order_graph import OrderGraph
+from symedf.tables.order_graph import Bound, OrderGraph
 from symedf.tables.solver import Solver, by_anchor
 
-Numbers = tuple[list[dict[int, Fraction]], list[Fraction]]
-"""Each flow's weight by station, and each level's deadline."""
+
+class Numbers(NamedTuple):
+    """Each flow's weight by station, and each level's deadline."""
+
+    weights: list[dict[int, Fraction]]
+    deadlines: list[Fraction]
 
 
 class Affine(NamedTuple):
@@ -22,6 +26,9 @@ class Affine(NamedTuple):
 
     constant: Fraction
     slopes: tuple[tuple[int, Fraction], ...] = ()
+
+
+ZERO = Affine(Fraction(0))
 
 
 def combine(parts: Iterable[tuple[Fraction | int, Affine]]) -> Affine:
@@ -41,7 +48,9 @@ class NumericSolver(Solver):
     numeric = True
 
     def __init__(self, graph: OrderGraph, basis: str, normalize: bool) -> None:
-        self.weights, self.deadlines = self._numbers(graph, basis, normalize)
+        numbers = self._numbers(graph, basis, normalize)
+        self.weights = numbers.weights
+        self.deadlines = numbers.deadlines
         super().__init__(graph, basis, map(Rational, self.deadlines))
         self._solved: dict[tuple[int, Feed, tuple[int, ...]], Affine] = {}
         self.normalize = normalize
@@ -51,15 +60,17 @@ class NumericSolver(Solver):
 
     @staticmethod
     def _numbers(graph: OrderGraph, basis: str, normalize: bool) -> Numbers:
-        weights = weights_of(graph.network, basis, normalize)
-        deadlines = deadlines_of(graph.network)
-        return [
-            {j: flow.probability * a for j, a in zip(flow.route, weights[flow.customer_class])}
-            for flow in graph.flows
-        ], [
-            deadlines[flow.customer_class].pieces[flow.part or 0].low
-            for flow in (graph.flows[f] for f in graph.leaders)
-        ]
+        class_weights = weights_of(graph.network, basis, normalize)
+        class_deadlines = deadlines_of(graph.network)
+        weights = []
+        for flow in graph.flows:
+            stops = zip(flow.route, class_weights[flow.customer_class])
+            weights.append({j: flow.probability * weight for j, weight in stops})
+        deadlines = []
+        for leader in graph.leaders:
+            flow = graph.flows[leader]
+            deadlines.append(class_deadlines[flow.customer_class].pieces[flow.part or 0].low)
+        return Numbers(weights, deadlines)
 
     def __reduce__(self) -> tuple[type[Solver], tuple[object, ...]]:
         return NumericSolver, (self.graph, self.basis, self.normalize)  # without the caches
@@ -83,14 +94,15 @@ class NumericSolver(Solver):
 
     def values(self, occupancy: Occupancy) -> list[Affine]:
         """Every node's value in the region, as a function of the state."""
-        values = [Affine(Fraction(0))] * self.graph.stations + self._levels
+        values = [ZERO] * self.graph.stations + self._levels
         for j in occupancy.top_down():
             feed = occupancy.feeds[j]
             key = (j, feed, tuple(id(values[anchor]) for _, anchor in feed))
             if key not in self._solved:
                 slope, shares = self.shares(j, feed)
                 parts = [(share, values[node]) for node, share in shares.items()]
-                self._solved[key] = combine([*parts, (1, Affine(Fraction(0), ((j, slope),)))])
+                own_queue = Affine(Fraction(0), ((j, slope),))
+                self._solved[key] = combine([*parts, (1, own_queue)])
             values[j] = self._solved[key]
         return values
 
@@ -101,17 +113,16 @@ class NumericSolver(Solver):
     def closed(self, occupancy: Occupancy) -> list[Expr]:
         return [self._sum(value) for value in self.values(occupancy)[: self.graph.stations]]
 
-    def in_state(self, occupancy: Occupancy, edges: Iterable[tuple[int, int | None]]) -> list[Rel]:
+    def in_state(self, occupancy: Occupancy, edges: Iterable[Bound]) -> list[Rel]:
         values = self.values(occupancy)
         result = []
         for a, b in edges:
-            slack = combine([(1, values[a])] + ([] if b is None else [(-1, values[b])]))
+            slack = values[a] if b is None else combine([(1, values[a]), (-1, values[b])])
             if not slack.slopes:
                 if slack.constant < 0:  # one that always holds is left out
                     result.append(relation(Rational(slack.constant), ">=", 0))
                 continue
-            own = b if b is not None and b < self.graph.stations else a
-            slope = dict(slack.slopes)[own]
+            slope = dict(slack.slopes)[self.graph.queue_of((a, b))]
             scaled = combine([(1 / slope, slack)])
             left = self._sum(Affine(Fraction(0), scaled.slopes))
             result.append(relation(left, ">=" if slope > 0 else "<=", Rational(-scaled.constant)))

@@ -1,6 +1,6 @@
 """One occupancy pattern, read as a partial order on frontiers and deadlines."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import reduce
 from operator import or_
 
@@ -21,7 +21,7 @@ class Occupancy:
         feeds: list[list[tuple[int, int]]] = [[] for _ in range(graph.stations)]
         edges: dict[Edge, None] = {}
         anchors = list(graph.level)
-        for flow, _, j, bit in graph.visits:
+        for flow, _, j, bit in graph.visits:  # unpacked, since every region runs this loop
             anchor = anchors[flow]
             if pattern & bit:
                 feeds[j].append((flow, anchor))
@@ -58,19 +58,23 @@ class Occupancy:
 
         def choices(placed: frozenset[int]) -> set[int]:
             free = stations - placed
-            return free - set(members(reduce(or_, (self.below[j] for j in free))))
+            beneath = reduce(or_, (self.below[j] for j in free))
+            return free - set(members(beneath))
 
         return sequences(self.graph.stations, choices)
 
-    def lowest(self, nodes: Iterable[int]) -> list[int]:
-        """Those of ``nodes`` that have none of the others below them."""
-        mask = mask_of(nodes)
+    def lowest_exits(self, customer_class: int | None) -> list[int]:
+        """A class, or anyone, leaves with no less lead time than the least of these nodes."""
+        mask = 0
+        for flow, node in zip(self.graph.flows, self.exits):
+            if customer_class is None or flow.customer_class == customer_class:
+                mask |= 1 << node
         return [node for node in members(mask) if not self.below[node] & mask]
 
 
 def new_relations(graph: OrderGraph, below: Sequence[int]) -> list[Edge]:
     """The pairs of deadlines that ``below`` orders with none between, less the assumed ones."""
-    levels = mask_of(range(graph.stations, graph.size))
+    levels = mask_of(graph.levels)
     relations = []
     for a in members(levels):
         covers = below[a] & levels

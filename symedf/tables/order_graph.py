@@ -8,12 +8,14 @@ from typing import NamedTuple
 
 from symedf import limits
 from symedf.errors import LimitError
-from symedf.model.flows import deadline_levels, flows_of
+from symedf.model.flows import Flow, deadline_levels, flows_of
 from symedf.model.network import Network
 from symedf.tables.bits import mask_of
 
 Edge = tuple[int, int]
 """``(a, b)`` says that node a's value is at least node b's."""
+Bound = tuple[int, int | None]
+"""The same, where None stands for zero."""
 
 
 class FlowVisit(NamedTuple):
@@ -42,12 +44,19 @@ class OrderGraph:
         of_flow = {f: node[leader] for leader in levels for f in levels.nodes[leader]["flows"]}
         self.level = tuple(of_flow[f] for f in range(len(self.flows)))  # each flow's node
         self.size = self.stations + len(levels)
+        self.levels = range(self.stations, self.size)  # their nodes
         self.assumed = tuple((node[a], node[b]) for a, b in levels.edges)
-        stops = [(f, *stop) for f, flow in enumerate(self.flows) for stop in enumerate(flow.route)]
-        self.visits = tuple(
-            FlowVisit(*stop, 1 << len(stops) - n) for n, stop in enumerate(stops, 1)
-        )
+        self.visits = _visits(self.flows)
         self.row = (1 << self.size) - 1
+
+    def orders_alike(self, other: OrderGraph) -> bool:
+        """Whether another graph of the same network ties and orders the deadlines as this does."""
+        return self.level == other.level and self.base == other.base
+
+    def queue_of(self, bound: Bound) -> int:
+        """The station whose queue a bound is solved for: the lower node's, if it is a frontier."""
+        upper, lower = bound
+        return lower if lower is not None and lower < self.stations else upper
 
     @cached_property
     def column(self) -> int:
@@ -63,18 +72,23 @@ class OrderGraph:
                 "use eval, or codegen --no-regions",
                 file=self.network.source,
             )
-        return self.close(mask_of(n * (self.size + 1) for n in range(self.size)), self.assumed)
+        diagonal = mask_of(n * self.size + n for n in range(self.size))
+        return self.close(diagonal, self.assumed)
 
     def close(self, closure: int, edges: Iterable[Edge]) -> int:
         """Add edges to a closure: whatever reaches a now reaches whatever b reaches."""
-        column, row, size = self.column, self.row, self.size
+        column = self.column
+        row = self.row
+        size = self.size
         for a, b in edges:
+            # Column a times row b copies that row into the row of every node that reaches a.
             closure |= (closure >> a & column) * (closure >> b * size & row)
         return closure
 
     def rows(self, closure: int) -> list[int]:
         """For each node, the mask of the other nodes that lie below it."""
-        row, size = self.row, self.size
+        row = self.row
+        size = self.size
         return [(closure >> n * size & row) ^ (1 << n) for n in range(size)]
 
     @cached_property
@@ -87,3 +101,13 @@ class OrderGraph:
         """Whether every two deadlines are ordered."""
         levels = len(self.leaders)
         return sum(row.bit_count() for row in self.assumed_below) == levels * (levels - 1) // 2
+
+
+def _visits(flows: tuple[Flow, ...]) -> tuple[FlowVisit, ...]:
+    left = sum(len(flow.route) for flow in flows)
+    visits = []
+    for f, flow in enumerate(flows):
+        for step, station in enumerate(flow.route):
+            left -= 1
+            visits.append(FlowVisit(f, step, station, bit=1 << left))
+    return tuple(visits)

@@ -1,10 +1,27 @@
 """Vertices and rays of a region, from its partial order."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from symedf.tables.bits import members
 from symedf.tables.occupancy import Occupancy, new_relations
-from symedf.tables.order_graph import Edge
+from symedf.tables.order_graph import Edge, OrderGraph
+
+
+class _Spread(NamedTuple):
+    """Levels spread so far, by node; the (station, level) offers turned down; and the order."""
+
+    level_of: dict[int, int]
+    declined: frozenset[Edge]
+    closure: int
+
+    def next_offer(self, links: list[Edge]) -> Edge | None:
+        for node, station in links:
+            if node in self.level_of and station not in self.level_of:
+                offer = (station, self.level_of[node])
+                if offer not in self.declined:
+                    return offer
+        return None
 
 
 def vertices(occupancy: Occupancy) -> Iterator[tuple[tuple[int, ...], list[Edge]]]:
@@ -14,28 +31,35 @@ def vertices(occupancy: Occupancy) -> Iterator[tuple[tuple[int, ...], list[Edge]
     one station at a time, and a station that declines a level never takes it.
     """
     graph = occupancy.graph
-    size, stations = graph.size, graph.stations
-    links = [pair for a, b in occupancy.facets() for pair in ((a, b), (b, a)) if pair[1] < stations]
-    start = {level: level for level in range(stations, size)}
-    pending: list[tuple[dict[int, int], frozenset[Edge], int]] = [
-        (start, frozenset(), graph.close(graph.base, occupancy.edges))
-    ]
+    links = []  # a node, and a station to which it can pass its level
+    for upper, lower in occupancy.facets():
+        if lower < graph.stations:
+            links.append((upper, lower))
+        if upper < graph.stations:
+            links.append((lower, upper))
+    start = {level: level for level in graph.levels}
+    pending = [_Spread(start, frozenset(), graph.close(graph.base, occupancy.edges))]
     while pending:
-        level_of, declined, closure = pending.pop()
-        if len(level_of) == size:
-            needs = [] if graph.is_total else new_relations(graph, graph.rows(closure))
-            yield tuple(level_of[j] for j in range(stations)), needs
+        spread = pending.pop()
+        if len(spread.level_of) == graph.size:
+            needs = [] if graph.is_total else new_relations(graph, graph.rows(spread.closure))
+            yield tuple(spread.level_of[j] for j in range(graph.stations)), needs
             continue
-        offers = ((j, level_of[a]) for a, j in links if a in level_of and j not in level_of)
-        if offer := next((offer for offer in offers if offer not in declined), None):
-            j, level = offer
-            pending.append((level_of, declined | {offer}, closure))
-            merged = graph.close(closure, [(j, level), (level, j)])
-            others = merged >> level * size & graph.row & ~(1 << level)
-            if not any(
-                merged >> (stations + n) * size + level & 1 for n in members(others >> stations)
-            ):
-                pending.append((level_of | {j: level}, declined, merged))
+        offer = spread.next_offer(links)
+        if offer is None:
+            continue
+        station, level = offer
+        pending.append(_Spread(spread.level_of, spread.declined | {offer}, spread.closure))
+        merged = graph.close(spread.closure, [(station, level), (level, station)])
+        if not _ties_another_level(graph, merged, level):
+            pending.append(_Spread(spread.level_of | {station: level}, spread.declined, merged))
+
+
+def _ties_another_level(graph: OrderGraph, closure: int, level: int) -> bool:
+    """Whether some other level lies both below and above this one."""
+    below = closure >> level * graph.size & graph.row & ~(1 << level)
+    lower_levels = members(below >> graph.stations << graph.stations)
+    return any(closure >> other * graph.size + level & 1 for other in lower_levels)
 
 
 def rays(occupancy: Occupancy) -> Iterator[int]:

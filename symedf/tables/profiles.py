@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from sympy import Add, And, Expr, Max, Piecewise, symbols
+from sympy import Add, And, Expr, Max, Piecewise, Symbol
 
 from symedf import limits
 from symedf.errors import LimitError
+from symedf.model.symbols import LEAD_TIME, SHARE
 from symedf.printing import notebook
 from symedf.printing.latex import Latex
 from symedf.printing.nodes import largest
@@ -39,18 +40,19 @@ def symbolic_profile(
     weights: dict[int, Expr], top: Sequence[Expr], below: Sequence[int], front: Expr, total: Expr
 ) -> SymbolicProfile:
     """The profile of the ``weights`` at each anchor. ``top`` and ``below`` go by node."""
-    y, p = symbols("y p")
+    y = Symbol(LEAD_TIME)
+    p = Symbol(SHARE)
     start = Max(y, front, evaluate=False)
     above = Add(*(a * Max(top[n] - start, 0, evaluate=False) for n, a in weights.items()))
     height = Add(
         *(Piecewise((a, And(y >= front, y < top[n])), (0, True)) for n, a in weights.items())
     )
     # The quantile solves the station's own equation, with mass (1 - p) * total.
-    candidates = [
-        (Add(*(weights[n] * top[n] for n in group)) - (1 - p) * total)
-        / Add(*(weights[n] for n in group))
-        for group in _upper_sets(below, list(weights))
-    ]
+    candidates = []
+    for group in _upper_sets(below, list(weights)):
+        moment = Add(*(weights[n] * top[n] for n in group))
+        weight = Add(*(weights[n] for n in group))
+        candidates.append((moment - (1 - p) * total) / weight)
     return SymbolicProfile(total, above, 1 - above / total, height / total, largest(candidates))
 
 

@@ -19,6 +19,8 @@ from symedf.tables.occupancy import Occupancy
 from symedf.tables.profiles import SymbolicProfile, symbolic_profile
 from symedf.tables.solver import Solver
 
+_SHOWN_STATIONS = 6
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Region:
@@ -35,12 +37,12 @@ class Region:
     @property
     def occupancy(self) -> ByName[tuple[str, ...]]:
         """The classes queued at each station."""
-        graph = self._solver.graph
-        names, flows = graph.network.class_names, graph.flows
-        queued = (
-            tuple({names[flows[flow].customer_class]: None for flow, _ in feed})
-            for feed in self._occupancy.feeds
-        )
+        flows = self._solver.graph.flows
+        names = self._solver.graph.network.class_names
+        queued = []
+        for feed in self._occupancy.feeds:
+            classes = {names[flows[flow].customer_class]: None for flow, _ in feed}
+            queued.append(tuple(classes))
         return ByName(self._stations, queued)
 
     @cached_property
@@ -52,7 +54,9 @@ class Region:
     def nested(self) -> ByName[Expr]:
         """Each station's frontier in terms of the frontiers above it."""
         feeds = self._occupancy.feeds
-        return ByName(self._stations, map(self._solver.nested, range(len(feeds)), feeds))
+        return ByName(
+            self._stations, [self._solver.nested(j, feed) for j, feed in enumerate(feeds)]
+        )
 
     @cached_property
     def inequalities(self) -> tuple[Rel, ...]:
@@ -95,24 +99,37 @@ class Region:
         return (tuple(self._stations[j] for j in order) for order in self._occupancy.orders())
 
     def exit_lead_time(self, customer_class: Name) -> Expr:
-        """The lead time with which a class leaves; for a discrete deadline, the least one."""
+        """The lead time with which a class leaves; for a discrete deadline, the least one.
+
+        ``customer_class`` is the class's name. Raises ``InputError`` for an unknown one.
+        """
         return least([self._values[node] for node in self._exits(customer_class)])
 
     def on_time(self, customer_class: Name | None = None) -> tuple[Rel, ...]:
-        """The inequalities in the state under which a class, or everyone, is on time."""
+        """The inequalities in the state under which a class, or everyone, is on time.
+
+        ``customer_class`` is a class's name, or None for everyone. Raises ``InputError`` for an
+        unknown one.
+        """
         edges = [(node, None) for node in self._exits(customer_class)]
         return tuple(self._solver.in_state(self._occupancy, edges))
 
     def profile(self, station: Name, customer_class: Name | None = None) -> SymbolicProfile:
-        """The lead-time profile (7.9) of a station, or of one class that is queued there."""
-        j, flows = position(station, self._stations, "station"), self._flows(customer_class)
+        """The lead-time profile (7.9) of a station, or of one class that is queued there.
+
+        ``station`` and ``customer_class`` are names. Raises ``InputError`` for an unknown name or
+        a class that is not queued there, and ``LimitError`` if the quantile has too many terms.
+        """
+        j = position(station, self._stations, "station")
+        k = self._class_position(customer_class)
         weights: dict[int, Expr] = {}
         for flow, anchor in self._occupancy.feeds[j]:
-            if flow in flows:
+            if k is None or self._solver.graph.flows[flow].customer_class == k:
                 weights[anchor] = weights.get(anchor, 0) + self._solver.weight(j, [flow])
         if not weights:
             raise InputError(f"the class is not queued at this station in region {self.name}")
-        values, total = self._values, self._solver.state[j]
+        values = self._values
+        total = self._solver.state[j]
         if customer_class is not None:
             total = Add(*(a * (values[n] - values[j]) for n, a in weights.items()))
         return symbolic_profile(weights, values, self._occupancy.below, values[j], total)
@@ -129,14 +146,13 @@ class Region:
     def _formulas(self, form: str) -> list[Expr]:
         return list((self.frontiers if form == "closed" else self.nested).values())
 
-    def _flows(self, name: Name | None) -> list[int]:
-        graph = self._solver.graph
-        k = None if name is None else position(name, graph.network.class_names, "class")
-        return [f for f, flow in enumerate(graph.flows) if k in (None, flow.customer_class)]
+    def _class_position(self, name: Name | None) -> int | None:
+        if name is None:
+            return None
+        return position(name, self._solver.graph.network.class_names, "class")
 
     def _exits(self, name: Name | None) -> list[int]:
-        """A class, or anyone, leaves with no less lead time than the least of these nodes."""
-        return self._occupancy.lowest(self._occupancy.exits[f] for f in self._flows(name))
+        return self._occupancy.lowest_exits(self._class_position(name))
 
     def _linear(self, rows: Sequence[Expr]) -> tuple[ImmutableMatrix, ImmutableMatrix]:
         slopes, right = linear_eq_to_matrix(rows, self._solver.state)
@@ -153,16 +169,18 @@ class Region:
 
     def __repr__(self) -> str:
         queued = [f"at {j}: {', '.join(names)}" for j, names in self.occupancy.items()]
-        return f"<Region {self.name}, queued {'; '.join(queued[:6])}{'; ...' * (len(queued) > 6)}>"
+        if len(queued) > _SHOWN_STATIONS:
+            queued[_SHOWN_STATIONS:] = ["..."]
+        return f"<Region {self.name}, queued {'; '.join(queued)}>"
 
     def _repr_latex_(self) -> str:
-        tex, label = Latex(), notebook.label
-        rows = [
-            [label(f"{station}: {', '.join(queued)}"), tex(relation(frontier, "==", formula))]
-            for (station, queued), frontier, formula in zip(
-                self.occupancy.items(), self._solver.nodes, self.frontiers.values()
-            )
-        ]
+        tex = Latex()
+        label = notebook.label
+        rows = []
+        for station, frontier in zip(self._stations, self._solver.frontiers):
+            queued = ", ".join(self.occupancy[station])
+            equation = relation(frontier, "==", self.frontiers[station])
+            rows.append([label(f"{station}: {queued}"), tex(equation)])
         rows += [[tex(a), tex(b)] for a, b in zip(self.inequalities, self.state_inequalities)]
         rows += [[label("exists if"), tex(condition)] for condition in self.conditions]
         return notebook.array([label(f"Region {self.name}"), ""], rows)

@@ -10,6 +10,15 @@ from sympy import Expr, Rel
 from symedf import limits
 from symedf.exact import show
 from symedf.printing.text import Arithmetic
+from symedf.tables.internal import (
+    form_of,
+    formulas_of,
+    listing_of,
+    occupancy_of,
+    shares_of,
+    solver_of,
+    stream_regions,
+)
 from symedf.tables.order_graph import OrderGraph
 from symedf.tables.search import Progress
 from symedf.tables.table import Table
@@ -38,42 +47,61 @@ def slack(inequality: Rel) -> Expr:
     return inequality.gts - inequality.lts
 
 
-def write_json(table: Table, form: str | None, progress: Progress | None) -> Iterator[str]:
-    """The text of the file, piece by piece."""
-    form, text = table._form(form), Arithmetic()
-    network, graph = table.network, table._listing.graph
-    subclasses = describe_subclasses(graph)
-    head = {
+def _heading(table: Table, form: str) -> dict[str, Any]:
+    """The keys that come before the regions."""
+    solver = solver_of(table)
+    heading = {
         "format": FORMAT,
-        "stations": network.stations,
-        "classes": network.class_names,
+        "stations": table.network.stations,
+        "classes": table.network.class_names,
         "basis": table.basis,
         "form": form,
-        "numeric": table._solver.numeric,
-        "normalize": table._solver.normalize,
-        "network": network.to_data(),
-    } | ({"subclasses": subclasses} if subclasses else {})
-    if table._shares and table.is_partial:
-        head["partial_of"] = table._shares.whole
-    detailed = len(table) <= limits.DETAILED_REGIONS
-    relations = ["inequalities", *["conditions"] * (not graph.is_total)]
-    relations += ["state_inequalities"] * (detailed and form == "closed")
-    yield "{\n" + "".join(f' "{key}": {json.dumps(value)},\n' for key, value in head.items())
+        "numeric": solver.numeric,
+        "normalize": solver.normalize,
+        "network": table.network.to_data(),
+    }
+    subclasses = describe_subclasses(solver.graph)
+    if subclasses:
+        heading["subclasses"] = subclasses
+    shares = shares_of(table)
+    if shares and table.is_partial:
+        heading["partial_of"] = shares.whole
+    return heading
+
+
+def write_json(table: Table, form: str | None, progress: Progress | None) -> Iterator[str]:
+    """The text of the file, piece by piece."""
+    form = form_of(table, form)
+    graph = listing_of(table).graph
+    shares = shares_of(table)
+    text = Arithmetic()
+    is_detailed = len(table) <= limits.DETAILED_REGIONS
+    relations = ["inequalities"]
+    if not graph.is_total:
+        relations.append("conditions")
+    if is_detailed and form == "closed":
+        relations.append("state_inequalities")
+
+    heading = _heading(table, form)
+    yield "{\n" + "".join(f' "{key}": {json.dumps(value)},\n' for key, value in heading.items())
     yield ' "regions": ['
-    for n, region in enumerate(table._stream(progress)):
+    for n, region in enumerate(stream_regions(table, progress)):
         record: dict[str, Any] = {
             "name": region.name,
             "occupancy": dict(region.occupancy.items()),
-            "frontiers": list(map(text, region._formulas(form))),
-        } | {key: [text(slack(r)) for r in getattr(region, key)] for key in relations}
-        if subclasses:
+            "frontiers": list(map(text, formulas_of(region, form))),
+        }
+        for key in relations:
+            record[key] = [text(slack(inequality)) for inequality in getattr(region, key)]
+        if "subclasses" in heading:
             record["subclasses"] = {
-                station: [graph.flows[f].subscript for f, _ in feed]
-                for station, feed in zip(network.stations, region._occupancy.feeds)
+                station: [graph.flows[flow].subscript for flow, _ in feed]
+                for station, feed in zip(graph.network.stations, occupancy_of(region).feeds)
             }
-        if detailed and graph.stations <= _ORDERED_STATIONS:
+        if is_detailed and graph.stations <= _ORDERED_STATIONS:
             record["orders"] = list(region.orders())
-        if table._shares:
-            record["share"] = table._shares.values[n]
-        yield "," * bool(n) + "\n  " + json.dumps(record)
+        if shares:
+            record["share"] = shares.values[n]
+        separator = ",\n  " if n else "\n  "
+        yield separator + json.dumps(record)
     yield "\n ]\n}\n"

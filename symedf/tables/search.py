@@ -22,49 +22,61 @@ _PATIENCE = 16  # dead ends in a row before branches are tested for promise
 _PROBE_MARGIN = 2**24
 
 # The next visit, the closure so far, the current anchor, the stations with a queue, the pattern.
+# It is a bare tuple, since the search makes millions and a named one costs several times as much.
 _Branch = tuple[int, int, int, int, int]
+_NEXT_VISIT = 0
+_PATTERN = 4
 
 
 def patterns(graph: OrderGraph) -> Iterator[int]:
     """Every region's pattern, in no useful order, with polynomial delay."""
-    split, end = _splitter(graph), len(graph.visits)
+    split = _splitter(graph)
+    end = len(graph.visits)
     pending: list[_Branch] = [(0, graph.base, 0, 0, 0)]
     dead_ends = 0
     while pending:
         branch = pending.pop()
-        if branch[0] == end:
+        if branch[_NEXT_VISIT] == end:
             dead_ends = 0
-            yield branch[4]
+            yield branch[_PATTERN]
             continue
         if dead_ends > _PATIENCE:
             if not _can_finish(graph, branch):
                 continue
             dead_ends = 0
         children = split(branch)
-        dead_ends += not children
-        pending += children
+        if children:
+            pending += children
+        else:
+            dead_ends += 1
 
 
 def _splitter(graph: OrderGraph) -> Callable[[_Branch], list[_Branch]]:
     """A function that decides a branch's next visit in each way that makes no cycle."""
-    size, row, column = graph.size, graph.row, graph.column
+    size = graph.size
+    row = graph.row
+    column = graph.column
     last = {visit.station: visit for visit in graph.visits}
-    plan = [
-        (v.station, v.bit, 0 if v.step else graph.level[v.flow], last[v.station] == v)
-        for v in graph.visits
-    ]
+    plan = []
+    for visit in graph.visits:
+        deadline = graph.level[visit.flow] if visit.step == 0 else None
+        plan.append((visit.station, visit.bit, deadline, last[visit.station] == visit))
 
     def split(branch: _Branch) -> list[_Branch]:
         n, closure, anchor, busy, pattern = branch
         j, bit, deadline, last_chance = plan[n]
-        anchor = deadline or anchor
-        under_station, under_anchor = closure >> j * size & row, closure >> anchor * size & row
+        if deadline is not None:  # a new flow starts
+            anchor = deadline
+        under_station = closure >> j * size & row
+        under_anchor = closure >> anchor * size & row
         children = []
+        # The flow passes: the frontier lies above the anchor. The products are those of ``close``.
         if not under_anchor >> j & 1 and (busy >> j & 1 or not last_chance):
             grown = closure
             if not under_station >> anchor & 1:
                 grown |= (closure >> j & column) * under_anchor
             children.append((n + 1, grown, anchor, busy, pattern))
+        # The flow queues: the frontier lies below the anchor, and becomes the new one.
         if not under_station >> anchor & 1:
             if not under_anchor >> j & 1:
                 closure |= (closure >> anchor & column) * under_station
@@ -83,12 +95,12 @@ def _can_finish(graph: OrderGraph, branch: _Branch) -> bool:
     n, closure, anchor, ready, _ = branch
     waiting: dict[int, list[Iterator[int]]] = defaultdict(list)  # the rest of each route
     if n < len(graph.visits):
-        current, step = graph.visits[n][:2]
-        start = anchor if step else graph.level[current]
-        waiting[start].append(iter(graph.flows[current].route[step:]))
-        for f in range(current + 1, len(graph.flows)):
+        visit = graph.visits[n]
+        start = anchor if visit.step else graph.level[visit.flow]
+        waiting[start].append(iter(graph.flows[visit.flow].route[visit.step :]))
+        for f in range(visit.flow + 1, len(graph.flows)):
             waiting[graph.level[f]].append(iter(graph.flows[f].route))
-    ready |= graph.row >> graph.stations << graph.stations
+    ready |= graph.row >> graph.stations << graph.stations  # every level
     left = dict(enumerate(graph.rows(closure)))
     while left:
         placeable = ready & ~reduce(or_, left.values())
@@ -99,9 +111,11 @@ def _can_finish(graph: OrderGraph, branch: _Branch) -> bool:
             del left[node]
         for node in members(placeable):
             for route in waiting.pop(node, []):
-                if (j := next(filter(left.__contains__, route), None)) is not None:
-                    ready |= 1 << j
-                    waiting[j].append(route)
+                for j in route:
+                    if j in left:
+                        ready |= 1 << j
+                        waiting[j].append(route)
+                        break
     return True
 
 
@@ -111,9 +125,10 @@ def _plainly_exceeds(graph: OrderGraph, limit: int) -> bool:
     By Markov's inequality a table within the limit fails this with probability under 2**-24.
     """
     forks_needed = (limit * _PROBE_MARGIN).bit_length()
-    split, rng = _splitter(graph), random.Random(0)
+    split = _splitter(graph)
+    rng = random.Random(0)
     branch: _Branch = (0, graph.base, 0, 0, 0)
-    while 0 < forks_needed <= len(graph.visits) - branch[0]:
+    while 0 < forks_needed <= len(graph.visits) - branch[_NEXT_VISIT]:
         children = split(branch)
         if len(children) == 2:
             children = [child for child in children if _can_finish(graph, child)]
@@ -148,4 +163,9 @@ def in_table_order(graph: OrderGraph, found: list[int]) -> list[int]:
     masks = [0] * len(graph.flows)
     for visit in graph.visits:
         masks[visit.flow] |= visit.bit
-    return sorted(found, key=lambda p: (p.bit_count(), bytes([p & m != 0 for m in masks]), p))
+
+    def rank(pattern: int) -> tuple[int, bytes, int]:
+        queues_at_all = bytes([pattern & mask != 0 for mask in masks])
+        return pattern.bit_count(), queues_at_all, pattern
+
+    return sorted(found, key=rank)

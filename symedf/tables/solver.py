@@ -6,29 +6,31 @@ from functools import cache
 
 from sympy import Expr, Mul, Rel, S, Symbol
 
-from symedf.model.weights import state_letter
+from symedf.model.symbols import frontier_name, state_name
 from symedf.printing.nodes import relation
 from symedf.printing.order import is_negative
 from symedf.tables.occupancy import Feed, Occupancy
-from symedf.tables.order_graph import Edge, OrderGraph
+from symedf.tables.order_graph import Bound, Edge, OrderGraph
 
 
 class Solver(ABC):
     """Writes the formulas of one table, building each once however many regions share it."""
 
-    numeric = normalize = False
+    numeric = False
+    normalize = False
 
     def __init__(self, graph: OrderGraph, basis: str, levels: Iterable[Expr]) -> None:
         self.graph = graph
         self.basis = basis
-        stations = range(1, graph.stations + 1)
-        self.state = [Symbol(f"{state_letter(basis)}_{j}") for j in stations]
-        self.nodes = [*(Symbol(f"F_{j}") for j in stations), *levels]
+        self.state = [Symbol(state_name(basis, j)) for j in range(graph.stations)]
+        self.frontiers = [Symbol(frontier_name(j)) for j in range(graph.stations)]
+        self.nodes = [*self.frontiers, *levels]
         self.nested = cache(self._nested)
         self.inequality = cache(self._inequality)
 
     def _inequality(self, edge: Edge, sign: str = ">=") -> Rel:
-        return relation(self.nodes[edge[0]], sign, self.nodes[edge[1]])
+        upper, lower = edge
+        return relation(self.nodes[upper], sign, self.nodes[lower])
 
     @abstractmethod
     def weight(self, station: int, flows: Iterable[int]) -> Expr:
@@ -43,7 +45,7 @@ class Solver(ABC):
         """Every frontier in terms of the state alone."""
 
     @abstractmethod
-    def in_state(self, occupancy: Occupancy, edges: Iterable[tuple[int, int | None]]) -> list[Rel]:
+    def in_state(self, occupancy: Occupancy, edges: Iterable[Bound]) -> list[Rel]:
         """Inequalities between nodes, rewritten in the state. None stands for zero."""
 
 

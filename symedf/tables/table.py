@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
@@ -33,6 +32,7 @@ from symedf.tables.symbolic import SymbolicSolver
 FORMS = ("closed", "nested")
 
 _DISPLAYED_REGIONS = 40
+_PROGRESS_STEP = 256  # regions
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -69,7 +69,7 @@ class Table:
         return tuple(map(self._region, range(len(self))))
 
     def region(self, name: Name) -> Region:
-        """The region of this name."""
+        """The region of this ``name``. Raises ``InputError`` if there is none."""
         return self._region(position(name, self._listing.names, "region"))
 
     @cached_property
@@ -79,6 +79,9 @@ class Table:
 
     def piecewise(self, station: Name) -> Piecewise:
         """A station's frontier as one expression in the state. It is ``nan`` outside the regions.
+
+        ``station`` is the station's name. Raises ``InputError`` for an unknown one, and
+        ``LimitError`` if the table is too large for closed forms.
 
         >>> derive(Network([[1], [1]], deadline_order="1 > 2")).piecewise(1).args[0].expr
         -Q_1/lambda_1 + y_1
@@ -96,18 +99,23 @@ class Table:
     def records(self) -> list[dict[str, Any]]:
         """A row for each region, ready for ``pandas.DataFrame``.
 
+        Raises ``LimitError`` if the table is too large for closed forms.
+
         >>> list(derive(Network([["edge"]])).records()[0])
         ['region', 'queued_edge', 'frontier_edge', 'inequalities', 'conditions']
         """
         self._form("closed")
-        return [
-            {"region": region.name}
-            | {f"queued_{j}": classes for j, classes in region.occupancy.items()}
-            | {f"frontier_{j}": formula for j, formula in region.frontiers.items()}
-            | {"inequalities": region.inequalities, "conditions": region.conditions}
-            | ({"share": self._shares.values[n]} if self._shares else {})
-            for n, region in enumerate(self)
-        ]
+        records = []
+        for n, region in enumerate(self):
+            record: dict[str, Any] = {"region": region.name}
+            record |= {f"queued_{j}": classes for j, classes in region.occupancy.items()}
+            record |= {f"frontier_{j}": formula for j, formula in region.frontiers.items()}
+            record["inequalities"] = region.inequalities
+            record["conditions"] = region.conditions
+            if self._shares:
+                record["share"] = self._shares.values[n]
+            records.append(record)
+        return records
 
     def __len__(self) -> int:
         return len(self._listing.names)
@@ -132,8 +140,9 @@ class Table:
         return self._kept[index]
 
     def _new_region(self, index: int) -> Region:
-        graph, names, patterns = self._listing
-        region = Region(names[index], self._solver, Occupancy(graph, patterns[index]))
+        listing = self._listing
+        occupancy = Occupancy(listing.graph, listing.patterns[index])
+        region = Region(listing.names[index], self._solver, occupancy)
         if self._saved:
             self._saved.restore(region, index)
         return region
@@ -141,20 +150,19 @@ class Table:
     def _stream(self, progress: Progress | None) -> Iterator[Region]:
         """The regions one by one, none of them kept."""
         for index in range(len(self)):
-            if progress and not index % 256:
+            if progress and index % _PROGRESS_STEP == 0:
                 progress(index, len(self))
             yield self._kept.get(index) or self._new_region(index)
 
     def _only(self, places: Sequence[int], shares: Shares) -> Table:
-        """The regions at these places, under their own names. ``shares`` are those of all."""
-        graph, names, patterns = self._listing
-        listing = Listing(graph, [names[n] for n in places], [patterns[n] for n in places])
-        kept = shares._replace(values=[shares.values[n] for n in places])
-        return Table(listing, self._solver, self._saved and self._saved.only(places), kept)
+        from symedf.tables.relatives import only_regions
+
+        return only_regions(self, places, shares)
 
     def _form(self, form: str | None) -> str:
         """The form to write the whole table in. Refuses closed forms that would be too large."""
-        form = choose(form or (self._saved.form if self._saved else "closed"), FORMS, "form")
+        default = self._saved.form if self._saved else "closed"
+        form = choose(form or default, FORMS, "form")
         stations = len(self.network.stations)
         if form == "closed" and len(self) * stations > limits.CLOSED_FORM_CELLS:
             raise LimitError(
@@ -176,22 +184,6 @@ class Table:
                     )
         return tuple(found)
 
-    def _vertex_names(self) -> dict[Vertex, str]:
-        """Like its regions, its vertices keep the names that the whole, symbolic table gives."""
-        own, network = self._vertices(limits.PRINTED_VERTICES), self.network
-        numeric = self._solver.numeric
-        if self.is_partial or (numeric and network.deadline_order is not None):
-            with suppress(LimitError):  # and then no map names them
-                whole = derive(network, basis=self.basis, max_regions=limits.MAPPED_VERTICES)
-                names = whole._vertex_names()
-                if not numeric:
-                    return {vertex: name for vertex, name in names.items() if vertex in own}
-                places = corners.named_places(names, network.substitutions("deadlines"))
-                at = {vertex.frontiers: vertex for vertex in own}
-                return {at[place]: name for place, name in places.items() if place in at}
-        # The paper's letters A-H would clash with its D, F and H.
-        return {vertex: f"P{n}" for n, vertex in enumerate(own, 1)}
-
     def __eq__(self, other: object) -> bool:
         return (
             isinstance(other, Table)
@@ -207,19 +199,24 @@ class Table:
         return f"<Table of {len(self)}{whole} regions>"
 
     def _repr_latex_(self) -> str:
-        tex, graph, label = Latex(), self._listing.graph, notebook.label
-        header = [label("Region"), *map(tex, self._solver.nodes[: graph.stations])]
-        header += [label("Exists if")] * (not graph.is_total)
+        tex = Latex()
+        label = notebook.label
+        graph = self._listing.graph
+        header = [label("Region"), *map(tex, self._solver.frontiers)]
+        if not graph.is_total:
+            header.append(label("Exists if"))
         form = "closed" if graph.stations <= 3 else "nested"
-        rows = [
-            [label(r.name), *map(tex, r._formulas(form)), r",\;".join(map(tex, r.conditions))]
-            for r in islice(self, _DISPLAYED_REGIONS)
-        ]
+        rows = []
+        for region in islice(self, _DISPLAYED_REGIONS):
+            row = [label(region.name), *map(tex, region._formulas(form))]
+            if not graph.is_total:
+                row.append(r",\;".join(map(tex, region.conditions)))
+            rows.append(row)
         if len(self) > len(rows):
             rows.append([label(f"and {len(self) - len(rows):,} more")])
         if self._shares and self.is_partial:
             rows.append([label(f"the busiest of {self._shares.whole:,}")])
-        return notebook.array(header, [row[: len(header)] for row in rows])
+        return notebook.array(header, rows)
 
 
 def solver_for(graph: OrderGraph, basis: str, numeric: bool, normalize: bool) -> Solver:
@@ -238,16 +235,21 @@ def derive(
 ) -> Table:
     """Invert (7.10) region by region, as section 7.2 of the paper does for two stations.
 
-    ``numeric`` puts the network's numbers in. ``normalize`` does too, after dividing the rates at
-    each station by its traffic intensity. ``progress`` is told how many regions have been found.
+    ``network`` is a ``Network``, a file or an example's name. ``basis`` says what the state
+    measures: ``"queue"`` lengths or ``"workload"``. ``numeric`` puts the network's numbers in.
+    ``normalize`` does too, after dividing the rates at each station by its traffic intensity.
+    ``progress`` is called with how many regions have been found, and None for their total.
 
     >>> derive("kruk2004")["III"].frontiers[2]
     (-Q_1 - Q_2 + lambda_1*y_1 + lambda_2*y_2)/(lambda_1 + lambda_2)
 
-    Raises ``InputError`` for a continuous deadline, and ``LimitError`` past ``max_regions``.
+    Raises ``InputError`` for an invalid network or option, a continuous deadline, or a missing
+    number that is asked for, and ``LimitError`` if there are more regions than ``max_regions``.
     """
-    network, basis = as_network(network), choose(basis, BASES, "basis")
-    if numeric := numeric or normalize:  # say what is missing before regions are listed
+    network = as_network(network)
+    basis = choose(basis, BASES, "basis")
+    numeric = numeric or normalize
+    if numeric:  # say what is missing before regions are listed
         weights_of(network, basis, normalize)
         deadlines_of(network)
     listing = list_regions(network, numeric, max_regions, progress)
@@ -255,9 +257,12 @@ def derive(
 
 
 def count_regions(network: NetworkLike, *, max_regions: int = limits.REGIONS) -> int:
-    """The number of regions. No formula is built.
+    """The number of regions of a ``network``, given as for ``derive``. No formula is built.
 
     >>> count_regions("kruk2004")
     8
+
+    Raises ``InputError`` for an invalid network or a continuous deadline, and ``LimitError`` if
+    there are more than ``max_regions``.
     """
     return len(list_patterns(OrderGraph(as_network(network)), max_regions))

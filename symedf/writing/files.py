@@ -18,10 +18,10 @@ def _write(place: Path | int, content: Content, mode: str) -> None:
     with open(place, mode, closefd=isinstance(place, Path)) as file:
         if isinstance(content, bytes):
             file.write(content)
+        elif isinstance(content, str):
+            file.write(content.encode())
         else:
-            file.writelines(
-                c.encode() for c in ([content] if isinstance(content, str) else content)
-            )
+            file.writelines(piece.encode() for piece in content)
 
 
 def _is_stream(path: Path) -> bool:
@@ -41,22 +41,25 @@ def _descriptor(path: Path) -> int | None:
     return None
 
 
+def _refuse_bad_place(path: Path, source: Sources) -> None:
+    if path.is_dir():
+        raise InputError("cannot write it: it is a folder", file=str(path))
+    for name in source if isinstance(source, tuple) else [source]:
+        if name and os.path.isfile(name) and path.exists() and path.samefile(name):
+            raise InputError("this is the input file; choose another output", file=str(path))
+
+
 def write_files(files: Mapping[Path, Content], source: Sources = None) -> None:
     """Write every file beside its place, then move them all in. ``source`` is never replaced."""
     staged: dict[Path, Path] = {}
     made: list[Path] = []
     path = Path()
-    inputs = [
-        s for s in (source if isinstance(source, tuple) else [source]) if s and os.path.isfile(s)
-    ]
     try:
         for path in files:
-            if path.is_dir():
-                raise InputError("cannot write it: it is a folder", file=str(path))
-            if path.exists() and any(map(path.samefile, inputs)):
-                raise InputError("this is the input file; choose another output", file=str(path))
+            _refuse_bad_place(path, source)
         for path, content in files.items():
-            if (descriptor := _descriptor(path)) is not None or _is_stream(path):
+            descriptor = _descriptor(path)
+            if descriptor is not None or _is_stream(path):
                 _write(path if descriptor is None else descriptor, content, "wb")
                 continue
             target = Path(os.path.realpath(path))
@@ -64,18 +67,23 @@ def write_files(files: Mapping[Path, Content], source: Sources = None) -> None:
                 if not folder.exists():
                     folder.mkdir()
                     made.append(folder)
-            draft = staged[target] = target.with_name(f".symedf-{secrets.token_hex(6)}.tmp")
+            draft = target.with_name(f".symedf-{secrets.token_hex(6)}.tmp")
+            staged[target] = draft
             _write(draft, content, "xb")
             if target.exists():
                 shutil.copymode(target, draft)
         for path, draft in staged.items():
             draft.replace(path)
-        staged, made = {}, []
+        staged.clear()  # nothing is left to undo
+        made.clear()
     except BrokenPipeError:
         raise
     except OSError as error:
         raise InputError(f"cannot write it: {error.strerror}", file=str(path)) from None
     finally:
-        for undo in [draft.unlink for draft in staged.values()] + [f.rmdir for f in reversed(made)]:
+        for draft in staged.values():
             with contextlib.suppress(OSError):
-                undo()
+                draft.unlink()
+        for folder in reversed(made):
+            with contextlib.suppress(OSError):
+                folder.rmdir()

@@ -1,15 +1,18 @@
 """The main job: everything that a network gives, in one folder."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from symedf import limits
+from symedf.codegen.blueprint import Blueprint
 from symedf.codegen.generating import plan_for, sources
 from symedf.codegen.parameters import Parameters
 from symedf.codegen.registry import TARGETS
-from symedf.documents.registry import FORMATS, PARTS
+from symedf.documents.registry import FORMATS, PARTS, REGION_PARTS
 from symedf.documents.rendering import write
 from symedf.documents.style import Style
 from symedf.errors import SymedfError, remark
@@ -18,27 +21,44 @@ from symedf.model.flows import is_piecewise_linear
 from symedf.model.network import Network
 from symedf.model.weights import has_numbers
 from symedf.printing.templating import Folder
+from symedf.tables.internal import solver_of, whole_table
 from symedf.tables.search import Progress
 from symedf.tables.table import Table, derive
 from symedf.writing.files import Content, write_files
 from symedf.writing.pdf import compile_pdf, require_tex
 
+if TYPE_CHECKING:
+    from symedf.documents.forecast import Forecast
+
 SMALL_TABLE = 100  # up to this many regions, a document has every part
 
 
-def _is_predictable(network: Network) -> bool:
-    """Whether it has the numbers and is stable, and small enough to need no sampling."""
+def _forecast(network: Network, symbolic: bool) -> Forecast | None:
+    """The long run, if the network has the numbers, is stable, and is small enough to solve."""
     if not has_numbers(network, "workload"):
-        return False
+        return None
     from symedf.answers.long_run.prediction import predict
+    from symedf.documents.forecast import Forecast
 
+    sets = 2 ** len(network.stations)  # at most so many can be reached
+    visits = sum(map(len, network.routes))
     try:
-        predict(network, method="exact")
+        if sets > limits.EXACT_SETS or sets * visits > limits.EXACT_CELLS:
+            predict(network, method="exact")  # refuses at once what would be sampled at length
+        return Forecast.of(network, symbolic)
     except SymedfError as error:
         why = ": ".join(filter(None, [error.field, error.cause]))
         remark(f"the late fractions are left out: {why}", network.source)
-        return False
-    return True
+        return None
+
+
+def _default_parts(table: Table | None, has_forecast: bool) -> list[str]:
+    parts = list(PARTS)
+    if table is not None and len(table) > SMALL_TABLE:
+        parts = [*FORMATS["latex"].parts, "prediction", "figures"]
+    if not has_forecast:
+        parts.remove("prediction")
+    return parts
 
 
 def build(
@@ -64,43 +84,92 @@ def build(
 ) -> list[Path]:
     """Write a network's table as LaTeX and JSON, and its evaluators. Return the paths written.
 
-    The options are those of ``derive``, ``render`` and ``generate``; a table brings its own for
-    ``derive``. ``pdf`` also compiles the document. All files are written, or none. A
-    uniform or c.d.f. deadline has no table, so there is then no JSON, and no region in the rest.
+    ``network`` is a ``Network``, a file, an example's name or a ``Table``. The files go into
+    ``folder``: all of them, or none. ``pdf`` also compiles the document.
+
+    - ``basis``, ``numeric``, ``normalize``, ``max_regions`` and ``progress`` are as for ``derive``.
+      A table brings its own first three.
+    - ``form``, ``parts``, ``columns``, ``digits``, ``caption``, ``shares``, ``label_prefix``,
+      ``notation`` and ``templates`` are as for ``render``.
+    - ``prefix`` is as for ``generate``.
+
+    A uniform or c.d.f. deadline has no table, so there is then no JSON, and no region in the rest.
     The document ends with the predicted late fractions, if the network allows.
 
     >>> import tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     [path.name for path in build("kruk2004", folder)][:3]
     ['regions.tex', 'regions.json', 'frontiers.py']
+
+    Raises ``InputError`` for a bad network or option, or a file that cannot be written;
+    ``LimitError`` for too large a table; and ``SymedfError`` if TeX is missing or fails.
     """
     if pdf:
         require_tex()
-    options = {"numeric": numeric, "normalize": normalize}
-    table = network if isinstance(network, Table) else None
-    network = network.network if isinstance(network, Table) else as_network(network)
-    if table is not None:
-        basis, normalize = table.basis, table._solver.normalize
-    elif is_piecewise_linear(network):
-        table = derive(network, basis=basis, max_regions=max_regions, progress=progress, **options)
+    table = None
+    if isinstance(network, Table):
+        table = network
+        network = table.network
+        basis = table.basis
+        numeric = solver_of(table).numeric
+        normalize = solver_of(table).normalize
+    network = as_network(network)
+    if table is None and is_piecewise_linear(network):
+        table = derive(
+            network,
+            basis=basis,
+            numeric=numeric,
+            normalize=normalize,
+            max_regions=max_regions,
+            progress=progress,
+        )
+
+    forecast = None
     if not parts:
-        small = table is None or len(table) <= SMALL_TABLE
-        parts = PARTS if small else (*FORMATS["latex"].parts, "prediction", "figures")
-        parts = [part for part in parts if part != "prediction" or _is_predictable(network)]
+        forecast = _forecast(network, symbolic=not (numeric or normalize))
+        parts = _default_parts(table, has_forecast=forecast is not None)
     parts = Style(parts=parts).chosen_parts
     if table is None:
-        parts = [part for part in parts if not Style(parts=[part]).needs_regions()]
+        parts = [part for part in parts if part not in REGION_PARTS]
+    elif shares:
+        from symedf.answers.long_run.shares import with_shares
+
+        table = with_shares(table)
+
     files: dict[str, Content] = {}
     for name, entry in FORMATS.items():
-        style = Style(name, form, parts, True, label_prefix, notation, None, templates, columns)
-        style = replace(
-            style, digits=None if name == "json" else digits, caption=caption, shares=shares
+        style = Style(
+            name,
+            form=form,
+            parts=parts,
+            standalone=True,
+            label_prefix=label_prefix,
+            notation=notation,
+            templates=templates,
+            columns=columns,
+            digits=None if name == "json" else digits,
+            caption=caption,
+            shares=shares,
         )
         if entry.built and (table is not None or not style.needs_regions()):
-            files[entry.built] = "".join(write(network, basis, table, style, progress, **options))
-    # Generated code takes its numbers at run time too, so it derives the symbolic table.
+            pieces = write(
+                network,
+                basis,
+                table,
+                style,
+                progress,
+                numeric=numeric,
+                normalize=normalize,
+                forecast=forecast,
+            )
+            files[entry.built] = "".join(pieces)
+
     numbers = Parameters(network, basis, normalize)
-    plan = plan_for(numbers, TARGETS["python"], True, max_regions, form=form, prefix=prefix)
+    if table is None:
+        plan = plan_for(numbers, TARGETS["python"], True, max_regions, form=form, prefix=prefix)
+    else:  # generated code takes its numbers at run time too, so it needs the symbolic table
+        symbolic = whole_table(table, numeric=False, max_regions=max_regions)
+        plan = Blueprint(numbers, symbolic, form=form, prefix=prefix)
     for target in TARGETS.values():
         files |= sources(plan, target, target.built, templates)
     if pdf:

@@ -39,9 +39,8 @@ def compile_pdf(document: str) -> bytes:
             )
             log = run.stdout.decode(errors="replace")
             if run.returncode or "No pages of output" in log:
-                reason = next(
-                    (line for line in log.splitlines() if line.startswith("!")), "no pages"
-                )
+                errors = [line for line in log.splitlines() if line.startswith("!")]
+                reason = errors[0] if errors else "no pages"
                 raise SymedfError(f"pdflatex failed: {reason.lstrip('! ')}", "--pdf", "regions.tex")
             if "Rerun" not in log:
                 break

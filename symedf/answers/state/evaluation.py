@@ -89,13 +89,14 @@ class Evaluation:
         """For each class: a customer leaves with the least of its deadline and its frontiers."""
         result = []
         for route, deadline in zip(self.network.routes, deadlines_of(self.network)):
-            lowest = self._solution.value(min(route, key=self._solution.frontiers.__getitem__))
+            station = min(route, key=lambda j: self._solution.frontiers[j])
+            lowest = self._solution.value(station)
             on_time = deadline.survival(Fraction(0))
-            on_time += sum(p for low, high, p in deadline.pieces if low == high == 0)
+            on_time += sum(p.probability for p in deadline.pieces if p.low == p.high == 0)
             late = 1 - on_time if lowest >= 0 else Fraction(1)
-            result.append(
-                Departure(min(deadline.smallest, lowest), min(deadline.largest, lowest), late)
-            )
+            least = min(deadline.smallest, lowest)
+            largest = min(deadline.largest, lowest)
+            result.append(Departure(least, largest, late))
         return ByName(self.network.class_names, result)
 
     @property
@@ -125,10 +126,11 @@ class Evaluation:
     def profile(
         self, station: Name, customer_class: Name | None = None, *, basis: str | None = None
     ) -> Profile:
-        """The lead times at a station, or of one class there.
+        """The lead times at the ``station`` of this name, or those of one ``customer_class`` there.
 
         ``basis`` says what to measure, if not the state's own: customers (3.24) for ``"queue"``,
-        work (3.23) for ``"workload"``.
+        work (3.23) for ``"workload"``. Raises ``InputError`` for an unknown name, a class that does
+        not visit the station, or a basis whose numbers are missing.
         """
         j = position(station, self.network.stations, "station")
         arrivals = self._arrivals[j]
@@ -138,7 +140,8 @@ class Evaluation:
         if customer_class is not None:
             k = position(customer_class, self.network.class_names, "class")
             if k not in arrivals:
-                name, stop = self.network.class_names[k], self.network.stations[j]
+                name = self.network.class_names[k]
+                stop = self.network.stations[j]
                 raise InputError(f"class {quote(name)} does not visit station {quote(stop)}")
             arrivals = {k: arrivals[k]}
         return Profile(self._solution.frontiers[j], tuple(arrivals.values()), self._is_exact(j))
@@ -149,8 +152,9 @@ class Evaluation:
 
     def __repr__(self) -> str:
         shown = [f"{j}: {rounded(f)}" for j, f in list(self.frontiers.items())[:6]]
-        more = ", ..." * (len(self.state) > len(shown))
-        return f"<Evaluation: {self._verdict()}; frontiers {', '.join(shown)}{more}>"
+        if len(self.state) > len(shown):
+            shown.append("...")
+        return f"<Evaluation: {self._verdict()}; frontiers {', '.join(shown)}>"
 
     def _repr_html_(self) -> str:
         rows = []
@@ -189,6 +193,10 @@ def evaluate(
     >>> result = evaluate("kruk2004", [50, 58])
     >>> result.region, [int(count) for count in result.mix[2]]
     ('III', [20, 38, 0, 0])
+
+    ``network`` is a ``Network``, a file or an example's name. ``state`` has a number for each
+    station, by name or in order, and ``basis`` says whether those are ``"queue"`` lengths or
+    ``"workload"``. ``normalize`` divides the rates at each station by its traffic intensity.
 
     Raises ``InputError`` for a bad state, or a network that lacks a number.
     """

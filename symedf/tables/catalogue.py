@@ -1,0 +1,163 @@
+"""What the regions of a table share: its distinct formulas, boundaries, conditions and profiles.
+
+Each is listed once, simplest first, so that a document can number it and let regions cite it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache, cached_property
+from typing import NamedTuple
+
+from sympy import Add, Expr, Rel, Symbol
+
+from symedf import limits
+from symedf.model.symbols import LEAD_TIME
+from symedf.printing.nodes import PositivePart, largest, relation
+from symedf.printing.order import contents
+from symedf.tables.hyperplanes import Hyperplane, Hyperplanes, Side
+from symedf.tables.internal import (
+    form_of,
+    formulas_of,
+    occupancy_of,
+    solver_of,
+    stream_regions,
+)
+from symedf.tables.lateness import deciding_stations, negative_levels
+from symedf.tables.occupancy import Feed
+from symedf.tables.region import Region
+from symedf.tables.search import Progress
+from symedf.tables.table import Table
+
+
+class Sides(NamedTuple):
+    """The boundaries that hold in a region with ``<=``, and those that hold with ``>=``."""
+
+    below: list[Hyperplane]
+    above: list[Hyperplane]
+
+
+class Catalogue:
+    """The distinct statements of a table in one ``form``. Each list is made when first read."""
+
+    def __init__(self, table: Table, form: str | None, progress: Progress | None = None) -> None:
+        self.form = form_of(table, form)
+        self.has_state_inequalities = (
+            self.form == "closed" and len(table) <= limits.DETAILED_REGIONS
+        )
+        self._table = table
+        self._progress = progress
+        self._solver = solver_of(table)
+        self._profile = cache(self._write_profile)
+
+    def regions(self) -> Iterator[Region]:
+        """Every region, in table order."""
+        return stream_regions(self._table, self._progress)
+
+    @cached_property
+    def formulas(self) -> list[list[Expr]]:
+        """Each station's distinct formulas."""
+        return self._by_station(formulas_of(region, self.form) for region in self.regions())
+
+    @cached_property
+    def boundaries(self) -> dict[Hyperplane, Rel]:
+        """The equations of the regions' boundaries in the state, but for those of ``Q >= 0``."""
+        if not self.has_state_inequalities:
+            return {}
+        planes = [side.plane for region in self.regions() for side in self._facets(region)]
+        return self._relations(planes, "==")
+
+    def sides(self, region: Region) -> Sides:
+        """On which side of which ``boundaries`` a region lies."""
+        sides = Sides([], [])
+        if self.boundaries:
+            for side in self._facets(region):
+                if side.is_positive == self._planes.equation(side.plane).left_is_positive:
+                    sides.above.append(side.plane)
+                else:
+                    sides.below.append(side.plane)
+        return sides
+
+    @cached_property
+    def negative_deadlines(self) -> dict[int, Expr]:
+        """The levels that the network's numbers put below zero. The rest are taken not to be."""
+        return {level: self._solver.nodes[level] for level in negative_levels(self._solver.graph)}
+
+    @cached_property
+    def on_time_conditions(self) -> dict[Hyperplane, Rel]:
+        """The distinct conditions ``F_j >= 0`` in the state. Nested forms stay in the frontiers."""
+        if self.form != "closed":
+            return {}
+        planes: list[Hyperplane] = []
+        for region in self.regions():
+            planes += self._zeros(region, self._deciding(region)).values()
+        return self._relations(planes, "<=")
+
+    def lateness(self, region: Region) -> list[list[Hyperplane | Rel] | None]:
+        """What each class, and last everyone, needs to be on time; None if it never is.
+
+        A need is one of ``on_time_conditions``, or where there are none, ``F_j >= 0``.
+        """
+        deciding = self._deciding(region)
+        need: dict[int, Hyperplane | Rel] = {}
+        if self.on_time_conditions:
+            need.update(self._zeros(region, deciding))
+        else:
+            need.update({j: relation(self._solver.nodes[j], ">=", 0) for j in _union(deciding)})
+        return [
+            None if stations is None else list(dict.fromkeys(need[j] for j in stations))
+            for stations in deciding
+        ]
+
+    @cached_property
+    def profiles(self) -> list[list[Expr]]:
+        """Each station's distinct profiles."""
+        return self._by_station(map(self.profiles_in, self.regions()))
+
+    def profiles_in(self, region: Region) -> list[Expr]:
+        """(7.9) at each station, with a term for each class queued there."""
+        return [self._profile(j, feed) for j, feed in enumerate(occupancy_of(region).feeds)]
+
+    def _write_profile(self, station: int, feed: Feed) -> Expr:
+        solver = self._solver
+        start = largest([Symbol(LEAD_TIME), solver.nodes[station]])
+        terms = [
+            solver.weight(station, [flow]) * PositivePart(solver.nodes[anchor] - start)
+            for flow, anchor in feed
+        ]
+        return Add(*terms, evaluate=False)
+
+    def _by_station(self, rows: Iterable[Sequence[Expr]]) -> list[list[Expr]]:
+        """The distinct values in each station's column, simplest first."""
+        columns: list[dict[Expr, None]] = [{} for _ in self._solver.state]
+        for row in rows:
+            for column, value in zip(columns, row):
+                column[value] = None
+        return [sorted(column, key=lambda value: contents(value).size) for column in columns]
+
+    @cached_property
+    def _planes(self) -> Hyperplanes:
+        return Hyperplanes(self._solver)
+
+    def _relations(self, planes: Iterable[Hyperplane], sign: str) -> dict[Hyperplane, Rel]:
+        equations = {plane: self._planes.equation(plane).relation for plane in planes}
+        ranked = sorted(equations.items(), key=lambda item: contents(item[1]).size)
+        return {plane: relation(equation.lhs, sign, equation.rhs) for plane, equation in ranked}
+
+    def _facets(self, region: Region) -> list[Side]:
+        occupancy = occupancy_of(region)
+        sides = self._planes.sides(occupancy, occupancy.facets())
+        return [side for side in sides if not side.plane.is_empty_queue]
+
+    def _deciding(self, region: Region) -> list[list[int] | None]:
+        return deciding_stations(occupancy_of(region), list(self.negative_deadlines))
+
+    def _zeros(self, region: Region, deciding: list[list[int] | None]) -> dict[int, Hyperplane]:
+        """For each deciding station, the hyperplane on which its frontier is zero."""
+        stations = _union(deciding)
+        sides = self._planes.sides(occupancy_of(region), [(j, None) for j in stations])
+        return {j: side.plane for j, side in zip(stations, sides)}
+
+
+def _union(deciding: list[list[int] | None]) -> list[int]:
+    return sorted({j for stations in deciding if stations for j in stations})
