@@ -74,21 +74,27 @@ def derive(
         cover=cover,
     )
     needs_regions = style.needs_regions()  # refuses a bad format or part too
-    options = {"numeric": numeric, "normalize": normalize}
     prints_to_terminal = not output and not count and sys.stdout.isatty()
     with progress_bar("regions", wanted=not prints_to_terminal) as progress:
         table = None
         if count or needs_regions:
             limit = max_regions or (limits.REGIONS if count else style.max_regions)
             table = tables.derive(
-                model, basis=basis, max_regions=limit, progress=progress, **options
+                model,
+                basis=basis,
+                max_regions=limit,
+                progress=progress,
+                numeric=numeric,
+                normalize=normalize,
             )
         if count and table is not None and style.covered:
             from symedf.answers.long_run.shares import with_shares
 
             table = with_shares(table, style.covered)
         if not count:
-            pieces = write(model, basis, table, style, progress, **options)
+            pieces = write(
+                model, basis, table, style, progress, numeric=numeric, normalize=normalize
+            )
             emit(pieces, output, network, plain=format == "text")
     if count:
         emit([f"{len(table or ())}\n"], output, network)

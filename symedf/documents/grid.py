@@ -52,7 +52,7 @@ class Grid(NamedTuple):
     def as_text(self) -> tuple[list[str], list[list[str]]]:
         """The titles and the rows of a grid that holds only text."""
         titles = [str(head.title) for head in self.heads]
-        return titles, [[", ".join(cell) for cell in row] for row in self.rows]
+        return titles, [[", ".join(map(str, cell)) for cell in row] for row in self.rows]
 
 
 def positions(names: Sequence[str]) -> list[str]:

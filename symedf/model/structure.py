@@ -52,8 +52,9 @@ def upstream_stations(
     graph = station_graph(network)
     if classes is not None:
         chosen = set(classes)
-        unused = [(a, b) for a, b, own in graph.edges(data="classes") if chosen.isdisjoint(own)]
-        graph = nx.restricted_view(graph, [], unused)
+        used = [hop for hop in graph.edges if not chosen.isdisjoint(graph.edges[hop]["classes"])]
+        graph = nx.empty_graph(len(graph), nx.DiGraph)
+        graph.add_edges_from(used)
     found: set[int] = set()
     for station in stations:
         if station not in found:

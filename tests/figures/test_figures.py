@@ -18,6 +18,7 @@ from benchmarks.families import ring, two_way, with_numbers
 from symedf import InputError
 from symedf.drawing.raster import build_figure
 from symedf.figures.slices import Slice
+from symedf.tables.internal import vertex_names
 from tests.support import (
     AWKWARD_NAMES,
     HOSTILE_NAMES,
@@ -269,7 +270,7 @@ def test_a_users_style_changes_no_image():
 @pytest.mark.parametrize("order", [PAPER_ORDER, "1 >= 2"])
 def test_a_numeric_table_names_its_vertices_as_the_map_does(order):
     network = paper((400, 400, 200, 100), order=order)
-    rows = symedf.derive(network, numeric=True)._vertex_names()
+    rows = vertex_names(symedf.derive(network, numeric=True))
     mapped = Slice.of(symedf.derive(network), False, (0, 1), {}).vertices
     assert {name: vertex.state for vertex, name in rows.items()} == {
         name: state for name, (state, _) in mapped.items()
