@@ -30,7 +30,8 @@ def _afresh(task: Callable[[], T]) -> T:
 
 
 def _derive(parts: tuple[str, ...]) -> float:
-    network, derive = two_way(8), symedf.derive
+    network = two_way(8)
+    derive = symedf.derive  # imported here, outside the timing
     return timed(lambda: [getattr(r, part) for r in derive(network).regions for part in parts])
 
 
@@ -47,8 +48,10 @@ def _equations(network: symedf.Network, region: symedf.Region) -> list[Any]:
 
 
 def _against_solve() -> None:
-    network, rng = two_way(8), random.Random(0)
-    regions, unknowns = symedf.derive(network).regions, sympy.symbols("F_1:9")
+    network = two_way(8)
+    rng = random.Random(0)
+    regions = symedf.derive(network).regions
+    unknowns = sympy.symbols("F_1:9")
     seconds = 0.0
     for region in rng.sample(regions, _SAMPLE):
         equations = _equations(network, region)
@@ -78,7 +81,8 @@ def _stream(n: int) -> tuple[float, float]:
     from symedf.cli.tables import derive
 
     with tempfile.TemporaryDirectory() as folder:
-        source, output = Path(folder, "network.json"), Path(folder, "regions.json")
+        source = Path(folder, "network.json")
+        output = Path(folder, "regions.json")
         source.write_text(json.dumps(two_way(n).to_data()))
         seconds = timed(partial(derive, str(source), "json", "nested", output=output))
         with output.open() as file:

@@ -10,6 +10,7 @@ from fractions import Fraction
 from pathlib import Path
 
 import pytest
+import sympy
 
 from symedf import Network
 from symedf.documents import registry
@@ -21,6 +22,12 @@ PAPER_ROUTES = [(1, 2), (2, 1), (1,), (2,)]
 PAPER_ORDER = "1 >= 2 >= 3 >= 4"
 AWKWARD_NAMES = ["E", "N", "lambda", "int", "a-b", "a_b", "cpu1", "cpu_1", "sidebar", "R&D_50%"]
 HOSTILE_NAMES = ['x*/y"', "\\end{a}$#", "[b]^~<|>", "a--b??/", "'''\"\"\"\\", "`c`*d*", "{{ e }}"]
+SEEDS_VARIABLE = "SYMEDF_SOAK_SEEDS"
+
+
+def seeds(quick):
+    """The seeds of a property test: the first few, or as many as a soak asks for."""
+    return range(int(os.environ.get(SEEDS_VARIABLE, quick)))
 
 
 def need(tool):
@@ -32,7 +39,7 @@ def need(tool):
 
 
 def cli(*arguments, **options):
-    if forked.AVAILABLE and options.keys() <= {"input"}:
+    if forked.AVAILABLE and options.keys() <= forked.OPTIONS:
         return forked.run(list(map(str, arguments)), **options)
     options = {"capture_output": True, "encoding": "utf-8", "timeout": 120} | options
     return subprocess.run([sys.executable, "-m", "symedf", *map(str, arguments)], **options)
@@ -91,7 +98,8 @@ def random_network(seed, stations=6, classes=8, kinds=("constant",), wide_rates=
             "cdf": {"cdf": [[low, 0], [middle, 0.5], [middle, 0.6], [high, 1]]},
         }[rng.choice(kinds)]
         rate = Fraction(rng.randint(1, 40), 20)
-        rate *= Fraction(10) ** rng.randint(-5, 5) if wide_rates else 1
+        if wide_rates:
+            rate *= Fraction(10) ** rng.randint(-5, 5)
         service = [rng.randint(1, 9) for _ in route]
         table.append({"route": route, "rate": rate, "deadline": deadline, "service_rate": service})
     return Network(table)
@@ -137,7 +145,8 @@ def phi(network, frontiers, basis="queue"):
 
 def in_domain(network, frontiers):
     """Whether the frontiers lie in D of (3.13), where Phi is one-to-one."""
-    left, placed = dict(zip(network.stations, frontiers)), set()
+    left = dict(zip(network.stations, frontiers))
+    placed = set()
     while left:
         top = max(left.values())
         ready = [
@@ -160,6 +169,11 @@ def symbol_values(network, state):
         values |= {f"lambda_{k}": c.rate, f"y_{k}": c.deadline.largest}
         values |= {f"rho_{k}_{j + 1}": c.rate / mu for j, mu in zip(route, c.service_rate or ())}
     return values
+
+
+def at(expression, values):
+    """A SymPy expression with these numbers, by name, put in for its symbols."""
+    return expression.xreplace({sympy.Symbol(k): sympy.Rational(v) for k, v in values.items()})
 
 
 def compile_latex(folder, document):

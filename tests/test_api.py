@@ -1,5 +1,6 @@
 """What a SymPy, networkx or pandas user reaches for."""
 
+import inspect
 import json
 import re
 from fractions import Fraction
@@ -18,12 +19,12 @@ from symedf import InputError, Network
 from symedf.codegen import registry as targets
 from symedf.documents import registry as formats
 from symedf.printing.text import Text
-from tests.support import PAPER_ROUTES, ROOT, paper, phi, random_network, random_states
+from tests.support import PAPER_ROUTES, ROOT, paper, phi, random_network, random_states, seeds
 
 KINDS = ("constant", "discrete", "uniform", "cdf")
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", seeds(12))
 def test_the_graph_holds_the_whole_network(seed):
     network = random_network(seed, kinds=KINDS) if seed else symedf.load("kruk2004")
     assert Network.from_graph(network.graph) == Network.from_graph(network.graph.copy()) == network
@@ -91,9 +92,10 @@ def test_substitutions():
         network.substitutions("rate")
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", seeds(5))
 def test_piecewise_halfspaces_and_affine_invert_phi(seed):
-    network, basis = random_network(seed, 3, 4, KINDS[:2]), ("queue", "workload")[seed % 2]
+    network = random_network(seed, 3, 4, KINDS[:2])
+    basis = ("queue", "workload")[seed % 2]
     if seed == 0:
         network = paper((100, 300, 300, 200), order="2 >= 1")  # its regions have conditions
     table = symedf.derive(network, basis=basis, numeric=seed % 3 == 1)
@@ -125,10 +127,8 @@ def test_a_table_is_a_sequence_of_regions():
 
 def test_profiles_take_arrays():
     """Station 1 of Figure 4 is uniform from 243.75 to 400."""
-    profile, ys = (
-        symedf.evaluate("kruk2004", [50, 58]).profile(1),
-        np.array([[200, 275], [400, 500]]),
-    )
+    profile = symedf.evaluate("kruk2004", [50, 58]).profile(1)
+    ys = np.array([[200, 275], [400, 500]])
     assert profile.cdf(ys) == pytest.approx(np.array([[0, 0.2], [1, 1]]))
     assert profile.above(ys)[0, 1] == pytest.approx(40)
     assert profile.density(pd.Series([300.0])) == pytest.approx([1 / 156.25])
@@ -160,15 +160,29 @@ CALLS = {
 @pytest.mark.parametrize("name", CALLS)
 def test_a_path_or_a_name_stands_for_a_network(tmp_path, monkeypatch, name):
     monkeypatch.chdir(tmp_path)
-    network, path = symedf.load("kruk2004"), tmp_path / "net.json"
+    network = symedf.load("kruk2004")
+    path = tmp_path / "net.json"
     path.write_text(json.dumps(network.to_data()))
     assert CALLS[name](network) == CALLS[name](path) == CALLS[name]("kruk2004")
     with pytest.raises(InputError, match="expected a Network"):
         CALLS[name](PAPER_ROUTES)
 
 
+@pytest.mark.parametrize(
+    "name", sorted(CALLS.keys() - {"check", "evaluator", "generate"} | {"load_table"})
+)
+def test_a_docstring_names_each_parameter_and_what_is_raised(name):
+    function = getattr(symedf, name)
+    text = " ".join(function.__doc__.split())
+    if name == "forward":  # it refers to its inverse
+        text += symedf.invert.__doc__
+    assert [key for key in inspect.signature(function).parameters if f"``{key}``" not in text] == []
+    assert "``InputError``" in text
+
+
 def test_every_result_shows_itself():
-    table, state = symedf.derive("kruk2004"), symedf.evaluate("kruk2004", [50, 58])
+    table = symedf.derive("kruk2004")
+    state = symedf.evaluate("kruk2004", [50, 58])
     region = table["IV"]
     shown = {
         table: "8 regions",
@@ -224,7 +238,7 @@ def test_a_format_or_a_target_is_one_entry(tmp_path, monkeypatch):
     assert (tmp_path / "first.txt").read_text().split() == ["y_1", "-", "q1", "/", "lambda_1"]
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_arrays_agree_with_single_values(seed):
     network = random_network(seed, kinds=KINDS)
     result = symedf.evaluate(network, [30 + 90 * seed] * len(network.stations))

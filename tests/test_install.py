@@ -19,50 +19,80 @@ symedf.cli.main()
 """
 
 
+PIP = [sys.executable, "-m", "pip", "install", "--no-deps", "--no-build-isolation", "--no-compile"]
+IDENTITY = ["-c", "user.name=test", "-c", "user.email=test@example.org"]
+
+
 def run(*command, **options):
     subprocess.run(list(map(str, command)), check=True, capture_output=True, **options)
 
 
-@pytest.mark.parametrize("way", ["wheel", "git"])
-def test_installed_copy_builds(tmp_path, way):
-    source = tmp_path / "source"
+@pytest.fixture
+def source(tmp_path):
+    """A copy of what the package is built from."""
+    folder = tmp_path / "source"
     for name in ("symedf", "templates"):
-        shutil.copytree(ROOT / name, source / name, ignore=shutil.ignore_patterns("__pycache__"))
+        shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
     for name in ("pyproject.toml", "README.md", ".gitignore"):
-        shutil.copy(ROOT / name, source)
-    if way == "wheel":
-        run(sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path / "dist", source)
-        (what,) = (tmp_path / "dist").glob("*.whl")
-    else:
-        need("git")
-        identity = [
-            "-c",
-            "user.name=test",
-            "-c",
-            "user.email=test@example.org",
-            "-c",
-            "commit.gpgsign=false",
-        ]
-        for step in (["init"], ["add", "."], [*identity, "commit", "-m", "test"]):
-            run("git", *step, cwd=source)
-        what = f"git+{source.as_uri()}"
-    pip = [sys.executable, "-m", "pip", "install", "--no-deps", "--no-build-isolation"]
-    run(*pip, "--target", tmp_path / "site", what)
+        shutil.copy(ROOT / name, folder)
+    return folder
+
+
+def install(what, source):
+    """Install beside ``source``, and return a function that runs the installed command."""
+    site = source.parent / "site"
+    run(*PIP, "--target", site, what)
     shutil.rmtree(source / "templates")
 
     def symedf(*arguments):
-        environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
+        environment = os.environ | {"PYTHONPATH": str(site)}
         command = [sys.executable, "-c", CORE_ONLY, *arguments]
         return subprocess.run(
-            command, cwd=tmp_path, env=environment, capture_output=True, text=True
+            command, cwd=source.parent, env=environment, capture_output=True, text=True
         )
 
+    return symedf
+
+
+def contents(folder):
+    files = (path for path in folder.rglob("*") if path.is_file())
+    return {path.relative_to(folder): path.read_bytes() for path in files}
+
+
+def assert_whole(installed, expected):
+    found = contents(installed)
+    assert [path for path in expected if found.get(path) != expected[path]] == []
+
+
+def packaged(source):
+    """Every file that the installed package must hold."""
+    templates = contents(source / "templates")
+    return contents(source / "symedf") | {"templates" / path: templates[path] for path in templates}
+
+
+def test_a_wheel_holds_every_file_and_works_without_the_extras(tmp_path, source):
+    expected = packaged(source)
+    run(sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path / "dist", source)
+    (wheel,) = (tmp_path / "dist").glob("*.whl")
+    symedf = install(wheel, source)
+    assert_whole(tmp_path / "site" / "symedf", expected)
+
     assert symedf("build", "kruk2004", "-o", "out").returncode == 0
-    assert (tmp_path / "out" / "regions.tex").read_bytes() == (
-        ROOT / "generated" / "regions.tex"
-    ).read_bytes()
+    built = (tmp_path / "out" / "regions.tex").read_bytes()
+    assert built == (ROOT / "generated" / "regions.tex").read_bytes()
     assert symedf("check", "out/regions.json").returncode == 0
     assert "p_3 =" in symedf("predict", "kruk2004", "--closed-form").stdout
     assert symedf("design", "job-shop", "--target", "0.01", "--vary", "speed").returncode == 0
     assert_refused(symedf("plot", "kruk2004", "-o", "map.png"), '".[plot]"')
     assert_refused(symedf("simulate", "kruk2004", "1", "1"), '".[sim]"')
+
+
+def test_an_install_from_git_holds_every_file(tmp_path, source):
+    need("git")
+    expected = packaged(source)
+    run("git", "init", cwd=source)
+    run("git", "add", ".", cwd=source)
+    run("git", *IDENTITY, "commit", "--no-gpg-sign", "-m", "test", cwd=source)
+    symedf = install(f"git+{source.as_uri()}", source)
+    assert_whole(tmp_path / "site" / "symedf", expected)
+    assert r"\begin{align}" in symedf("templates", "formulas.tex.j2").stdout

@@ -7,15 +7,19 @@ import signal
 import subprocess
 import sys
 import time
+from functools import partial
 
 import pytest
 
 import symedf
 from benchmarks.families import scattered, two_way
 from symedf.writing.files import write_files
+from tests import forked
+from tests.cli.surroundings import appending_to, capped, encoded_in, without_programs
 from tests.support import assert_refused, cli, named, need
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and limits")
+forks = pytest.mark.skipif(not forked.AVAILABLE, reason="needs a fork to set its surroundings")
 
 
 def save(tmp_path, network):
@@ -125,10 +129,9 @@ def test_codegen_and_plot_write_where_told(tmp_path):
     assert "c.d.f." in cli("plot", "kruk2004", 50, 58).stdout
 
 
+@forks
 def test_pdf(tmp_path):
-    result = cli(
-        "build", "kruk2004", "-o", tmp_path / "out", "--pdf", env=os.environ | {"PATH": ""}
-    )
+    result = cli("build", "kruk2004", "-o", tmp_path / "out", "--pdf", preexec_fn=without_programs)
     assert_refused(result, "pdflatex was not found")
     assert not os.listdir(tmp_path)
     need("pdflatex")
@@ -218,7 +221,7 @@ def test_a_closed_pipe(tmp_path):
 @posix
 @pytest.mark.parametrize(("name", "status"), [("SIGINT", 130), ("SIGTERM", 143)])
 def test_a_signal_leaves_no_half_written_file(tmp_path, name, status):
-    arguments = ("derive", save(tmp_path, two_way(11)), "--format", "json", "--form", "nested")
+    arguments = ("derive", save(tmp_path, two_way(9)), "--format", "json", "--form", "nested")
     restore = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.default_int_handler)}
     with start(*arguments, "-o", tmp_path / "out.json", **restore) as process:
         while len(os.listdir(tmp_path)) == 1 and process.poll() is None:
@@ -243,25 +246,26 @@ def test_a_terminal_gets_a_progress_bar(tmp_path):
     assert b"/3798" in os.read(terminal, 2**16)
 
 
+def test_a_locale_without_utf_8(tmp_path):
+    environment = os.environ | {"PYTHONIOENCODING": "ascii", "LC_ALL": "C", "PYTHONUTF8": "0"}
+    path = save(tmp_path, named(["路由器", "café"]))
+    result = cli("build", path, "-o", tmp_path, env=environment)
+    assert result.returncode == 0 and r"caf\xe9" in result.stdout and result.stderr.isascii()
+    assert "café" in (tmp_path / "frontiers.py").read_text(encoding="utf-8")
+
+
+@forks
 @pytest.mark.parametrize(
     "command",
     ["derive", "orders", "eval 1 2", "derive --format markdown", "eval 1", "derive --help"],
 )
 def test_a_terminal_without_utf_8(tmp_path, command):
     verb, *rest = command.split()
-    environment = os.environ | {"PYTHONIOENCODING": "ascii", "LC_ALL": "C", "PYTHONUTF8": "0"}
-    result = cli(verb, save(tmp_path, named(["路由器", "café"])), *rest, env=environment)
+    path = save(tmp_path, named(["路由器", "café"]))
+    result = cli(verb, path, *rest, preexec_fn=partial(encoded_in, "ascii"))
     assert result.returncode == (2 if command == "eval 1" else 0)
     assert "Traceback" not in result.stderr and result.stderr.isascii()
     assert "café" in result.stdout if "markdown" in command else result.stdout.isascii()
-
-
-def capped():
-    import resource
-
-    resource.setrlimit(resource.RLIMIT_CPU, (20, 20))
-    if sys.platform == "linux":
-        resource.setrlimit(resource.RLIMIT_AS, (500 * 2**20, 500 * 2**20))
 
 
 @posix
@@ -304,21 +308,21 @@ def test_eval_on_100_stations_lists_nothing(tmp_path):
 def test_standard_output_by_name_appends(tmp_path, place):
     (tmp_path / "link").symlink_to("/dev/stdout")
     (tmp_path / "log").write_text("old\n")
-    with (tmp_path / "log").open("a") as log:
-        arguments = ("derive", "kruk2004", "--count", "-o", place)
-        cli(*arguments, capture_output=False, stdout=log, cwd=tmp_path)
+    redirect = partial(appending_to, tmp_path / "log")
+    cli("derive", "kruk2004", "--count", "-o", place, cwd=tmp_path, preexec_fn=redirect)
     assert (tmp_path / "log").read_text() == "old\n8\n"
 
 
+@forks
 @pytest.mark.parametrize(
     "command", ["codegen", "derive --format markdown", "derive --format latex"]
 )
 def test_piped_documents_and_code_are_utf_8(tmp_path, command):
     verb, *rest = command.split()
-    path, windows = save(tmp_path, named(["café", "Ж"])), {"PYTHONIOENCODING": "cp1252"}
-    piped = cli(verb, path, *rest, env=os.environ | windows, encoding=None).stdout
+    path = save(tmp_path, named(["café", "Ж"]))
+    piped = cli(verb, path, *rest, preexec_fn=partial(encoded_in, "cp1252")).stdout
     cli(verb, path, *rest, "-o", tmp_path / "file")
-    assert piped == (tmp_path / "file").read_bytes() and "Ж".encode() in piped
+    assert piped == (tmp_path / "file").read_text(encoding="utf-8") and "Ж" in piped
 
 
 @pytest.mark.parametrize(

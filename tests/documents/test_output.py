@@ -97,6 +97,18 @@ def test_markdown_shows_names_as_typed(names):
     assert page.count("<table>") == 6 and "<em>" not in page and 'class="language-math"' in page
 
 
+@pytest.mark.parametrize("network", [Network([[1]]), paper((400, 300, 200, -100)), "fisfo"])
+def test_text_and_markdown_say_the_same_sentences(network):
+    markdown = symedf.render(network, "markdown", parts=PARTS)
+    sentences = re.findall(r"^[A-Z].*", re.sub(r"```math.*?```", "", markdown, flags=re.S), re.M)
+    text = " ".join(symedf.render(network, parts=PARTS).split())
+    assert len(sentences) >= 7
+    for sentence in sentences:
+        for words in re.split(r"\$`.*?`\$", sentence):
+            assert words.strip(" .") in text
+    assert ("No order" in markdown) == ("No order" in text)
+
+
 def test_notebook_displays_are_valid_mathematics(tmp_path):
     network = named([*HOSTILE_NAMES[:2], "R&D_50%"])
     table = symedf.derive(network)

@@ -12,10 +12,17 @@ import symedf
 from benchmarks.families import two_way
 from symedf.printing.breaking import Breaker
 from symedf.printing.latex import Latex
-from tests.support import PARTS, numbered, paper, phi, random_network, random_states, symbol_values
+from tests.support import (
+    PARTS,
+    numbered,
+    paper,
+    phi,
+    random_network,
+    random_states,
+    seeds,
+    symbol_values,
+)
 from tests.typeset import CLINIC, cited, displays, rows, value
-
-NAMES = ("table", "sides", "lateness")
 
 
 def halfspace(slack, network):
@@ -27,9 +34,10 @@ def halfspace(slack, network):
     return tuple(x / max(map(abs, slopes)) for x in (constant, *slopes))
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", seeds(12))
 def test_what_is_typeset_reads_back_to_the_table(seed):
-    network, basis = random_network(seed, 4, 6), ("queue", "workload")[seed % 2]
+    network = random_network(seed, 4, 6)
+    basis = ("queue", "workload")[seed % 2]
     if seed == 2:  # long enough to hold squares
         network = numbered(two_way(4).routes, range(350, 50, -50), [1, 2, 3, 4, 5, 6])
     network = {4: CLINIC, 8: paper()}.get(seed, network)
@@ -37,7 +45,10 @@ def test_what_is_typeset_reads_back_to_the_table(seed):
     form = "nested" if seed % 3 == 0 else "closed"
     parts = ["equations", "formulas", "table", "inequalities", "lateness"]
     text = symedf.render(table, "latex", form=form, parts=parts, width=180)
-    shown, formulas, sides, lateness = displays(text), *(rows(text, n) for n in NAMES)
+    shown = displays(text)
+    formulas = rows(text, "table")
+    sides = rows(text, "sides")
+    lateness = rows(text, "lateness")
     assert list(formulas) == list(sides) == list(lateness) == [region.name for region in table]
 
     def excess(label, values):
@@ -75,7 +86,8 @@ def test_what_is_typeset_reads_back_to_the_table(seed):
             below, above = map(cited, sides[region.name][:-1] or ["", ""])
             typeset = {planes[label] for label in above} | {flipped(planes[x]) for x in below}
             assert typeset == halfspaces(region.state_inequalities, network)
-            if needs := cited(lateness[region.name][-1]):
+            needs = cited(lateness[region.name][-1])
+            if needs:
                 on_time = halfspaces(region.on_time(), network, with_axes=True)
                 assert {flipped(planes[label]) for label in needs} <= on_time
 

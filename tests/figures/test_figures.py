@@ -4,6 +4,7 @@ import itertools
 import random
 import re
 from fractions import Fraction
+from functools import cache
 from xml.etree import ElementTree
 
 import pytest
@@ -28,6 +29,7 @@ from tests.support import (
     numbered,
     paper,
     random_network,
+    seeds,
 )
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -41,12 +43,10 @@ def centre(polygon):
     return [sum(coordinates) / len(polygon) for coordinates in zip(*polygon)]
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", seeds(20))
 def test_polygons_tile_the_window_and_lie_in_their_regions(seed):
-    rng, network = (
-        random.Random(seed),
-        random_network(seed, 4, 5, ("constant", "constant", "discrete")),
-    )
+    rng = random.Random(seed)
+    network = random_network(seed, 4, 5, ("constant", "constant", "discrete"))
     if len(network.stations) < 2:
         network = paper(
             (200, 200, 100, 100), order=rng.choice(["1 >= 2 >= 3 >= 4", "1 >= 3", None])
@@ -88,6 +88,8 @@ FIGURES = {
     "wide": lambda: symedf.plot(numbered([list(range(1, 301))], [1]), "network"),
 }
 
+FIGURES = {name: cache(make) for name, make in FIGURES.items()}  # several tests draw each
+
 
 @pytest.mark.parametrize("name", FIGURES)
 def test_labels_are_apart_and_inside_their_regions(name):
@@ -107,8 +109,14 @@ def test_labels_are_apart_and_inside_their_regions(name):
     for region, shape in zip(figure.polygons, figure._scene.areas):
         outline = Path(axes.transData.transform([*shape.points, shape.points[0]]))
         labels = [box for text, box in boxes if text.rstrip("\N{PRIME}") == region]
-        noted = "No room" in figure.caption
+        noted = is_noted(region, figure.caption)
         assert noted or any(outline.contains_points(box.vertices).all() for box in labels)
+
+
+def is_noted(region, caption):
+    """Whether the caption lists this region as unlabelled, or cuts such a list short."""
+    listed = caption.partition("No room to label:")[2]
+    return region in re.findall(r"\w+", listed) or listed.endswith(" more.")
 
 
 def turned(box, anchor, angle):
@@ -145,14 +153,15 @@ def test_the_on_time_line_is_where_the_least_frontier_is_zero(name, stations, re
         assert min(frontiers[:stations]) == pytest.approx(0, abs=1e-9)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", seeds(6))
 def test_walking_finds_the_polygons_that_listing_does(seed):
     rng = random.Random(seed)
     deadlines = [rng.choice([0, 100, 200, 300]) for _ in range(5)]
     if seed % 3 == 0:
         deadlines[0] = {"values": [50, 250], "probabilities": [0.5, 0.5]}
     routes = [[1, 2, 3, 4], *(rng.sample([1, 2, 3, 4], rng.randint(1, 3)) for _ in range(4))]
-    network, (*pair, other) = numbered(routes, deadlines), rng.sample([1, 2, 3, 4], 3)
+    network = numbered(routes, deadlines)
+    *pair, other = rng.sample([1, 2, 3, 4], 3)
     options = {"stations": pair, "fixed": {other: rng.choice([0, 32, 40])}}
     listed = symedf.plot(network, **options)
     walked = symedf.plot(network, max_regions=symedf.count_regions(network) - 1, **options)

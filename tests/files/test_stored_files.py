@@ -7,7 +7,7 @@ import sympy
 
 import symedf
 from tests.support import ROOT
-from tests.tables.test_paper import EQUATIONS, TABLE_1, sides
+from tests.tables.section_7_2 import EQUATIONS, TABLE_1, sides
 
 FORMAT_1 = ROOT / "tests" / "data" / "format-1"
 
@@ -22,8 +22,11 @@ def test_a_format_1_network():
 
 
 def test_the_papers_table_in_format_1():
-    for region in symedf.load_table(FORMAT_1 / "paper.json").regions:
-        *_, second, inequalities = TABLE_1[region.name]
+    table = symedf.load_table(FORMAT_1 / "paper.json")
+    assert [region.name for region in table] == list(TABLE_1)
+    for region in table:
+        _, _, first, second, inequalities = TABLE_1[region.name]
+        assert sympy.cancel(region.frontiers[1] - EQUATIONS[first]) == 0
         assert sympy.cancel(region.frontiers[2] - EQUATIONS[second]) == 0
         assert sides(region.inequalities) == sides(inequalities)
 

@@ -11,21 +11,22 @@ import sympy
 import symedf
 from symedf import InputError, Network
 from tests.support import (
+    at,
     in_domain,
     numbered,
     paper,
     phi,
     random_network,
     random_states,
+    seeds,
     symbol_values,
 )
-from tests.tables.test_regions import at
 
 ALL_KINDS = ("constant", "discrete", "uniform", "cdf")
 UNIFORM = numbered([[1]], [{"uniform": [100, 300]}], 1)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", seeds(20))
 def test_phi_inverts_with_every_kind_of_deadline(seed):
     network = random_network(seed, kinds=ALL_KINDS)
     for state in random_states(network, seed, 3):
@@ -58,7 +59,7 @@ def test_uniform_deadline_in_closed_form():
     assert symedf.invert(UNIFORM, [50]) == pytest.approx((300 - 20 * sqrt(50),), rel=1e-15)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_symbolic_phi_and_h(seed):
     network = random_network(seed, 3, 4, ALL_KINDS)
     frontiers = [Fraction(37 * (seed + j) % 400 - 60) for j in range(len(network.stations))]
@@ -111,12 +112,13 @@ def test_work_profile_at_a_queue_length_state():
     assert symedf.evaluate(network, [6]).profile(1, basis="workload").total == Fraction(6, 8)
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", seeds(6))
 def test_symbolic_profiles_and_lateness_match_the_numbers(seed):
     network = random_network(seed, 3, 4)
     table = symedf.derive(network)
     for state in list(random_states(network, seed, 2))[1:]:
-        result, values = symedf.evaluate(network, state), symbol_values(network, state)
+        result = symedf.evaluate(network, state)
+        values = symbol_values(network, state)
         region = table.region(result.region)
         for c in network.classes:
             leaves = min(c.deadline.largest, *(result.frontiers[j] for j in c.route))
@@ -150,15 +152,18 @@ def test_late_customers():
     assert (departure.least, departure.largest, departure.late_fraction) == (-10, 30, 0.25)
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", seeds(24))
 def test_at_the_headroom_the_least_frontier_is_zero(seed):
     kinds = ALL_KINDS if seed % 2 else ALL_KINDS[:2]
     data = random_network(seed, kinds=kinds).to_data()
     network = Network.from_data(json.loads(json.dumps(data).replace('"-50"', '"0"')))
-    for state in random_states(network, seed, 2):
-        result = symedf.evaluate(network, state)
-        for j, room in enumerate(result.headroom.values() if result.on_time else ()):
-            grown = [q + Fraction(room) * (n == j) for n, q in enumerate(state)]
+    results = [symedf.evaluate(network, state) for state in random_states(network, seed, 2)]
+    on_time = [result for result in results if result.on_time]
+    assert on_time
+    for result in on_time:
+        for j, room in enumerate(result.headroom.values()):
+            grown = list(result.state)
+            grown[j] += Fraction(room)
             least = min(symedf.invert(network, grown))
             assert least == (0 if isinstance(room, Fraction) else pytest.approx(0, abs=1e-5))
             assert isinstance(room, Fraction) or seed % 2

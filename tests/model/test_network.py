@@ -13,7 +13,7 @@ import sympy
 import symedf
 from benchmarks.families import two_way
 from symedf import InputError, Network
-from tests.support import PAPER_ROUTES, random_network, random_routes
+from tests.support import PAPER_ROUTES, random_network, random_routes, seeds
 
 
 def test_sets_of_the_paper():
@@ -68,7 +68,7 @@ def test_known_orders(routes, expected):
     assert " ".join(map("".join, symedf.orders(Network(routes)))) == expected
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", seeds(12))
 def test_orders_follow_the_definition(seed):
     network = Network(random_routes(random.Random(seed), 5, 4))
     expected = [

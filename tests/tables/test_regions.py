@@ -16,12 +16,14 @@ from symedf.tables.order_graph import OrderGraph
 from symedf.tables.symbolic import SymbolicSolver
 from tests.support import (
     PAPER_ROUTES,
+    at,
     in_domain,
     numbered,
     phi,
     random_network,
     random_routes,
     random_states,
+    seeds,
     symbol_values,
 )
 
@@ -36,13 +38,10 @@ def with_frontiers(values, frontiers):
     return values | {f"F_{j}": f for j, f in enumerate(frontiers, 1)}
 
 
-def at(expression, values):
-    return expression.xreplace({sympy.Symbol(k): sympy.Rational(v) for k, v in values.items()})
-
-
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", seeds(16))
 def test_regions_tile_the_orthant_and_invert_phi(seed):
-    network, basis = random_network(seed), ("queue", "workload")[seed % 2]
+    network = random_network(seed)
+    basis = ("queue", "workload")[seed % 2]
     records = json.loads(symedf.render(symedf.derive(network, basis=basis), "json"))["regions"]
     regions = [
         (r["name"], arithmetic(r["frontiers"]), arithmetic(r["inequalities"])) for r in records
@@ -52,14 +51,15 @@ def test_regions_tile_the_orthant_and_invert_phi(seed):
         lemma = list(symedf.invert(network, state, basis=basis))
         assert phi(network, lemma, basis) == state and in_domain(network, lemma)
         values = symbol_values(network, state)
-        holders, interior = [], 0
+        holders = []
+        interior = False
         for name, formulas, inequalities in regions:
             frontiers = formulas(values)
             least = min(inequalities(with_frontiers(values, frontiers)))
             if least >= 0:
                 assert frontiers == lemma == list(getattr(code, f"region_{name}")(state))
                 holders.append(name)
-                interior += least > 0
+                interior = interior or least > 0
         assert holders and (not interior or len(holders) == 1)
         assert (
             code.region(state) == symedf.evaluate(network, state, basis=basis).region == holders[0]
@@ -69,7 +69,8 @@ def test_regions_tile_the_orthant_and_invert_phi(seed):
 
 def occupancies_by_brute_force(network, deadlines):
     """Try every order of the frontiers among the deadlines."""
-    size, found = len(network.stations), set()
+    size = len(network.stations)
+    found = set()
     heights = [Fraction(y) - Fraction(n + 1, size + 1) for y in set(deadlines) for n in range(size)]
     for frontiers in itertools.permutations(heights, size):
         queued = [[] for _ in frontiers]
@@ -82,7 +83,7 @@ def occupancies_by_brute_force(network, deadlines):
     return found
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", seeds(10))
 def test_without_an_order_conditions_say_which_regions_exist(seed):
     rng = random.Random(seed)
     network = Network(random_routes(rng, 3, 4))
@@ -95,7 +96,7 @@ def test_without_an_order_conditions_say_which_regions_exist(seed):
         assert sorted(tuple(r.occupancy.values()) for r in existing) == sorted(expected)
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", seeds(10))
 def test_vertices_and_rays_span_each_region(seed):
     """Against every choice of tight inequalities. A point inside shows that none is empty."""
     network = random_network(seed, 3, 4)
@@ -105,13 +106,13 @@ def test_vertices_and_rays_span_each_region(seed):
     for region in symedf.derive(network).regions:
         slacks = [at(r.lhs - r.rhs, numbers) for r in region.inequalities]
         matrix, right = sympy.linear_eq_to_matrix(slacks, symbols)
-        corners, directions = set(), set()
+        corners = set()
+        directions = set()
         for rows in map(list, itertools.combinations(range(len(slacks)), size)):
-            if (
-                matrix[rows, :].det()
-                and min(matrix * (x := matrix[rows, :].solve(right[rows, :])) - right) >= 0
-            ):
-                corners.add(tuple(x))
+            if matrix[rows, :].det():
+                corner = matrix[rows, :].solve(right[rows, :])
+                if min(matrix * corner - right) >= 0:
+                    corners.add(tuple(corner))
         for direction in itertools.product((0, -1), repeat=size):
             change = matrix * sympy.Matrix(direction)
             tight = [n for n, value in enumerate(change) if value == 0]
