@@ -8,14 +8,16 @@ from symedf.errors import LimitError
 from symedf.files.loader import Source, is_saved_table, read_data, source_name
 from symedf.model.network import Network
 from symedf.proof.report import Proof, prove
+from symedf.tables.internal import saved_data
 from symedf.tables.saving import write_json
 from symedf.tables.table import Table, derive
 
 
 def _as_saved(table: Table) -> object:
     """A derived table goes through its JSON, so that what is checked is what is written."""
-    if table._saved:
-        return table._saved.data
+    data = saved_data(table)
+    if data is not None:
+        return data
     try:
         return json.loads("".join(write_json(table, "closed", None)))
     except LimitError:
@@ -29,10 +31,19 @@ def check(
     thorough: bool = False,
     max_regions: int = limits.REGIONS,
 ) -> Proof:
-    """Prove a table, a network's table, or the file of either. ``basis`` applies to a network.
+    """Prove a table. The verdict is "proved", "wrong" or "not proved".
 
-    Every region's formulas and inequalities are checked. Checks at points take a sample of a large
-    table, unless ``thorough``. The verdict is "proved", "wrong" or "not proved".
+    Every region's formulas and inequalities are checked. A wrong table raises nothing.
+
+    Args:
+        subject: A table, a network whose table to derive, or the file of either.
+        basis: ``"queue"`` or ``"workload"``, for a table that has to be derived.
+        thorough: Whether the checks at points take every region of a large table, not a sample.
+        max_regions: The most regions to derive.
+
+    Raises:
+        InputError: The file cannot be read, or is neither a network nor a well-formed table.
+        LimitError: The network has more than ``max_regions`` regions.
 
     >>> check("kruk2004").verdict
     'proved'

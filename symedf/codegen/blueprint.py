@@ -4,18 +4,34 @@ from __future__ import annotations
 
 import zlib
 from functools import cached_property
+from typing import NamedTuple
 
 from symedf.codegen import comments
-from symedf.codegen.builder import WeightedFlow
 from symedf.codegen.parameters import Parameters
-from symedf.codegen.program import Program
+from symedf.codegen.program import Operands, Program
 from symedf.codegen.schedule import unroll
+from symedf.model.structure import station_groups
 from symedf.model.weights import weights_of
+from symedf.tables.internal import listing_of
 from symedf.tables.table import Table
 
 
+class Programs(NamedTuple):
+    """Unrolled programs: with the network's numbers folded in, and for any numbers.
+
+    Where one is None, the target reads tables instead.
+    """
+
+    baked: Program | None
+    general: Program | None
+
+
 class Blueprint:
-    """An evaluator, ready to print. ``omitted`` says why it has no regions, if it could not."""
+    """An evaluator that takes these ``numbers``, ready to print.
+
+    It has the regions of ``table``, with formulas in ``form``; ``omitted`` says why it has none,
+    if it could not. In C its names start with ``prefix``, and ``float32`` means single precision.
+    """
 
     def __init__(
         self,
@@ -26,52 +42,58 @@ class Blueprint:
         float32: bool = False,
         omitted: str | None = None,
     ) -> None:
-        self.numbers, self.network = numbers, numbers.network
-        self.table, self.form, self.prefix, self.float32 = table, form, prefix, float32
+        self.numbers = numbers
+        self.network = numbers.network
+        self.table = table
+        self.form = form
+        self.prefix = prefix
+        self.float32 = float32
         self.omitted = omitted
-        self.listing = None if table is None else table._listing
+        self.listing = None if table is None else listing_of(table)
         self.queues = [f"q{j + 1}" for j in range(len(self.network.stations))]
-        self.visits = [(f, j) for f, each in enumerate(numbers.subclasses) for j in each.route]
+        self.visits = [(f, j) for f, flow in enumerate(numbers.flows) for j in flow.route]
 
-    def programs(self, budget: float) -> tuple[Program | None, Program | None]:
-        """Unrolled programs within this cost: with the network's numbers folded in, and for any.
-
-        Where one is None, the target reads tables instead.
-        """
-        numbers, stations = self.numbers, len(self.queues)
+    def programs(self, budget: float) -> Programs:
+        """The unrolled programs that cost no more than ``budget``."""
+        numbers = self.numbers
         if numbers.curved:
-            return None, None
+            return Programs(None, None)
+        groups = station_groups(self.network)
+        routes = [flow.route for flow in numbers.flows]
         baked = None
         if numbers.default_rates and numbers.default_deadlines:
-            weights = weights_of(self.network, numbers.basis, numbers.normalize)
-            rows = (row for row, times in zip(weights, numbers.times) for _ in times)
-            flows = [
-                WeightedFlow(each.route, y, tuple(each.share * a for a in row))
-                for each, y, row in zip(numbers.subclasses, numbers.default_deadlines, rows)
+            by_class = weights_of(self.network, numbers.basis, numbers.normalize)
+            weights = [
+                [flow.share * weight for weight in by_class[flow.customer_class]]
+                for flow in numbers.flows
             ]
-            if (baked := unroll(flows, stations, budget)) is None:
-                return None, None  # the general one would be larger still
-        symbols = zip(numbers.subclasses, numbers.deadlines)
-        flows = [WeightedFlow(each.route, y, each.weights) for each, y in symbols]
-        return baked, unroll(flows, stations, budget)
+            baked = unroll(Operands(routes, numbers.default_deadlines, weights), groups, budget)
+            if baked is None:
+                return Programs(None, None)  # the general one would be larger still
+        names = Operands(routes, numbers.deadlines, [flow.weights for flow in numbers.flows])
+        return Programs(baked, unroll(names, groups, budget))
 
     @cached_property
     def fingerprint(self) -> str:
         """A number that tells this evaluator from another."""
         options = (self.numbers.basis, self.numbers.normalize, self.prefix, self.float32)
         identity = repr((self.network.to_data(), *options, self.listing is None))
-        return f"0x{zlib.crc32(identity.encode()) >> 1 | 1:08X}"
+        positive = zlib.crc32(identity.encode()) >> 1 | 1  # it fits a signed int, and is never 0
+        return f"0x{positive:08X}"
 
     def assumed_order(self) -> list[tuple[int, int]]:
         """Pairs of flows, the first of which the region table takes to have the larger deadline."""
         assert self.listing is not None
         graph = self.listing.graph
-        leader = [graph.leaders[level - graph.stations] for level in graph.level]
-        first = dict(zip(graph.level, leader))
-        pairs = [(first[a], first[b]) for a, b in graph.assumed]
-        return pairs + [p for f, g in enumerate(leader) if f != g for p in ((f, g), (g, f))]
+        leader_of = {level: graph.leaders[level - graph.stations] for level in graph.level}
+        pairs = [(leader_of[higher], leader_of[lower]) for higher, lower in graph.assumed]
+        for flow, level in enumerate(graph.level):
+            leader = leader_of[level]
+            if flow != leader:  # their deadlines are equal
+                pairs += [(flow, leader), (leader, flow)]
+        return pairs
 
     def preamble(self) -> list[str]:
         """The lines of the comment that opens a generated file."""
-        notes = [f"Regions are left out: {self.omitted}."] * bool(self.omitted)
+        notes = [f"Regions are left out: {self.omitted}."] if self.omitted else []
         return comments.preamble(self.numbers, notes)

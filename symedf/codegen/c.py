@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
-from itertools import accumulate
 from math import log2
 
 from sympy import Expr
@@ -16,20 +15,26 @@ from symedf.codegen.statements import Assign, lowered
 from symedf.errors import InputError, quote
 
 _COST_PER_VISIT = 14  # of the sweep, in the operations of an unrolled program
-_LARGEST_PROGRAM, _LARGEST_PAIR = 700, 1000  # longer ones take over three seconds to compile
+# Longer programs take over three seconds to compile.
+_LARGEST_PROGRAM = 700
+_LARGEST_PAIR = 1000
 _FLOAT_RANGE = 10**12  # so that products of a few numbers stay within a float's
 _FRAMES = 768  # bytes of stack, for scalars and return addresses
 
 
 class C(Code, C99CodePrinter):  # type: ignore[misc]
-    """Every name starts with the plan's prefix. An unrolled program has no branches."""
+    """Every name starts with the ``plan``'s prefix. An unrolled program has no branches.
+
+    Raises ``InputError`` if the prefix is no identifier, or if a float cannot hold the numbers.
+    """
 
     def __init__(self, plan: Blueprint) -> None:
         if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,39}", plan.prefix):
             cause = f"{quote(plan.prefix)} must be a short C identifier, such as edf"
             raise InputError(cause, "prefix")
         super().__init__(plan)
-        self.real, self._suffix = ("float", "f") if plan.float32 else ("double", "")
+        self.real = "float" if plan.float32 else "double"
+        self._suffix = "f" if plan.float32 else ""
         if plan.float32:
             self._check_range()
         self._declared: set[str] = set()
@@ -41,22 +46,28 @@ class C(Code, C99CodePrinter):  # type: ignore[misc]
             and cost(self.baked.steps + self.general.steps) > _LARGEST_PAIR
         ):
             self.general = None
-        count, subclasses = len(plan.queues), plan.numbers.subclasses
+        count = len(plan.queues)
         # Compilers vectorise interleaved rows only if they are short; longer go through a block.
         self.lanes = 0 if count <= 4 else max(2, min(32, 1024 // count))
         # The sweep's tables hold each route, then a stop at a station that is never placed.
-        self.stops = [j for each in subclasses for j in (*each.route, count)]
-        self.rate_places = [n for each in subclasses for n in (*each.rates, 0)]
-        self.shares = [
-            each.share * (j < count) for each in subclasses for j in (*each.route, count)
-        ]
-        self.first_stops = [0, *accumulate(len(each.route) + 1 for each in subclasses)][:-1]
+        self.first_stops: list[int] = []
+        self.stops: list[int] = []
+        self.rate_places: list[int] = []
+        self.shares: list[Fraction] = []
+        for flow in plan.numbers.flows:
+            self.first_stops.append(len(self.stops))
+            self.stops += [*flow.route, count]
+            self.rate_places += [*flow.rates, 0]
+            self.shares += [flow.share for _ in flow.route]
+            self.shares.append(Fraction(0))
+        # The sweep keeps the best root of each group of so many stations.
         self.group = count if count <= 12 else 2 ** round(log2(count) / 2)
 
     def _check_range(self) -> None:
         numbers = self.plan.numbers
         given = [*(numbers.default_rates or ()), *(numbers.default_deadlines or ())]
-        given += [x for *_, x in numbers.load_terms] + [s.share for s in numbers.subclasses]
+        given += [term.time for term in numbers.load_terms]
+        given += [flow.share for flow in numbers.flows]
         if any(x and not Fraction(1, _FLOAT_RANGE) <= abs(x) <= _FLOAT_RANGE for x in given):
             cause = "a float needs rates and deadlines within 1e-12 to 1e12; choose other units"
             raise InputError(cause, "--float", self.plan.network.source)
@@ -73,76 +84,98 @@ class C(Code, C99CodePrinter):  # type: ignore[misc]
     def events(self) -> tuple[list[int], list[Fraction]]:
         """With the network's own numbers: what the sweep meets as it falls, and at what levels.
 
-        Event f is the entry of subclass f. With curved deadlines, F + f is the end of its piece.
+        Event f is the entry of flow f. With curved deadlines and n flows, event n + f is the end
+        of its piece.
         """
         numbers = self.plan.numbers
-        places = [each.high for each in numbers.subclasses]
-        places += [each.low for each in numbers.subclasses] * numbers.curved
-        levels = [(numbers.default_deadlines or [])[place] for place in places]
-        return sorted(range(len(levels)), key=lambda event: -levels[event]), levels
+        assert numbers.default_deadlines is not None
+        places = [flow.high for flow in numbers.flows]
+        if numbers.curved:
+            places += [flow.low for flow in numbers.flows]
+        levels = [numbers.default_deadlines[place] for place in places]
+        falling = sorted(range(len(levels)), key=lambda event: -levels[event])
+        return falling, levels
 
     def weights(self) -> list[Fraction]:
         """The network's own weight at each stop."""
         numbers = self.plan.numbers
-        rates, loads = numbers.default_rates or [], dict.fromkeys(self.stops, Fraction(0))
-        for j, rate, time in numbers.load_terms:
-            loads[j] += time * rates[rate]
+        rates = numbers.default_rates
+        assert rates is not None
+        loads: dict[int, Fraction] = {}  # empty unless normalizing
+        for term in numbers.load_terms:
+            loads[term.station] = loads.get(term.station, 0) + term.time * rates[term.rate]
         stops = zip(self.shares, self.rate_places, self.stops)
-        return [share * rates[rate] / (loads[j] or 1) for share, rate, j in stops]
+        return [share * rates[rate] / loads.get(j, 1) for share, rate, j in stops]
 
     def patterns(self) -> tuple[list[str], list[int]]:
         """The regions' patterns in ascending order, as 32-bit words, and each one's region."""
         assert self.plan.listing is not None
-        ranked = sorted((pattern, n) for n, pattern in enumerate(self.plan.listing.patterns))
-        shifts = range(0, len(self.plan.visits), 32)
-        words = [
-            f"0x{pattern >> shift & 0xFFFFFFFF:X}" for pattern, _ in ranked for shift in shifts
-        ]
-        return words, [n for _, n in ranked]
+        patterns = self.plan.listing.patterns
+        regions = sorted(range(len(patterns)), key=lambda region: patterns[region])
+        words = []
+        for region in regions:
+            for shift in range(0, len(self.plan.visits), 32):
+                word = (patterns[region] >> shift) & 0xFFFFFFFF
+                words.append(f"0x{word:X}")
+        return words, regions
 
     def stack_bytes(self, with_numbers: bool) -> int:
-        """A bound on the stack of a call, where the compiler does not vectorise."""
-        numbers, size = self.plan.numbers, 4 if self.plan.float32 else 8
-        stations, flows, stops = len(self.plan.queues) + 1, len(numbers.subclasses), len(self.stops)
+        """A bound on the stack of a call, where the compiler does not vectorise.
+
+        ``with_numbers`` says whether the call takes its rates and deadlines at run time.
+        """
+        numbers = self.plan.numbers
+        size = 4 if self.plan.float32 else 8
+        stations = len(self.plan.queues) + 1
+        flows = len(numbers.flows)
+        stops = len(self.stops)
         total = _FRAMES + size * (stations + flows)  # the frontiers and anchors of a region
         total += 8 * (len(self.plan.visits) // 32 + 1)
-        if program := self.general if with_numbers else self.baked:
+        program = self.general if with_numbers else self.baked
+        if program is not None:
             scalars = cost(program.steps) + 2 * stations + len(numbers.places)
             return total + size * (self.lanes * stations + 2 * scalars)
         total += stations * (5 * size + 24) + 2 * stops + 4 * flows
-        return total + with_numbers * (size * (stops + 2 * flows + stations) + 4 * flows)
+        if with_numbers:
+            total += size * (stops + 2 * flows + stations) + 4 * flows
+        return total
 
     def include(self, name: str) -> str:
-        """The line that includes a header."""
+        """The line that includes a header. Raises ``InputError`` for a ``name`` that C cannot."""
         if not name.isprintable() or re.search(r"""["'\\/]|\?\?""", name):
             raise InputError(f"C cannot include a header named {quote(name)}", "output")
         return f'#include "{name}"'
 
     def table(self, name: str, values: Iterable[object], kind: str = "uint16_t") -> str:
-        """A constant array."""
+        """A constant array of ``values``, of C type ``kind``. The prefix starts its ``name``."""
         items = f",{BREAK}".join(map(str, values))
         return self.statement(f"static const {kind} {self.plan.prefix}_{name}[] = {{{items}}};", 0)
 
     def statement(self, code: str, indent: int, comment: str = "") -> str:
-        """A statement, with its comment beside it if there is room."""
-        lines = filled(code, indent, 4)
-        if comment and len(lines) == 1 and len(lines[0]) + len(comment) + 7 <= WIDTH:
-            return f"{lines[0]} /* {comment} */"
-        return "\n".join([f"{' ' * indent}/* {comment} */"] * bool(comment) + lines)
+        """``code``, set ``indent`` spaces in. Its ``comment`` goes beside it if there is room."""
+        lines = filled(code, indent, hang=4)
+        if not comment:
+            return "\n".join(lines)
+        beside = f"{lines[0]} /* {comment} */"
+        if len(lines) == 1 and len(beside) <= WIDTH:
+            return beside
+        return "\n".join([f"{' ' * indent}/* {comment} */", *lines])
 
     def body(self, program: Program, indent: int) -> str:
-        """The lines of a program."""
+        """The lines of a ``program``, set ``indent`` spaces in."""
         self._declared = set()
-        return "\n".join(self._dispatch(lowered(self.plan, program.steps, False), indent))
+        statements = lowered(self.plan, program.steps, branches=False)
+        return "\n".join(self._dispatch(statements, indent))
 
     def _write_str(self, comment: str, indent: int) -> Iterator[str]:
         yield f"{' ' * indent}/* {comment} */"
 
     def _write_Assign(self, assign: Assign, indent: int) -> Iterator[str]:
-        target, value, comment = assign
-        kind = "" if target in self._declared else f"{self.real} "
-        self._declared.add(target)
-        yield self.statement(f"{kind}{target} = {self(value)};", indent, comment)
+        code = f"{assign.target} = {self(assign.value)};"
+        if assign.target not in self._declared:
+            self._declared.add(assign.target)
+            code = f"{self.real} {code}"
+        yield self.statement(code, indent, assign.comment)
 
     def _print_AppliedUndef(self, call: Expr) -> str:
         self.calls.add(call.name)

@@ -17,21 +17,29 @@ def short(text: str) -> str:
 
 
 def queued(numbers: Parameters, flows: Iterable[int], where: str = "queued") -> str:
-    """Names the classes that a formula takes to be queued."""
-    return short(f"{where}: " + ", ".join(numbers.subclasses[f].name for f in sorted(flows)))
+    """Names the ``flows`` of ``numbers`` that a formula takes to be queued, after ``where``."""
+    names = [numbers.flows[flow].name for flow in sorted(flows)]
+    return short(f"{where}: {', '.join(names)}")
+
+
+def station(numbers: Parameters, place: int) -> str:
+    """The heading of the steps for the station at this ``place`` in the network of ``numbers``."""
+    return short(f"Station {numbers.network.stations[place]}.")
 
 
 def preamble(numbers: Parameters, notes: Iterable[str]) -> list[str]:
-    """The lines of the comment that opens a generated file."""
-    wrapped = (
-        textwrap.wrap(comment_text(line), _WIDTH, subsequent_indent=" " * 6 * line.startswith(" "))
-        for line in (*_paragraphs(numbers), *notes)
-    )
-    return [piece for pieces in wrapped for piece in pieces or [""]]
+    """The lines of the comment that opens a file. It lists the ``numbers``, then any ``notes``."""
+    lines: list[str] = []
+    for paragraph in (*_paragraphs(numbers), *notes):
+        hang = " " * 6 if paragraph.startswith(" ") else ""
+        wrapped = textwrap.wrap(comment_text(paragraph), _WIDTH, subsequent_indent=hang)
+        lines += wrapped or [""]
+    return lines
 
 
 def _paragraphs(numbers: Parameters) -> Iterator[str]:
-    network, by_class = numbers.network, numbers.basis == "queue"
+    network = numbers.network
+    by_class = numbers.basis == "queue"
     yield f"Frontiers of an EDF network{': ' + network.title if network.title else '.'}"
     yield ""
     yield (
@@ -49,9 +57,14 @@ def _paragraphs(numbers: Parameters) -> Iterator[str]:
         rates = [f"{c.name} at {station}" for c in network.classes for station in c.route]
     yield from (f"  rates[{n}]  {text}" for n, text in enumerate(rates))
     yield "The deadlines are:"
-    for name, _, share, low, high, _, _ in numbers.subclasses:
-        span = f"deadlines[{low}]" + f" to [{high}], uniformly" * (high != low)
-        yield f"  {span}  {name}" + f", with probability {show(share)}" * (share < 1)
+    for flow in numbers.flows:
+        line = f"  deadlines[{flow.low}]"
+        if flow.high != flow.low:
+            line += f" to [{flow.high}], uniformly"
+        line += f"  {flow.name}"
+        if flow.share < 1:
+            line += f", with probability {show(flow.share)}"
+        yield line
     if unit := network.time_unit:
         yield f"Deadlines, frontiers and workloads are in {unit}, and arrival rates per {unit}."
     if numbers.normalize:

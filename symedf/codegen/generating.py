@@ -17,7 +17,10 @@ _SMALL_MEMORY = 500  # regions, of six bytes or more each
 
 
 def sources(blueprint: Blueprint, target: Target, name: str, templates: Folder) -> dict[str, str]:
-    """A target's files, by name."""
+    """The files of ``blueprint`` in a ``target``: ``name`` with each extension, and its text.
+
+    ``templates`` is a user's folder of them, or None. Raises ``InputError`` if one of those fails.
+    """
     code = resolve_name(target.printer)(blueprint)
     context = {"plan": blueprint, "numbers": blueprint.numbers, "code": code, "name": name}
     return {
@@ -29,8 +32,13 @@ def sources(blueprint: Blueprint, target: Target, name: str, templates: Folder) 
 def plan_for(
     numbers: Parameters, target: Target, regions: bool, max_regions: int, **options: Any
 ) -> Blueprint:
-    """An evaluator with its regions, where it can have them."""
-    table = omitted = None
+    """An evaluator of ``numbers``, with ``regions`` if they are wanted and it can have them.
+
+    ``options`` go to the ``Blueprint``. Raises ``LimitError`` if the table is past ``max_regions``
+    and the ``target`` needs it.
+    """
+    table = None
+    omitted = None
     if regions and numbers.curved:
         omitted = "a uniform or c.d.f. deadline has no table"
     elif regions:
@@ -60,9 +68,23 @@ def generate(
 ) -> dict[str, str]:
     """The source of an evaluator, by file name: ``name.py``, or ``name.c`` and ``name.h``.
 
-    Without ``regions`` no region is listed. ``prefix`` starts the names in C, ``float32`` makes
-    it single precision, and ``form`` is that of Python's region functions. ``note`` is told what
-    had to be left out, which the file's opening comment says too.
+    Args:
+        network: A network, its file, or the name of an example.
+        target: ``"python"``, ``"numpy"`` or ``"c"``.
+        name: The files' name, without its extension.
+        regions: Whether to list the regions. The frontiers need none.
+        prefix: What starts every name in C.
+        basis: ``"queue"`` if the state is of queue lengths, or ``"workload"``.
+        normalize: Whether to divide the rates at each station by its traffic intensity.
+        form: ``"closed"`` or ``"nested"``, for the formulas of Python's region functions.
+        max_regions: The most regions to list. C leaves a larger table out.
+        templates: A folder whose templates replace the bundled ones of the same names.
+        float32: Whether C is in single precision.
+        note: Is told what had to be left out, which the file's opening comment says too.
+
+    Raises:
+        InputError: The network, an option or a template cannot be used.
+        LimitError: Python or NumPy is asked for more than ``max_regions`` regions.
 
     >>> list(generate("kruk2004", "c"))
     ['frontiers.c', 'frontiers.h']

@@ -8,31 +8,41 @@ from symedf.codegen.printer import BREAK, LAST_RESORT, WIDTH, filled, unbroken
 from symedf.exact import show
 
 
+def _with_commas(parts: Sequence[str], gap: str) -> str:
+    """The inside of a tuple, where a lone item needs a comma after it."""
+    if len(parts) == 1:
+        return f"{parts[0]},"
+    return f",{gap}".join(parts)
+
+
 def _literal(item: object) -> str:
     """Text is code already. A tuple may break after its commas."""
     if not isinstance(item, tuple):
         return str(item)
-    return f"({f',{LAST_RESORT}'.join(map(_literal, item))}{',' * (len(item) == 1)})"
+    parts = [_literal(part) for part in item]
+    return f"({_with_commas(parts, LAST_RESORT)})"
 
 
 def bracketed(opening: str, items: Iterable[object], closing: str = ")", indent: int = 4) -> str:
-    """A tuple or call, filled over several lines if it is long."""
-    pad, parts = " " * indent, list(map(_literal, items))
-    inside = f",{BREAK}".join(parts)
-    line = f"{pad}{opening}{unbroken(inside)}{',' * (len(parts) == 1)}{closing}"
+    """A tuple or call: ``items`` between ``opening`` and ``closing``, set ``indent`` spaces in.
+
+    It is filled over several lines if it is long.
+    """
+    pad = " " * indent
+    parts = [_literal(item) for item in items]
+    line = f"{pad}{opening}{unbroken(_with_commas(parts, BREAK))}{closing}"
     if len(line) <= WIDTH:
         return line
-    return "\n".join([pad + opening, *filled(inside + ",", indent + 4), pad + closing])
+    inside = f",{BREAK}".join(parts) + ","
+    return "\n".join([pad + opening, *filled(inside, indent + 4), pad + closing])
 
 
 def unpack(names: Sequence[str], source: str, indent: int = 4) -> str:
-    """``a, b = source``."""
+    """``a, b = source`` for these ``names``, set ``indent`` spaces in."""
     line = f"{' ' * indent}{', '.join(names)} = {source}"
-    return (
-        line
-        if len(names) > 1 and len(line) <= WIDTH
-        else bracketed("(", names, f") = {source}", indent)
-    )
+    if len(names) > 1 and len(line) <= WIDTH:
+        return line
+    return bracketed("(", names, f") = {source}", indent)
 
 
 def strings(values: Sequence[str]) -> list[str]:
@@ -42,7 +52,7 @@ def strings(values: Sequence[str]) -> list[str]:
 
 def string_tuples(rows: Iterable[Sequence[str]]) -> list[str]:
     """Literals of tuples of strings."""
-    return [f"({', '.join(strings(row))}{',' * (len(row) == 1)})" for row in rows]
+    return [f"({_with_commas(strings(row), ' ')})" for row in rows]
 
 
 def exact_numbers(values: Sequence[Fraction]) -> list[str]:
@@ -51,5 +61,5 @@ def exact_numbers(values: Sequence[Fraction]) -> list[str]:
 
 
 def masks(values: Iterable[int], bits: int) -> list[str]:
-    """Literals of bit masks, in binary while that can be read."""
+    """Literals of ``values``, masks of so many ``bits``, in binary while that can be read."""
     return [f"0b{value:0{bits}b}" if bits <= 16 else f"0x{value:X}" for value in values]

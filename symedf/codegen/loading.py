@@ -3,7 +3,7 @@
 import ast
 import types
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from symedf import limits
 from symedf.codegen.compiling import find_compiler, load_library
@@ -17,6 +17,13 @@ from symedf.model.network import Network
 _WRAPPER = TARGETS["numpy"]._replace(printer="symedf.codegen.python:Wrapper")
 
 
+class _Options(NamedTuple):
+    regions: bool
+    basis: str
+    normalize: bool
+    max_regions: int
+
+
 class Evaluator(types.ModuleType):
     """A generated module. It and its functions pickle as the request that made them."""
 
@@ -26,34 +33,42 @@ class Evaluator(types.ModuleType):
         return _reloaded, self._request
 
 
-def _load(network: Network, target: str, options: tuple[Any, ...]) -> Evaluator:
-    regions, basis, normalize, max_regions = options
+def _load(network: Network, target: str, options: _Options) -> Evaluator:
     entry = TARGETS[target]
     if target == "c":
         find_compiler()  # before any other work
-    plan = plan_for(Parameters(network, basis, normalize), entry, regions, max_regions)
+    numbers = Parameters(network, options.basis, options.normalize)
+    plan = plan_for(numbers, entry, options.regions, options.max_regions)
     module = Evaluator("frontiers")
     if target == "c":
         vars(module)["_library"] = load_library(sources(plan, entry, "frontiers", None))
         entry = _WRAPPER
-    (source,) = sources(plan, entry, "frontiers", None).values()
-    tree = ast.parse(source, "<symedf evaluator>")
-    # Pickle finds a function by importing its module, but a method by way of its object.
-    public = [f for f in tree.body if isinstance(f, ast.FunctionDef) and f.name[0] != "_"]
-    for function in public:
-        function.args.posonlyargs.append(ast.copy_location(ast.arg("_module"), function))
-    # A network's own text reaches this source only as comments and string literals.
-    exec(compile(tree, "<symedf evaluator>", "exec"), vars(module))
-    for function in public:
-        setattr(module, function.name, types.MethodType(getattr(module, function.name), module))
-    module._request = (network, target, options)
+    _run_in(module, sources(plan, entry, "frontiers", None)["frontiers.py"])
+    module._request = (network, target, tuple(options))
     return module
 
 
+def _run_in(module: Evaluator, source: str) -> None:
+    """Define the source's names in the module, with its public functions as methods.
+
+    Pickle finds a function by importing its module, but a method by way of its object.
+    """
+    tree = ast.parse(source, "<symedf evaluator>")
+    public = []
+    for node in tree.body:
+        if isinstance(node, ast.FunctionDef) and not node.name.startswith("_"):
+            node.args.posonlyargs.append(ast.copy_location(ast.arg("_module"), node))
+            public.append(node.name)
+    # A network's own text reaches this source only as comments and string literals.
+    exec(compile(tree, "<symedf evaluator>", "exec"), vars(module))
+    for name in public:
+        setattr(module, name, types.MethodType(getattr(module, name), module))
+
+
 @lru_cache(maxsize=8)
-def _reloaded(*request: Any) -> Evaluator:
+def _reloaded(network: Network, target: str, options: tuple[Any, ...]) -> Evaluator:
     """A worker gets the same evaluator with every task, and builds it once."""
-    return _load(*request)
+    return _load(network, target, _Options(*options))
 
 
 def evaluator(
@@ -70,9 +85,22 @@ def evaluator(
     C is compiled with the system's compiler, cached, and takes arrays as NumPy's does.
     The module and its functions can be pickled, and so sent to a process pool.
 
+    Args:
+        network: A network, its file, or the name of an example.
+        target: ``"python"`` for one state at a time; ``"numpy"`` or ``"c"`` for arrays.
+        regions: Whether to have the functions that name regions. The frontiers need none.
+        basis: ``"queue"`` if the state is of queue lengths, or ``"workload"``.
+        normalize: Whether to divide the rates at each station by its traffic intensity.
+        max_regions: The most regions to list. C leaves a larger table out.
+
+    Raises:
+        InputError: The network or an option cannot be used.
+        LimitError: Python or NumPy is asked for more than ``max_regions`` regions.
+        SymedfError: The target needs NumPy or a working C compiler, and there is none.
+
     >>> evaluator("kruk2004").frontiers({2: 58, 1: 50})
     (243.75, 181.25)
     """
     if choose(target, ("python", "numpy", "c"), "target") != "python":
         require_extra("numpy", "an evaluator of arrays", "numpy")
-    return _load(as_network(network), target, (regions, basis, normalize, max_regions))
+    return _load(as_network(network), target, _Options(regions, basis, normalize, max_regions))

@@ -9,6 +9,7 @@ from sympy import Basic, Expr, Rational, Symbol
 from symedf.codegen.blueprint import Blueprint
 from symedf.codegen.program import Program
 from symedf.exact import to_float
+from symedf.model.symbols import frontier_name
 from symedf.printing.filling import fill
 from symedf.printing.order import is_weight
 from symedf.printing.text import Arithmetic
@@ -16,7 +17,9 @@ from symedf.printing.text import Arithmetic
 WIDTH = 88
 # Printed code marks the spaces at which a line may end: between terms, else between factors,
 # and as a last resort inside a sum of rates.
-BREAK, FACTOR, LAST_RESORT = "\n", "\v", "\r"
+BREAK = "\n"
+FACTOR = "\v"
+LAST_RESORT = "\r"
 
 
 def unbroken(code: str) -> str:
@@ -25,14 +28,26 @@ def unbroken(code: str) -> str:
 
 
 def filled(code: str, indent: int, hang: int = 0) -> list[str]:
-    """Printed code in lines that fit, broken outside brackets where that wastes little."""
+    """Printed ``code`` in lines that fit, broken outside brackets where that wastes little.
+
+    Each line is ``indent`` spaces in, and each after the first ``hang`` more.
+    """
     pieces = code.split(BREAK)
     for mark in (FACTOR, LAST_RESORT):
-        too_long = (x.split(mark) if len(x) > WIDTH - indent - hang else [x] for x in pieces)
-        pieces = [piece for parts in too_long for piece in parts]
-    pieces = list(map(unbroken, pieces))
+        pieces = _split_long(pieces, mark, WIDTH - indent - hang)
+    pieces = [unbroken(piece) for piece in pieces]
     first, *rest = fill(pieces, lambda piece: len(piece) + 1, WIDTH - indent + 1, hang)
     return [" " * indent + first, *(" " * (indent + hang) + line for line in rest)]
+
+
+def _split_long(pieces: Iterable[str], mark: str, room: int) -> list[str]:
+    result = []
+    for piece in pieces:
+        if len(piece) > room:
+            result += piece.split(mark)
+        else:
+            result.append(piece)
+    return result
 
 
 class Code(Arithmetic):
@@ -40,11 +55,16 @@ class Code(Arithmetic):
 
     baked: Program | None
     general: Program | None
-    times, over = f"{FACTOR}* ", f"{BREAK}/ "
+    times = f"{FACTOR}* "
+    over = f"{BREAK}/ "
 
     def __init__(self, plan: Blueprint, exact: bool = False) -> None:
         super().__init__()
-        self.plan, self._exact = plan, exact
+        self.plan = plan
+        self._exact = exact
+        self._variables = dict(zip(plan.numbers.state_symbols, plan.queues))
+        for j in range(len(plan.queues)):
+            self._variables[frontier_name(j)] = f"f{j + 1}"
 
     def floats(self, values: Iterable[Fraction]) -> list[str]:
         """The nearest doubles."""
@@ -62,13 +82,17 @@ class Code(Arithmetic):
         return LAST_RESORT if is_weight(value) else BREAK
 
     def _print_Symbol(self, symbol: Symbol) -> str:
-        letter, _, index = str(symbol.name).partition("_")
-        return {"Q": "q", "W": "q", "F": "f"}.get(letter, letter + "_" * bool(index)) + index
+        name: str = symbol.name
+        return self._variables.get(name, name)
 
     def choose(self, per_visit: float, most: float = inf) -> None:
-        """Unroll each program that costs less than the target's loop over tables would."""
-        budget = min(most, per_visit * len(self.plan.visits))
-        self.baked, self.general = self.plan.programs(budget)
+        """Unroll each program that costs less than the target's loop over tables would.
+
+        That loop costs ``per_visit``. No program may cost more than ``most``.
+        """
+        programs = self.plan.programs(min(most, per_visit * len(self.plan.visits)))
+        self.baked = programs.baked
+        self.general = programs.general
 
     def arguments(self, values: Iterable[Basic]) -> str:
         """Expressions with commas between."""
@@ -76,4 +100,5 @@ class Code(Arithmetic):
 
     def _dispatch(self, statements: Iterable[object], indent: int) -> Iterator[str]:
         for statement in statements:
-            yield from getattr(self, f"_write_{type(statement).__name__}")(statement, indent)
+            write = getattr(self, f"_write_{type(statement).__name__}")
+            yield from write(statement, indent)

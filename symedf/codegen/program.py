@@ -21,6 +21,18 @@ Value = Fraction | str
 """A number that is baked in, or the name of a variable."""
 
 
+class Operands(NamedTuple):
+    """What a program is made from. By flow: its route, its deadline, its weight at each stop."""
+
+    routes: Sequence[tuple[int, ...]]
+    deadlines: Sequence[Value]
+    weights: Sequence[Sequence[Value]]
+
+    def weight(self, flow: int, station: int) -> Value:
+        """The weight of a ``flow`` at a ``station`` on its route."""
+        return self.weights[flow][self.routes[flow].index(station)]
+
+
 class Part(NamedTuple):
     """Classes that arrive with one lead time, ``anchor``, and their weights."""
 
@@ -43,8 +55,13 @@ def weight_of(parts: Candidate) -> Expr:
     return Add(*(as_sympy(weight) for part in parts for weight in part.weights))
 
 
+def flows_in(candidate: Candidate) -> list[int]:
+    """The flows that a ``candidate`` takes to be queued."""
+    return [flow for part in candidate for flow in part.flows]
+
+
 def formula_of(candidate: Candidate, queue: Symbol) -> Expr:
-    """The frontier if just these classes are queued. SymPy folds baked numbers, exactly."""
+    """The frontier if just the ``candidate`` makes up the ``queue``. SymPy folds baked numbers."""
     if len(candidate) == 1:
         return as_sympy(candidate[0].anchor) - queue / weight_of(candidate)
     work = Add(*(weight_of((part,)) * as_sympy(part.anchor) for part in candidate), -queue)
@@ -77,6 +94,10 @@ class Raise(NamedTuple):
     start: str | None
     groups: tuple[Group, ...]
 
+    def candidates(self) -> list[Candidate]:
+        """Those of all its groups."""
+        return [candidate for group in self.groups for candidate in group.candidates]
+
 
 Step = Least | Raise
 
@@ -90,26 +111,29 @@ class Program(NamedTuple):
 
 def cost(steps: Sequence[Step]) -> int:
     """Roughly how many operations some steps take."""
-    sizes = (
-        2 + sum(isinstance(part.anchor, str) for part in candidate)
-        for step in steps
-        if isinstance(step, Raise)
-        for group in step.groups
-        for candidate in group.candidates
-    )
-    return sum(sizes) + sum(isinstance(step, Least) for step in steps)
+    total = 0
+    for step in steps:
+        if isinstance(step, Least):
+            total += 1
+            continue
+        for candidate in step.candidates():
+            variables = [part for part in candidate if isinstance(part.anchor, str)]
+            total += 2 + len(variables)
+    return total
 
 
 def pruned(program: Program) -> Program:
-    """The program without the steps whose values nothing reads."""
+    """The ``program`` without the steps whose values nothing reads."""
     live: set[Value | None] = set(program.results)
     kept = []
     for step in reversed(program.steps):
-        if step.target in live:
-            kept.append(step)
-            if isinstance(step, Least):
-                live |= {step.first, step.second}
-            else:
-                candidates = (c for group in step.groups for c in group.candidates)
-                live |= {step.start, *(part.anchor for c in candidates for part in c)}
+        if step.target not in live:
+            continue
+        kept.append(step)
+        if isinstance(step, Least):
+            live |= {step.first, step.second}
+        else:
+            live.add(step.start)
+            for candidate in step.candidates():
+                live.update(part.anchor for part in candidate)
     return Program(tuple(reversed(kept)), program.results)

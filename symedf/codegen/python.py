@@ -1,6 +1,7 @@
 """Print a program, and a table's closed forms, as Python: scalar, or for NumPy."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 from sympy import Expr
 from sympy.printing.pycode import PythonCodePrinter
@@ -13,7 +14,16 @@ from symedf.codegen.program import Program
 from symedf.codegen.statements import Assign, When, greater, lesser, lowered
 from symedf.codegen.vector import Kernel, copy, kernel
 from symedf.errors import LimitError
+from symedf.tables.internal import form_of, formulas_of, occupancy_of
 from symedf.tables.region import Region
+
+
+class RegionFunction(NamedTuple):
+    """A region's name, its function's docstring and comments, and the lines of its formulas."""
+
+    name: str
+    head: str
+    formulas: str
 
 
 def _commented(line: str, long_form: Sequence[str], indent: int, comment: str) -> str:
@@ -21,7 +31,9 @@ def _commented(line: str, long_form: Sequence[str], indent: int, comment: str) -
     if comment and len(line) + len(comment) + 4 <= WIDTH:
         return f"{line}  # {comment}"
     lines = [line] if len(line) <= WIDTH else long_form
-    return "\n".join([*[f"{' ' * indent}# {comment}"] * bool(comment), *lines])
+    if comment:
+        lines = [f"{' ' * indent}# {comment}", *lines]
+    return "\n".join(lines)
 
 
 class Python(Code, PythonCodePrinter):  # type: ignore[misc]
@@ -36,78 +48,94 @@ class Python(Code, PythonCodePrinter):  # type: ignore[misc]
         self.choose(self.cost_per_visit)
 
     def assign(self, target: str, code: str, indent: int = 4, comment: str = "") -> str:
-        """``target = code``, in brackets over several lines if it is long."""
+        """``target = code`` and its ``comment``, set ``indent`` spaces in, and broken if long."""
         pad = " " * indent
         long_form = [f"{pad}{target} = (", *filled(code, indent + 4), f"{pad})"]
         return _commented(f"{pad}{target} = {unbroken(code)}", long_form, indent, comment)
 
     def body(self, program: Program) -> str:
         """The lines of a program."""
-        return "\n".join(self._dispatch(lowered(self.plan, program.steps, True), 4))
+        statements = lowered(self.plan, program.steps, branches=True)
+        return "\n".join(self._dispatch(statements, 4))
 
     def only(self, names: Iterable[str], readers: Iterable[Expr]) -> list[str]:
-        """The names, with ``_`` for each that none of the formulas reads."""
+        """The ``names``, with ``_`` for each that none of the formulas in ``readers`` reads."""
         used = {symbol.name for formula in readers for symbol in formula.free_symbols}
         return [name if name in used else "_" for name in names]
 
     def parameters(self) -> list[str]:
         """The targets into which the general program unpacks its parameters."""
         numbers = self.plan.numbers
-        read = {name for each in numbers.subclasses for name in each.weights}
-        return [n if n in read or n in numbers.deadlines else "_" for n in numbers.places]
+        read = {name for flow in numbers.flows for name in flow.weights}
+        read.update(numbers.deadlines)
+        return [name if name in read else "_" for name in numbers.places]
 
-    def subclasses(self) -> list[tuple[object, ...]]:
-        """Each one's route, and the places of its weights and of its deadline's two ends."""
+    def flow_rows(self) -> list[tuple[object, ...]]:
+        """Each flow's route, and the places of its weights and of its deadline's two ends."""
         numbers = self.plan.numbers
-        first = len(numbers.places) - len(numbers.deadlines)
-        return [
-            (s.route, tuple(map(numbers.places.get, s.weights)), first + s.low, first + s.high)
-            for s in numbers.subclasses
-        ]
+        first_deadline = len(numbers.places) - len(numbers.deadlines)
+        rows: list[tuple[object, ...]] = []
+        for flow in numbers.flows:
+            weights = tuple(numbers.places[name] for name in flow.weights)
+            rows.append(
+                (flow.route, weights, first_deadline + flow.low, first_deadline + flow.high)
+            )
+        return rows
 
-    def regions(self) -> Iterator[tuple[str, str, str]]:
-        """Each region's name, the head of its function, and the rest."""
+    subclasses = flow_rows  # users' templates may call it by this name
+
+    def regions(self) -> Iterator[RegionFunction]:
+        """A function for each region. Raises ``LimitError`` if the closed forms are too many."""
         assert self.plan.table is not None
         try:
-            self.plan.table._form(self.plan.form)
-            yield from ((r.name, self._head(r), self._formulas(r)) for r in self.plan.table)
+            form_of(self.plan.table, self.plan.form)
+            for region in self.plan.table:
+                yield RegionFunction(region.name, self._head(region), self._formulas(region))
         except LimitError as error:
             error.cause += ", or --no-regions"
             raise
 
     def _head(self, region: Region) -> str:
-        where = f'"""The frontiers where {self.arguments(region.inequalities)}'
+        where = f"The frontiers where {self.arguments(region.inequalities)}"
         if region.conditions:
             where += f";{BREAK}it exists if {self.arguments(region.conditions)}"
-        feeds = zip(self.plan.network.stations, region._occupancy.feeds)
-        notes = (
-            comments.queued(self.plan.numbers, dict(feed), f"Queued at {j}") for j, feed in feeds
-        )
-        return "\n".join([*filled(where + '."""', 4), *(f"    # {text}" for text in notes)])
+        lines = filled(f'"""{where}."""', 4)
+        for station, feed in zip(self.plan.network.stations, occupancy_of(region).feeds):
+            note = comments.queued(self.plan.numbers, dict(feed), f"Queued at {station}")
+            lines.append(f"    # {note}")
+        return "\n".join(lines)
 
     def _formulas(self, region: Region) -> str:
-        plan, formulas = self.plan, region._formulas(self.plan.form)
-        order = region._occupancy.top_down() if plan.form == "nested" else range(len(formulas))
+        plan = self.plan
+        formulas = formulas_of(region, plan.form)
+        stations = range(len(formulas))
+        order = occupancy_of(region).top_down() if plan.form == "nested" else stations
         lines = [unpack(plan.queues, "q"), unpack(self.only(self.parameters(), formulas), "p")]
-        lines += [self.assign(f"f{j + 1}", self.exact(formulas[j])) for j in order]
-        return "\n".join([*lines, bracketed("return (", (f"f{j + 1}" for j in sorted(order)))])
+        for j in order:
+            lines.append(self.assign(f"f{j + 1}", self.exact(formulas[j])))
+        lines.append(bracketed("return (", [f"f{j + 1}" for j in stations]))
+        return "\n".join(lines)
 
     def _write_str(self, comment: str, indent: int) -> Iterator[str]:
         yield f"{' ' * indent}# {comment}"
 
     def _write_Assign(self, assign: Assign, indent: int) -> Iterator[str]:
-        (target, value, comment), pad = assign, " " * indent
+        target = assign.target
+        value = assign.value
+        pad = " " * indent
         if value.func == lesser:
             first, second = map(self, value.args)
-            yield f"{pad}{target} = {first}\n{pad}if {second} < {first}:"
+            yield f"{pad}{target} = {first}"
+            yield f"{pad}if {second} < {first}:"
             yield f"{pad}    {target} = {second}"
         elif value.func == greater:
             code = f"t := {self(value.args[1])}"
             long_form = [f"{pad}if {target} < (", *filled(code, indent + 4), f"{pad}):"]
-            yield _commented(f"{pad}if {target} < ({unbroken(code)}):", long_form, indent, comment)
+            line = f"{pad}if {target} < ({unbroken(code)}):"
+            yield _commented(line, long_form, indent, assign.comment)
             yield f"{pad}    {target} = t"
         else:
-            yield self.assign(target, self(value), indent, comment)
+            yield self.assign(target, self(value), indent, assign.comment)
 
     def _write_When(self, when: When, indent: int) -> Iterator[str]:
         yield f"{' ' * indent}if {' or '.join(map(self, when.conditions))}:"
@@ -130,14 +158,13 @@ class NumPy(Python):
         return result, "\n".join(self._dispatch(result.statements, 4))
 
     def _write_Assign(self, assign: Assign, indent: int) -> Iterator[str]:
-        target, value, comment = assign
-        if value.func == copy:
-            yield self.assign(f"{target}[:]", self(value.args[0]), indent, comment)
+        operands = [self(operand) for operand in assign.value.args]
+        if assign.value.func == copy:
+            yield self.assign(f"{assign.target}[:]", operands[0], indent, assign.comment)
         else:
-            code = bracketed(
-                f"np.{value.name}(", [*map(self, value.args), f"out={target}"], ")", indent
-            )
-            yield _commented(code, [code], indent, comment)
+            operands.append(f"out={assign.target}")
+            code = bracketed(f"np.{assign.value.name}(", operands, ")", indent)
+            yield _commented(code, [code], indent, assign.comment)
 
 
 class Wrapper(NumPy):

@@ -13,9 +13,20 @@ class Target(NamedTuple):
 
 
 TARGETS = {
-    "python": Target("symedf.codegen.python:Python", {".py": "python.py.j2"}, "frontiers"),
-    "numpy": Target("symedf.codegen.python:NumPy", {".py": "numpy.py.j2"}, "frontiers_numpy"),
+    "python": Target(
+        printer="symedf.codegen.python:Python",
+        files={".py": "python.py.j2"},
+        built="frontiers",
+    ),
+    "numpy": Target(
+        printer="symedf.codegen.python:NumPy",
+        files={".py": "numpy.py.j2"},
+        built="frontiers_numpy",
+    ),
     "c": Target(
-        "symedf.codegen.c:C", {".c": "source.c.j2", ".h": "header.h.j2"}, "frontiers", False
+        printer="symedf.codegen.c:C",
+        files={".c": "source.c.j2", ".h": "header.h.j2"},
+        built="frontiers",
+        needs_table=False,
     ),
 }

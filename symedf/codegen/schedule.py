@@ -7,59 +7,60 @@ recursion branches too much, there is no unrolled program.
 """
 
 from collections.abc import Sequence
-from itertools import pairwise
+from typing import NamedTuple
 
-import networkx as nx
-
-from symedf.codegen.builder import Builder, TooLarge, WeightedFlow
-from symedf.codegen.program import Program, cost, pruned
+from symedf.codegen.builder import Builder, TooLarge
+from symedf.codegen.program import Operands, Program, cost, pruned
 from symedf.tables.bits import mask_of, members
 
 _SEARCH_BUDGET = 2_000_000  # visits inspected
 _SOLVE_COST = 1500  # of one estimate, in the same unit
 _DEPTH = 200
 
-_Visits = list[
-    list[tuple[int, tuple[int, ...], int]]
-]  # by station: flow, earlier stops, their mask
+
+class _Arrival(NamedTuple):
+    """A flow at a station. ``before`` holds its earlier stops, and ``mask`` the same as bits."""
+
+    flow: int
+    before: tuple[int, ...]
+    mask: int
 
 
-def unroll(weighted: Sequence[WeightedFlow], stations: int, budget: float) -> Program | None:
-    """The cheaper of two exact programs, or None if both cost more than ``budget``."""
-    visits: _Visits = [[] for _ in range(stations)]
-    graph: nx.DiGraph[int] = nx.DiGraph()
-    graph.add_nodes_from(range(stations))
-    for flow, each in enumerate(weighted):
-        graph.add_edges_from(pairwise(each.route))
-        for step, j in enumerate(each.route):
-            visits[j].append((flow, each.route[:step], mask_of(each.route[:step])))
-    dag = nx.condensation(graph)
-    components = {n: sorted(dag.nodes[n]["members"]) for n in dag}
-    ordered = [
-        components[n] for n in nx.lexicographical_topological_sort(dag, lambda n: components[n][0])
-    ]
+def unroll(operands: Operands, groups: Sequence[Sequence[int]], budget: float) -> Program | None:
+    """The cheaper of two exact programs on ``operands``; None if both cost more than ``budget``.
 
-    best = None
-    for direction in (-1, 1) if len(ordered) < stations else (1,):
-        unroller = _Unroller(weighted, visits, cost(best.steps) - 1 if best else budget)
+    ``groups`` are the sets of stations that cycles join, each after those that feed it. The two
+    programs take each group's stations in opposite orders.
+    """
+    rising = [j for group in groups for j in group]
+    falling = [j for group in groups for j in reversed(group)]
+    orders = [rising] if rising == falling else [falling, rising]
+    visits: list[list[_Arrival]] = [[] for _ in rising]
+    for flow, route in enumerate(operands.routes):
+        for stop, j in enumerate(route):
+            visits[j].append(_Arrival(flow, route[:stop], mask_of(route[:stop])))
+
+    best: Program | None = None
+    for order in orders:
+        size_limit = budget if best is None else cost(best.steps) - 1
+        unroller = _Unroller(operands, visits, size_limit)
         try:
-            best = unroller.run([j for component in ordered for j in component[::direction]])
+            best = unroller.run(order)
         except TooLarge:
             if unroller.search_left < 0:
                 break
-    return best and pruned(best)
+    return None if best is None else pruned(best)
 
 
 class _Unroller:
-    def __init__(
-        self, weighted: Sequence[WeightedFlow], visits: _Visits, size_limit: float
-    ) -> None:
-        self._builder = Builder(weighted)
+    def __init__(self, operands: Operands, visits: list[list[_Arrival]], size_limit: float) -> None:
+        self._builder = Builder(operands)
         self._visits = visits
         self._final: dict[int, str] = {}
         self._final_mask = 0
         self._known: dict[tuple[int, int, int], str] = {}
-        self._size_left, self.search_left = size_limit, _SEARCH_BUDGET
+        self._size_left = size_limit
+        self.search_left = _SEARCH_BUDGET
 
     def run(self, order: list[int]) -> Program:
         for j in order:
@@ -80,11 +81,11 @@ class _Unroller:
             if depth > _DEPTH:
                 raise TooLarge
             upstream = {}
-            for flow, before, mask in self._visits[station]:
-                if not mask & ~reach:
-                    estimates = [self._estimate(i, reach, depth + 1) for i in before]
+            for visit in self._visits[station]:
+                if not visit.mask & ~reach:  # all its earlier stops are within reach
+                    estimates = [self._estimate(i, reach, depth + 1) for i in visit.before]
                     if None not in estimates:
-                        upstream[flow] = [name for name in estimates if name]
+                        upstream[visit.flow] = [name for name in estimates if name]
             if not upstream:
                 return None
             written = len(self._builder.steps)
@@ -97,14 +98,16 @@ class _Unroller:
 
     def _reach(self, station: int, allowed: int) -> int:
         """The allowed stations that can bear on this one. Estimates alike in this are the same."""
-        reach, pending = 0, [station]
+        reach = 0
+        pending = [station]
         while pending:
             visits = self._visits[pending.pop()]
             self.search_left -= len(visits)
-            for _, _, mask in visits:
-                if mask & ~reach and not mask & ~allowed:
-                    pending += members(mask & ~reach & ~self._final_mask)
-                    reach |= mask
+            for visit in visits:
+                new = visit.mask & ~reach
+                if new and not visit.mask & ~allowed:
+                    pending += members(new & ~self._final_mask)
+                    reach |= new
         if self.search_left < 0:
             raise TooLarge
         return reach

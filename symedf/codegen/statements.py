@@ -17,11 +17,13 @@ from symedf.codegen.program import (
     Step,
     Value,
     as_sympy,
+    flows_in,
     formula_of,
 )
 from symedf.printing.nodes import relation
 
-lesser, greater = map(Function, ("lesser", "greater"))
+lesser = Function("lesser")
+greater = Function("greater")
 
 
 class Assign(NamedTuple):
@@ -43,45 +45,62 @@ Statement = Assign | When | str  # text is a comment
 
 
 def lowered(plan: Blueprint, steps: Sequence[Step], branches: bool) -> Iterator[Statement]:
-    """Branches save a scalar loop work, but would stop a batch loop vectorising."""
+    """The statements for some ``steps`` of a program of the ``plan``.
+
+    ``branches`` save a scalar loop work, but would stop a batch loop vectorising.
+    """
     for step in steps:
         if isinstance(step, Least):
             yield Assign(step.target, lesser(as_sympy(step.first), as_sympy(step.second)))
+            continue
+        yield comments.station(plan.numbers, step.station)
+        if branches:
+            yield from _guarded(plan, step)
         else:
-            yield comments.short(f"Station {plan.network.stations[step.station]}.")
-            yield from (_guarded if branches else _straight)(plan, step)
+            yield from _straight(plan, step)
 
 
 def _assign(plan: Blueprint, step: Raise, candidate: Candidate, over: str | None) -> Assign:
     """Take a candidate, or the larger of it and the variable ``over``."""
     value = formula_of(candidate, Symbol(plan.queues[step.station]))
-    value = greater(Symbol(over), value) if over else value
-    comment = comments.queued(plan.numbers, (f for part in candidate for f in part.flows))
-    return Assign(step.target, value, comment)
+    if over is not None:
+        value = greater(Symbol(over), value)
+    return Assign(step.target, value, comments.queued(plan.numbers, flows_in(candidate)))
 
 
 def _straight(plan: Blueprint, step: Raise) -> Iterator[Statement]:
     best = step.start
-    for group in step.groups:
-        for candidate in group.candidates:
-            yield _assign(plan, step, candidate, best)
-            best = step.target
+    for candidate in step.candidates():
+        yield _assign(plan, step, candidate, best)
+        best = step.target
 
 
 def _guarded(plan: Blueprint, step: Raise) -> Iterator[Statement]:
-    target = Symbol(step.target)
     if step.start is not None:
         yield Assign(step.target, Symbol(step.start))
-    for guard, candidates in step.groups:
-        if guard is None and step.start is not None:
-            yield from (_assign(plan, step, candidate, step.target) for candidate in candidates)
-            continue
-        *others, fullest = candidates
-        doubts = [relation(target, ">=", as_sympy(x)) for x in _doubts(fullest, others)]
-        over = None if len(doubts) == len(others) == 1 else step.target
-        rest: list[Statement] = [_assign(plan, step, candidate, over) for candidate in others]
-        body = [_assign(plan, step, fullest, None), *([When(doubts, rest)] if doubts else rest)]
-        yield from body if guard is None else [When([relation(target, "<", as_sympy(guard))], body)]
+    for group in step.groups:
+        if group.guard is not None:
+            beats_estimate = relation(Symbol(step.target), "<", as_sympy(group.guard))
+            yield When([beats_estimate], _best_of(plan, step, group.candidates))
+        elif step.start is None:
+            yield from _best_of(plan, step, group.candidates)
+        else:
+            for candidate in group.candidates:
+                yield _assign(plan, step, candidate, step.target)
+
+
+def _best_of(plan: Blueprint, step: Raise, candidates: Sequence[Candidate]) -> list[Statement]:
+    """Take the fullest candidate, and try the others only where it may not be the best."""
+    fullest = candidates[-1]
+    others = candidates[:-1]
+    doubts = [relation(Symbol(step.target), ">=", as_sympy(x)) for x in _doubts(fullest, others)]
+    is_decisive = len(doubts) == 1 and len(others) == 1  # then the other wins if the doubt holds
+    over = None if is_decisive else step.target
+    first = _assign(plan, step, fullest, None)
+    rest = [_assign(plan, step, candidate, over) for candidate in others]
+    if doubts:
+        return [first, When(doubts, rest)]
+    return [first, *rest]
 
 
 def _doubts(fullest: Candidate, others: Sequence[Candidate]) -> list[Value]:

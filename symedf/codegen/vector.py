@@ -14,15 +14,19 @@ from symedf.codegen.program import (
     Step,
     Value,
     as_sympy,
+    flows_in,
     weight_of,
 )
 from symedf.codegen.statements import Assign, Statement
 
 _SCRATCH_BYTES = 2 * 2**20
 
-add, subtract, multiply, minimum, maximum, copy = map(
-    Function, ("add", "subtract", "multiply", "minimum", "maximum", "copy")
-)
+add = Function("add")
+subtract = Function("subtract")
+multiply = Function("multiply")
+minimum = Function("minimum")
+maximum = Function("maximum")
+copy = Function("copy")
 
 
 class Kernel(NamedTuple):
@@ -35,7 +39,9 @@ class Kernel(NamedTuple):
     @property
     def block(self) -> int:
         """How many states to take at once, to spread the cost of a call yet stay in cache."""
-        return max(1024, min(32768, _SCRATCH_BYTES // 8 // len(self.rows) // 1024 * 1024))
+        fitting = _SCRATCH_BYTES // 8 // len(self.rows)
+        rounded = fitting - fitting % 1024
+        return max(1024, min(32768, rounded))
 
 
 @dataclass
@@ -60,25 +66,30 @@ class _Lowering:
 
     def candidate(self, candidate: Candidate, queue: Symbol) -> Symbol:
         """A candidate is a weighted mean of a smaller one and of the anchor that it adds."""
-        key = (queue, *((self.operand(part.anchor), part.flows) for part in candidate))
+        terms = tuple((self.operand(part.anchor), part.flows) for part in candidate)
+        key = (queue, terms)
         if key in self.known:
             return self.known[key]
 
         def ease(n: int) -> tuple[bool, bool, int]:
-            known = key[: n + 1] + key[n + 2 :] in self.known
-            return known, candidate[n].anchor not in self.arrays, n
+            """It is best to add a part if the rest is known, and next if its anchor is a scalar."""
+            rest_is_known = (queue, terms[:n] + terms[n + 1 :]) in self.known
+            return rest_is_known, candidate[n].anchor not in self.arrays, n
 
         n = max(range(len(candidate)), key=ease)
-        rest, total = candidate[:n] + candidate[n + 1 :], weight_of(candidate)
-        anchor, share = self.operand(candidate[n].anchor), weight_of((candidate[n],)) / total
+        added = candidate[n]
+        rest = candidate[:n] + candidate[n + 1 :]
+        total = weight_of(candidate)
+        anchor = self.operand(added.anchor)
         if not rest:
-            result = self.emit(subtract(anchor, self.emit(multiply(queue, 1 / total))))
+            drop = self.emit(multiply(queue, 1 / total))
+            result = self.emit(subtract(anchor, drop))
         else:
             kept = self.emit(multiply(self.candidate(rest, queue), weight_of(rest) / total))
-            is_array = candidate[n].anchor in self.arrays
-            result = self.emit(
-                add(kept, self.emit(multiply(anchor, share)) if is_array else anchor * share)
-            )
+            share = weight_of((added,)) / total
+            is_array = added.anchor in self.arrays
+            gained = self.emit(multiply(anchor, share)) if is_array else anchor * share
+            result = self.emit(add(kept, gained))
         self.known[key] = result
         return result
 
@@ -89,38 +100,43 @@ class _Lowering:
                 first = self.emit(copy(first))
             self.arrays[step.target] = self.emit(minimum(first, self.operand(step.second)))
             return
-        self.code.append(comments.short(f"Station {self.plan.network.stations[step.station]}."))
+        self.code.append(comments.station(self.plan.numbers, step.station))
         best = None if step.start is None else self.arrays[step.start]
-        for candidate in (c for group in step.groups for c in group.candidates):
-            flows = (f for part in candidate for f in part.flows)
-            self.comment = comments.queued(self.plan.numbers, flows)
+        for candidate in step.candidates():
+            self.comment = comments.queued(self.plan.numbers, flows_in(candidate))
             value = self.candidate(candidate, Symbol(self.plan.queues[step.station]))
             best = value if best is None else self.emit(maximum(best, value))
         self.arrays[step.target] = best
 
 
 def kernel(plan: Blueprint, program: Program) -> Kernel:
-    """Lower a program, and give each array a row for as long as it is needed."""
-    row = {Symbol(name): Symbol(name) for name in plan.queues}
-    lowering = _Lowering(plan, {queue.name: queue for queue in row})
+    """Lower a ``program`` of the ``plan``, and give each array a row while it is needed."""
+    row_of = {Symbol(name): Symbol(name) for name in plan.queues}
+    lowering = _Lowering(plan, {queue.name: queue for queue in row_of})
     for step in program.steps:
         lowering.lower(step)
     results = [lowering.arrays[name] for name in program.results]
-    kept = {*results, *row}
-    assigned = [each for each in lowering.code if isinstance(each, Assign)]
-    last_read = {array: each for each in assigned for array in each.value.free_symbols}
-    rows, free = list(plan.queues), []
+    kept = {*results, *row_of}  # their rows are never reused
+    last_reader = {}
+    for statement in lowering.code:
+        if isinstance(statement, Assign):
+            for array in statement.value.free_symbols:
+                last_reader[array] = statement
 
-    def placed(statement: Statement) -> Statement:
+    rows = list(plan.queues)
+    free: list[Symbol] = []
+    statements: list[Statement] = []
+    for statement in lowering.code:
         if not isinstance(statement, Assign):
-            return statement
-        target, value, comment = statement
-        for array in sorted((x for x in value.free_symbols - kept if x in row), key=str):
-            free.extend([row[array]] * (last_read[array] is statement))
+            statements.append(statement)
+            continue
+        for array in sorted(statement.value.free_symbols - kept, key=str):
+            if array in row_of and last_reader[array] is statement:
+                free.append(row_of[array])
         if not free:
             rows.append(f"r{len(rows) - len(plan.queues) + 1}")
-        row[Symbol(target)] = free.pop() if free else Symbol(rows[-1])
-        return Assign(row[Symbol(target)].name, value.xreplace(row), comment)
-
-    statements = list(map(placed, lowering.code))
-    return Kernel(rows, statements, [row[result].name for result in results])
+            free.append(Symbol(rows[-1]))
+        row = free.pop()
+        row_of[Symbol(statement.target)] = row
+        statements.append(Assign(row.name, statement.value.xreplace(row_of), statement.comment))
+    return Kernel(rows, statements, [row_of[result].name for result in results])
