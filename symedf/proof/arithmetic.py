@@ -34,17 +34,23 @@ class Expression:
         """Every occurrence of a symbol."""
         for term in self.terms:
             for factor in term.top + term.bottom:
-                yield from (factor,) if isinstance(factor, str) else factor.symbols()
+                if isinstance(factor, str):
+                    yield factor
+                else:
+                    yield from factor.symbols()
 
     def evaluate(self, values: Mapping[str, Any], known: dict[Expression, Any]) -> Any:
-        """The value in whichever field ``values`` lie in. ``known`` caches sums at those values."""
+        """The value in whichever field ``values`` lie in. ``known`` caches sums at those values.
+
+        Raises ``ZeroDivisionError`` where it has none.
+        """
         if self not in known:
             total: Any = 0
-            for coefficient, top, bottom in self.terms:
-                product: Any = Fraction(coefficient)
-                for f in top:
+            for term in self.terms:
+                product: Any = Fraction(term.coefficient)
+                for f in term.top:
                     product *= values[f] if isinstance(f, str) else f.evaluate(values, known)
-                for f in bottom:
+                for f in term.bottom:
                     product /= values[f] if isinstance(f, str) else f.evaluate(values, known)
                 total += product
             known[self] = total
@@ -60,64 +66,107 @@ class Parser:
         self.parsed: dict[str, Expression] = {}
 
     def parse(self, text: str, field: str) -> Expression:
-        """The expression of this text. ``field`` is the place that an error names."""
+        """The expression of this ``text``.
+
+        Raises ``InputError``, naming ``field``, if it is no such arithmetic or nests too deeply.
+        """
         if text not in self.parsed:
-            self.parsed[text] = self._parse(text, field)
+            self.parsed[text] = _Reader(text, field, self._symbols, self._sums).formula()
         return self.parsed[text]
 
-    def _parse(self, text: str, field: str) -> Expression:
+
+class _Reader:
+    """Reads one formula, token by token. ``sums`` holds those that were read before."""
+
+    def __init__(
+        self,
+        text: str,
+        field: str,
+        symbols: Container[str],
+        sums: dict[tuple[Term, ...], Expression],
+    ) -> None:
+        self._text = text
+        self._field = field
+        self._symbols = symbols
+        self._sums = sums
+        # The tokens that are left, with the next one last. An empty one stands for the end.
         found = list(_TOKEN.finditer(text))[::-1]
-        tokens = ["", *(match[0] for match in found)]
-        starts = [len(text), *(match.start() for match in found)]
+        self._tokens = ["", *(match[0] for match in found)]
+        self._starts = [len(text), *(match.start() for match in found)]
 
-        def unexpected(token: str) -> InputError:
-            place = quote(token) if token else "the end"
-            return InputError(f"cannot read the formula {quote(text)} at {place}", field)
-
-        def parse_sum(depth: int) -> Expression:
-            if depth > limits.NESTING:
-                raise LimitError(f"past the limit of {limits.NESTING} levels of nesting", field)
-            start, terms = starts[len(tokens) - 1], [parse_term(depth)]
-            while tokens[-1] in ("+", "-"):
-                terms.append(parse_term(depth))
-            written = Expression(tuple(terms), text[start : starts[len(tokens) - 1]])
-            return self._sums.setdefault(written.terms, written)
-
-        def parse_term(depth: int) -> Term:
-            coefficient: Fraction | int = 1
-            top: list[str | Expression] = []
-            bottom: list[str | Expression] = []
-            side = top
-            while True:
-                while (token := tokens.pop()) in ("+", "-"):
-                    coefficient *= -1 if token == "-" else 1
-                if token == "(":
-                    inner = parse_sum(depth + 1)
-                    if (closing := tokens.pop()) != ")":
-                        raise unexpected(closing)
-                    first, *others = inner.terms
-                    plain = not others and first.coefficient == 1 and not first.bottom
-                    side += first.top if plain else [inner]
-                elif token in self._symbols:
-                    side.append(token)
-                elif "0" <= token[:1] <= "9" and len(token) <= limits.RESULT_DIGITS + 1:
-                    value = Fraction(token)
-                    if side is bottom and not value:
-                        raise unexpected(token)
-                    coefficient *= value if side is top else 1 / value
-                else:
-                    raise unexpected(token)
-                if tokens[-1] == "**" and not token[0].isdigit():
-                    tokens.pop()
-                    # Of a symbol only: powers of brackets would nest into huge numbers.
-                    if (power := tokens.pop()) not in _POWERS or token == "(":
-                        raise unexpected(power)
-                    side += [token] * (int(power) - 1)
-                if tokens[-1] not in ("*", "/"):
-                    return Term(coefficient, tuple(top), tuple(bottom))
-                side = top if tokens.pop() == "*" else bottom
-
-        result = parse_sum(0)
-        if tokens[-1]:
-            raise unexpected(tokens[-1])
+    def formula(self) -> Expression:
+        result = self._sum(depth=0)
+        if self._tokens[-1]:
+            raise self._unexpected(self._tokens[-1])
         return result
+
+    def _unexpected(self, token: str) -> InputError:
+        place = quote(token) if token else "the end"
+        return InputError(f"cannot read the formula {quote(self._text)} at {place}", self._field)
+
+    def _position(self) -> int:
+        return self._starts[len(self._tokens) - 1]
+
+    def _sum(self, depth: int) -> Expression:
+        if depth > limits.NESTING:
+            raise LimitError(f"past the limit of {limits.NESTING} levels of nesting", self._field)
+        start = self._position()
+        terms = [self._term(depth)]
+        while self._tokens[-1] in ("+", "-"):
+            terms.append(self._term(depth))
+        written = Expression(tuple(terms), self._text[start : self._position()])
+        return self._sums.setdefault(written.terms, written)
+
+    def _term(self, depth: int) -> Term:
+        tokens = self._tokens
+        coefficient: Fraction | int = 1
+        top: list[str | Expression] = []
+        bottom: list[str | Expression] = []
+        side = top
+        while True:
+            token = tokens.pop()
+            while token in ("+", "-"):
+                if token == "-":
+                    coefficient = -coefficient
+                token = tokens.pop()
+            if token == "(":
+                side += self._bracket(depth)
+            elif token in self._symbols:
+                side += [token] * self._power()
+            elif side is top:
+                coefficient *= self._number(token)
+            elif divisor := self._number(token):
+                coefficient /= divisor
+            else:
+                raise self._unexpected(token)
+            if tokens[-1] not in ("*", "/"):
+                return Term(coefficient, tuple(top), tuple(bottom))
+            side = top if tokens.pop() == "*" else bottom
+
+    def _bracket(self, depth: int) -> tuple[str | Expression, ...]:
+        """The factors that a bracket stands for: its own, if it holds a plain product."""
+        inner = self._sum(depth + 1)
+        closing = self._tokens.pop()
+        if closing != ")":
+            raise self._unexpected(closing)
+        if self._tokens[-1] == "**":  # powers of brackets would nest into huge numbers
+            raise self._unexpected(self._tokens[-2])
+        first = inner.terms[0]
+        if len(inner.terms) == 1 and first.coefficient == 1 and not first.bottom:
+            return first.top
+        return (inner,)
+
+    def _power(self) -> int:
+        """The power of the symbol that was just read."""
+        if self._tokens[-1] != "**":
+            return 1
+        self._tokens.pop()
+        power = self._tokens.pop()
+        if power not in _POWERS:
+            raise self._unexpected(power)
+        return int(power)
+
+    def _number(self, token: str) -> Fraction:
+        if not "0" <= token[:1] <= "9" or len(token) > limits.RESULT_DIGITS + 1:
+            raise self._unexpected(token)
+        return Fraction(token)

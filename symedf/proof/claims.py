@@ -28,6 +28,13 @@ class RegionClaim(NamedTuple):
     share: float | None
 
 
+class _QueueClaim(NamedTuple):
+    """One station's part of a region's ``occupancy`` and ``labels_agree``."""
+
+    occupancy: int
+    labels_agree: bool
+
+
 def _describe(value: object) -> str:
     if isinstance(value, str):
         return f"the text {quote(value)}"
@@ -51,7 +58,8 @@ def _texts(value: object, field: str) -> tuple[str, ...]:
 def _subclasses(network: Network) -> dict[str, dict[str, str]]:
     subclasses = {}
     for k, (name, given) in enumerate(network.to_data()["classes"].items(), 1):
-        if isinstance(deadline := given.get("deadline"), dict):
+        deadline = given.get("deadline")
+        if isinstance(deadline, dict):
             for part, (y, p) in enumerate(zip(deadline["values"], deadline["probabilities"]), 1):
                 subclasses[f"{k}_{part}"] = {"class": name, "deadline": y, "probability": p}
     return subclasses
@@ -61,6 +69,7 @@ class TableClaim:
     """The parsed JSON of a table. ``state``, ``frontiers`` and ``rates`` are symbols.
 
     A table of only the busiest regions says that it is a part of so many: ``partial_of``.
+    Raises ``InputError`` if ``data``, which came from the file ``source``, is not well formed.
     """
 
     def __init__(self, data: object, source: str | None) -> None:
@@ -68,11 +77,13 @@ class TableClaim:
             raise InputError("not a saved table: it lacks the keys format and regions")
         if _get(data, "format", int) != _FORMAT:
             raise InputError(f"this release reads format {_FORMAT}; upgrade symedf", "format")
-        self.network = network = network_in_table(data, source)
+        network = network_in_table(data, source)
+        self.network = network
         basis = choose(_get(data, "basis", str), ("queue", "workload"), "basis")
         self.form = choose(_get(data, "form", str), ("closed", "nested"), "form")
         self.numeric: bool = _get(data, "numeric", bool)
-        if (normalize := _get(data, "normalize", bool)) and not self.numeric:
+        normalize = _get(data, "normalize", bool)
+        if normalize and not self.numeric:
             raise InputError("only a numeric table can be normalized", "normalize")
         self.flows = flows_of(network, basis, self.numeric, normalize)
         self._split = len(self.flows) > len(network.classes)
@@ -85,41 +96,48 @@ class TableClaim:
                 raise InputError("does not match the table's network", key)
 
         numbers = range(1, len(network.stations) + 1)
-        self.state = [f"{'Q' if basis == 'queue' else 'W'}_{j}" for j in numbers]
+        letter = "Q" if basis == "queue" else "W"
+        self.state = [f"{letter}_{j}" for j in numbers]
         self.frontiers = [f"F_{j}" for j in numbers]
         symbolic = [] if self.numeric else self.flows
-        self.rates = list({str(v.weight): None for flow in symbolic for v in flow.visits})
+        weights = [str(visit.weight) for flow in symbolic for visit in flow.visits]
+        self.rates = list(dict.fromkeys(weights))
         self.symbols = [*self.state, *self.frontiers, *self.rates, *(f.symbol for f in symbolic)]
         self.parser = Parser(set(self.symbols))
-        self._visits = {
-            (visit.station, flow.subscript if self._split else flow.name): (visit.bit, flow.name)
-            for flow in self.flows
-            for visit in flow.visits
-        }
+
+        # The bit and the class of each visit, by its station and the label that a region uses.
+        self._visits: dict[tuple[int, str], tuple[int, str]] = {}
+        for flow in self.flows:
+            label = flow.subscript if self._split else flow.name
+            for visit in flow.visits:
+                self._visits[visit.station, label] = (visit.bit, flow.name)
         self._queue = cache(self._read_queue)
         self.regions = [self._region(item, n) for n, item in enumerate(_get(data, "regions", list))]
         self.partial_of = _get(data, "partial_of", int) if "partial_of" in data else None
         if self.partial_of is not None and self.partial_of <= len(self.regions):
             raise InputError("must be more than the regions listed", "partial_of")
         self.has_shares = any(r.share is not None for r in self.regions) or bool(self.partial_of)
-        for region in self.regions if self.has_shares else ():
-            if region.share is None:
+        for region in self.regions:
+            if self.has_shares and region.share is None:
                 raise InputError("missing", f"region {region.name}: share")
 
     def _formulas(self, data: Mapping[str, Any], key: str, field: str) -> tuple[Expression, ...]:
-        texts, field = _get(data, key, list, field), field + key
+        texts = _get(data, key, list, field)
+        field += key
         return tuple([self.parser.parse(text, field) for text in _texts(texts, field)])
 
     def _by_station(self, data: Mapping[str, Any], key: str, field: str) -> list[tuple[str, ...]]:
-        table, field = _get(data, key, dict, field), field + key
+        table = _get(data, key, dict, field)
+        field += key
         if table.keys() != set(self.network.stations):
             raise InputError("the keys must be the network's stations", field)
         return [_texts(table[station], field) for station in self.network.stations]
 
-    def _read_queue(self, j: int, labels: Sequence[str], names: Sequence[str]) -> tuple[int, bool]:
-        queued = dict(self._visits[j, label] for label in labels)
-        agree = len(queued) == len(labels) and sorted(set(queued.values())) == sorted(names)
-        return sum(queued), agree
+    def _read_queue(self, j: int, labels: Sequence[str], names: Sequence[str]) -> _QueueClaim:
+        class_of_bit = dict(self._visits[j, label] for label in labels)
+        none_repeated = len(class_of_bit) == len(labels)
+        same_classes = sorted(set(class_of_bit.values())) == sorted(names)
+        return _QueueClaim(sum(class_of_bit), none_repeated and same_classes)
 
     def _region(self, data: object, index: int) -> RegionClaim:
         if not isinstance(data, dict):
@@ -131,25 +149,31 @@ class TableClaim:
         names = self._by_station(data, "occupancy", field)
         labels = self._by_station(data, "subclasses", field) if self._split else names
         try:
-            masks, agree = zip(*map(self._queue, range(len(names)), labels, names))
+            queues = [self._queue(j, labels[j], names[j]) for j in range(len(names))]
         except KeyError as error:
-            cause = f"{quote(error.args[0][1])} is queued at a station that it does not visit"
+            _, label = error.args[0]
+            cause = f"{quote(label)} is queued at a station that it does not visit"
             raise InputError(cause, field + "occupancy") from None
         frontiers = self._formulas(data, "frontiers", field)
         if len(frontiers) != len(names):
             raise InputError("expected one formula per station", field + "frontiers")
+        inequalities = self._formulas(data, "inequalities", field)
+        conditions = self._formulas(data, "conditions", field) if "conditions" in data else ()
+        in_state = None
+        if "state_inequalities" in data:
+            in_state = self._formulas(data, "state_inequalities", field)
+        orders = None
+        if "orders" in data:
+            listed = _get(data, "orders", list, field)
+            orders = tuple(_texts(order, field + "orders") for order in listed)
         return RegionClaim(
-            name,
-            sum(masks),
-            all(agree),
-            frontiers,
-            self._formulas(data, "inequalities", field),
-            self._formulas(data, "conditions", field) if "conditions" in data else (),
-            self._formulas(data, "state_inequalities", field)
-            if "state_inequalities" in data
-            else None,
-            tuple(_texts(order, field + "orders") for order in _get(data, "orders", list, field))
-            if "orders" in data
-            else None,
-            read_share(data["share"], field + "share") if "share" in data else None,
+            name=name,
+            occupancy=sum([queue.occupancy for queue in queues]),
+            labels_agree=all(queue.labels_agree for queue in queues),
+            frontiers=frontiers,
+            inequalities=inequalities,
+            conditions=conditions,
+            state_inequalities=in_state,
+            orders=orders,
+            share=read_share(data["share"], field + "share") if "share" in data else None,
         )

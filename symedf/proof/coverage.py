@@ -24,37 +24,58 @@ class _OutOfSteps(Exception):
     """The count would take too long."""
 
 
-def _count_interleavings(setting: Setting, orders: Iterable[Order]) -> tuple[int, int]:
-    """How many interleavings lie in these regions, and how many are admissible."""
-    everything, steps = (1 << setting.size) - 1, _STEPS // 3
+class _Interleavings:
+    """Counts total orders of the nodes. All its counts share one allowance of steps."""
 
-    def extensions(below: Sequence[int], allowed: Callable[[int], int]) -> int:
-        nonlocal steps
+    def __init__(self, setting: Setting) -> None:
+        self._setting = setting
+        self._steps_left = _STEPS // 3
+
+    def admissible(self) -> int:
+        """Those that obey the assumed order, and place a station only once a flow reaches it."""
+        return self._extensions(self._setting.assumed_below, self._reached)
+
+    def within(self, orders: Iterable[Order]) -> int:
+        """Those that lie in these regions."""
+        every_node = (1 << self._setting.size) - 1
+        return sum(self._extensions(order.below, lambda placed: every_node) for order in orders)
+
+    def _extensions(self, below: Sequence[int], allowed: Callable[[int], int]) -> int:
+        """``allowed`` gives the mask of the nodes that may follow those of a mask."""
+        setting = self._setting
+        everything = (1 << setting.size) - 1
         layer = Counter({0: 1})  # the ways to place each set of nodes, from the top down
-        for _ in below:
-            steps -= len(layer) * (setting.size + len(setting.flows))
-            if steps < 0:
+        for _ in range(setting.size):
+            self._steps_left -= len(layer) * (setting.size + len(setting.flows))
+            if self._steps_left < 0:
                 raise _OutOfSteps
             following: Counter[int] = Counter()
             for placed, ways in layer.items():
-                for node in members(highest(below, everything & ~placed) & allowed(placed)):
+                ready = highest(below, everything & ~placed) & allowed(placed)
+                for node in members(ready):
                     following[placed | 1 << node] += ways
             layer = following
         return layer[everything]
 
-    def reached(placed: int) -> int:
-        mask = -1 << setting.stations
-        for flow, node in zip(setting.flows, setting.node):
-            if placed >> node & 1:
-                mask |= 1 << next((j for j, _, _ in flow.visits if not placed >> j & 1), node)
+    def _reached(self, placed: int) -> int:
+        """Every deadline, and the first station not yet placed of each flow that has entered."""
+        mask = self._setting.deadline_nodes
+        for flow, node in zip(self._setting.flows, self._setting.node):
+            if not placed & (1 << node):
+                continue
+            for visit in flow.visits:
+                if not placed & (1 << visit.station):
+                    mask |= 1 << visit.station
+                    break
         return mask
-
-    total = extensions(setting.assumed_below, reached)
-    return sum(extensions(order.below, lambda placed: -1) for order in orders), total
 
 
 def check_coverage(setting: Setting, orders: Mapping[int, Order], thorough: bool) -> Finding:
-    """``orders`` holds those of the table's occupancies that some state has."""
+    """Whether the table of ``setting`` holds each possible occupancy once.
+
+    ``orders`` holds those of the table's occupancies that some state has. A very long count is cut
+    short, unless ``thorough``.
+    """
     first: dict[int, str] = {}
     failures = []
     for region in setting.table.regions:
@@ -66,14 +87,18 @@ def check_coverage(setting: Setting, orders: Mapping[int, Order], thorough: bool
         extent = f"it holds {len(setting.table.regions):,} of {whole:,} regions"
         return Finding(_NAME, PARTIAL, extent, tuple(failures))
 
-    missing, stopped = [], False
+    missing = []
+    stopped = False
     for count, occupancy in enumerate(setting.occupancies(orders), 1):
         if occupancy not in orders:
             missing.append(occupancy)
-        if stopped := len(missing) > _MISSING or (count > _STEPS and not thorough):
+        if len(missing) > _MISSING or (count > _STEPS and not thorough):
+            stopped = True
             break
     if missing:
-        counted = f"{'at least ' * stopped}{len(orders) + len(missing):,} possible occupancies"
+        counted = f"{len(orders) + len(missing):,} possible occupancies"
+        if stopped:
+            counted = f"at least {counted}"
         failures.append(f"a region is missing: the table holds {len(orders):,} of {counted}")
         failures.append(f"no region has these queued: {setting.describe(missing[0])}")
         return Finding(_NAME, SYMBOLIC, f"by counting {counted}", tuple(failures))
@@ -82,8 +107,10 @@ def check_coverage(setting: Setting, orders: Mapping[int, Order], thorough: bool
 
     extent = f"by counting all {count:,} possible occupancies"
     if len(orders) * setting.size**2 <= _STEPS:
+        interleavings = _Interleavings(setting)
         try:
-            found, total = _count_interleavings(setting, orders.values())
+            total = interleavings.admissible()
+            found = interleavings.within(orders.values())
         except _OutOfSteps:
             return Finding(_NAME, SYMBOLIC, extent, tuple(failures))
         things = f"{total:,} interleavings of frontiers and deadlines"

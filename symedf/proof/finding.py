@@ -2,8 +2,11 @@
 
 from dataclasses import dataclass
 
-SYMBOLIC, SAMPLED, LEFT_OUT = "symbolic", "exact at sample points", "left out for size"
-PARTIAL, ADDED_UP = "left out, as the table is partial", "added up"
+SYMBOLIC = "symbolic"
+SAMPLED = "exact at sample points"
+LEFT_OUT = "left out for size"
+PARTIAL = "left out, as the table is partial"
+ADDED_UP = "added up"
 SKIPPED = (LEFT_OUT, PARTIAL)
 
 
@@ -18,7 +21,7 @@ class Finding:
 
 
 def share(done: int, total: int, things: str) -> str:
-    """How much of a table a check covered."""
+    """Says that a check covered ``done`` of a table's ``total`` of ``things``."""
     if done == total:
         return f"all {total:,} {things}"
     return f"{done:,} of {total:,} {things}; the rest {LEFT_OUT}"

@@ -52,17 +52,24 @@ def _weights(network: Network, basis: str, normalize: bool) -> dict[tuple[str, s
         for j, service in zip(c.route, services):
             work[c.name, j] = weights[c.name, j] / service
             intensity[j] += weights[c.name, j] / service
-    return {
-        (k, j): weight / intensity[j] if normalize else weight
-        for (k, j), weight in (weights if basis == "queue" else work).items()
-    }
+    if basis == "workload":
+        weights = work
+    if not normalize:
+        return weights
+    return {(k, j): weight / intensity[j] for (k, j), weight in weights.items()}
 
 
 def flows_of(network: Network, basis: str, numeric: bool, normalize: bool) -> list[Flow]:
-    """The flows in class order. Their visits take the bits from the lowest up."""
+    """The flows of ``network`` in class order. Their visits take the bits from the lowest up.
+
+    The weights are those of the ``basis``: symbols, or if ``numeric``, numbers, which ``normalize``
+    divides by the station's intensity. Raises ``InputError`` if a number is missing, or if a
+    deadline has no table.
+    """
     numbers = _weights(network, basis, normalize) if numeric else None
     position = {name: j for j, name in enumerate(network.stations)}
-    flows, bit = [], 1
+    flows = []
+    bit = 1
     for k, c in enumerate(network.classes, 1):
         values: list[tuple[Fraction | None, Fraction]] = [(None, Fraction(1))]
         if c.deadline:

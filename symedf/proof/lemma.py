@@ -8,7 +8,7 @@ Flows = Sequence[tuple[Fraction, Mapping[int, Fraction]]]
 
 
 def forward(flows: Flows, frontiers: Sequence[Fraction]) -> list[Fraction]:
-    """The state that has these frontiers."""
+    """The state in which these ``flows`` have these ``frontiers``."""
     state = [Fraction(0)] * len(frontiers)
     for anchor, weights in flows:
         for j, weight in weights.items():
@@ -20,14 +20,19 @@ def forward(flows: Flows, frontiers: Sequence[Fraction]) -> list[Fraction]:
 
 def _roots(arrivals: list[tuple[Fraction, Fraction]], queue: Fraction) -> Iterator[Fraction]:
     """A frontier for each number of flows queued, from the top anchor. The largest is right."""
-    held, total = -queue, Fraction(0)
+    held = -queue
+    total = Fraction(0)
     for anchor, weight in sorted(arrivals, reverse=True):
-        held, total = held + weight * anchor, total + weight
+        held += weight * anchor
+        total += weight
         yield held / total
 
 
 def invert(flows: Flows, state: Sequence[Fraction]) -> list[Fraction]:
-    """Of the stations that flows reach through those placed, place that of the largest root."""
+    """The frontiers of these ``flows`` in this ``state``.
+
+    Of the stations that flows reach through those placed, that of the largest root is placed next.
+    """
     placed: dict[int, Fraction] = {}
     roots: dict[int, Fraction] = {}
     waiting: list[list[tuple[Fraction, Mapping[int, Fraction]]]] = [[] for _ in state]
@@ -35,12 +40,15 @@ def invert(flows: Flows, state: Sequence[Fraction]) -> list[Fraction]:
     for _ in state:
         reached = set()
         for anchor, weights in moving:
-            if (j := next((j for j in weights if j not in placed), None)) is not None:
-                waiting[j].append((anchor, weights))
-                reached.add(j)
+            for j in weights:
+                if j not in placed:
+                    waiting[j].append((anchor, weights))
+                    reached.add(j)
+                    break
         for j in reached:
-            roots[j] = max(_roots([(u, weights[j]) for u, weights in waiting[j]], state[j]))
-        j = max(roots, key=roots.__getitem__)
+            arrivals = [(anchor, weights[j]) for anchor, weights in waiting[j]]
+            roots[j] = max(_roots(arrivals, state[j]))
+        j = max(roots, key=lambda station: roots[station])
         placed[j] = roots.pop(j)
         moving = [(min(anchor, placed[j]), weights) for anchor, weights in waiting[j]]
     return [placed[j] for j in range(len(state))]

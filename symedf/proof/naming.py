@@ -11,38 +11,47 @@ from symedf.proof.setting import Order, Setting
 _NAME = "Regions are in table order, and rightly named"
 _STATED_REGIONS = limits.REGIONS
 _ROMAN_UP_TO = 40
+_TENS = ("", "X", "XX", "XXX", "XL")
+_UNITS = ("", "I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX")
 
 
 def _name(place: int, count: int) -> str:
     if count > _ROMAN_UP_TO:
         return str(place)
-    name = "X" * (place // 10) + "V" * (place % 10 // 5) + "I" * (place % 5)
-    return name.replace("XXXX", "XL").replace("VIIII", "IX").replace("IIII", "IV")
+    tens, units = divmod(place, 10)
+    return _TENS[tens] + _UNITS[units]
 
 
 def check_names(
     setting: Setting, orders: Mapping[int, Order], whole: bool, thorough: bool
 ) -> Finding:
-    """Places say what the names should be only in a table that is ``whole``, or partial."""
+    """Whether the regions of the table of ``setting`` are in order, and rightly named.
+
+    ``orders`` holds the occupancies that some state has. Places say what the names should be only
+    in a table that is ``whole``, or partial. ``thorough`` lifts the limit on the regions listed.
+    """
     table = setting.table
     masks = [sum(visit.bit for visit in flow.visits) for flow in table.flows]
     width = sum(masks).bit_length()
 
     def key(occupancy: int) -> tuple[int, bytes, str]:
-        anywhere = bytes([bool(occupancy & mask) for mask in masks])
-        return occupancy.bit_count(), anywhere, f"{occupancy:0{width}b}"[::-1]
+        """Table order: by the number of queued visits, then flow by flow, then visit by visit."""
+        queued_anywhere = bytes([bool(occupancy & mask) for mask in masks])
+        by_visit = f"{occupancy:0{width}b}"[::-1]  # the first visit has the lowest bit
+        return occupancy.bit_count(), queued_anywhere, by_visit
 
     uses = Counter(region.name for region in table.regions)
     failures = [f"region {name}: the name is used {n} times" for name, n in uses.items() if n > 1]
-    for (name, before), (later, after) in pairwise(
-        (region.name, key(region.occupancy)) for region in table.regions
-    ):
-        if after < before:
-            failures.append(f"region {later}: it belongs before region {name}")
+    keys = {region.occupancy: key(region.occupancy) for region in table.regions}
+    for earlier, later in pairwise(table.regions):
+        if keys[later.occupancy] < keys[earlier.occupancy]:
+            failures.append(f"region {later.name}: it belongs before region {earlier.name}")
     if not whole:
-        return Finding(_NAME, SYMBOLIC, "the order alone, as the table is not whole", (*failures,))
+        extent = "the order alone, as the table is not whole"
+        return Finding(_NAME, SYMBOLIC, extent, tuple(failures))
 
-    named, most = list(orders), None if thorough else _STATED_REGIONS + 1
+    named = list(orders)
+    most = None if thorough else _STATED_REGIONS + 1
     too_large = "the names come from the {}, which is too large"
     if table.partial_of:
         named = list(islice(setting.occupancies(orders), most))

@@ -11,7 +11,9 @@ from symedf.proof.lemma import forward, invert
 from symedf.proof.setting import Order, Setting
 from symedf.proof.values import Values
 
-_INTERIOR_CELLS, _BOUNDARY_CELLS = 40_000, 3_000  # regions times stations examined
+# The most regions times stations that are examined.
+_INTERIOR_CELLS = 40_000
+_BOUNDARY_CELLS = 3_000
 
 
 class _Point(Values):
@@ -31,7 +33,10 @@ class _Point(Values):
 
 
 class PointChecks:
-    """Points are made in the frontiers and mapped to states by Phi, with rates drawn at random."""
+    """Points are made in the frontiers and mapped to states by Phi, with rates drawn by ``rng``.
+
+    ``orders`` holds those occupancies of the table of ``setting`` that some state has.
+    """
 
     def __init__(self, setting: Setting, orders: Mapping[int, Order], rng: random.Random) -> None:
         self._setting = setting
@@ -52,10 +57,10 @@ class PointChecks:
             for rank, node in enumerate(order):
                 if node < setting.stations:
                     top = values[order[rank - 1]]
-                    floor = next(
-                        (values[n] for n in order[rank:] if n >= setting.stations), top - 100
-                    )
-                    values[node] = top + (floor - top) * Fraction(self._rng.randrange(1, 64), 64)
+                    lower_deadlines = (values[n] for n in order[rank:] if n >= setting.stations)
+                    floor = next(lower_deadlines, top - 100)
+                    way_down = Fraction(self._rng.randrange(1, 64), 64)
+                    values[node] = top + (floor - top) * way_down
         return values
 
     def _inside(self, order: Order) -> _Point:
@@ -73,16 +78,21 @@ class PointChecks:
             yield "its formulas and Lemma 5.1 differ"
 
     def _boundaries(self, region: RegionClaim, order: Order) -> Iterator[str]:
-        setting, ranked = self._setting, order.top_down()
-        for (a, b), flips in order.facets:
-            if not flips:
+        setting = self._setting
+        ranked = order.top_down()
+        for facet in order.facets:
+            if not facet.flips:
                 continue  # the edge of the orthant
-            upper = [n for n in ranked if n != a and order.below[n] & (1 << a | 1 << b)]
+            a, b = facet.edge
+            pair = (1 << a) | (1 << b)
+            upper = [n for n in ranked if n != a and order.below[n] & pair]
             lower = [n for n in ranked if n not in (a, b, *upper)]
             nodes = self._place([*upper, a, b, *lower])
-            nodes[min(a, b)] = nodes[max(a, b)]
-            point, across = _Point(setting, self._rates, nodes), region.occupancy ^ flips
-            if (neighbour := self._by_occupancy.get(across)) is None:
+            nodes[min(a, b)] = nodes[max(a, b)]  # move a frontier, since a deadline may be fixed
+            point = _Point(setting, self._rates, nodes)
+            across = region.occupancy ^ facet.flips
+            neighbour = self._by_occupancy.get(across)
+            if neighbour is None:
                 if not setting.table.partial_of:
                     yield f"no region lies across its boundary (queued {setting.describe(across)})"
             elif any(slack < 0 for slack in point.evaluate(neighbour.inequalities)):

@@ -82,18 +82,23 @@ class Quotient:
 
 def indeterminates(names: Sequence[str]) -> dict[str, Quotient]:
     """A variable for each name."""
-    return {name: Quotient(x, Counter()) for name, x in zip(names, ring(names, QQ)[1:])}
+    if not names:
+        return {}
+    _, *generators = ring(names, QQ)
+    return {name: Quotient(x, Counter()) for name, x in zip(names, generators)}
 
 
 def keeps_its_sign(formula: Expression, fixed: Mapping[str, int]) -> bool:
-    """Whether it is shown to be nonzero at all positive values of the symbols not ``fixed``.
+    """Whether ``formula`` is shown to be nonzero at all positive values of symbols not ``fixed``.
 
     That is so if its numerator, expanded, has terms of one sign. Its divisors are taken on trust.
     """
     free = sorted(set(formula.symbols()) - fixed.keys())
     try:
-        value = formula.evaluate({**fixed, **(indeterminates(free) if free else {})}, {})
+        value = formula.evaluate({**fixed, **indeterminates(free)}, known={})
     except (TooLong, ZeroDivisionError):
         return False
     coefficients = value.top.values() if isinstance(value, Quotient) else [value]
-    return len({c > 0 for c in coefficients if c}) == 1
+    has_positive = any(c > 0 for c in coefficients)
+    has_negative = any(c < 0 for c in coefficients)
+    return has_positive != has_negative

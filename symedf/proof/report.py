@@ -24,7 +24,15 @@ _ENDINGS = {
     "not proved": "is not proved.\nNo fault was found, but a check was skipped; use --thorough.",
     "partial": "is not proved.\nNo fault was found, but it is partial: it leaves some states out.",
 }
-_WRAPPER = textwrap.TextWrapper(80, " " * 6, " " * 10, break_on_hyphens=False)
+_WRAPPER = textwrap.TextWrapper(
+    width=80, initial_indent=" " * 6, subsequent_indent=" " * 10, break_on_hyphens=False
+)
+
+
+def _mark(finding: Finding) -> str:
+    if finding.failures:
+        return "FAIL"
+    return "skip" if finding.method in SKIPPED else "ok"
 
 
 @dataclass(frozen=True, repr=False)
@@ -56,27 +64,32 @@ class Proof:
     def __str__(self) -> str:
         lines = []
         for finding in self.findings:
-            mark = "FAIL" if finding.failures else "skip" if finding.method in SKIPPED else "ok"
             details = [f"{finding.method}: {finding.extent}", *finding.failures[:_SHOWN_FAILURES]]
             if len(finding.failures) > _SHOWN_FAILURES:
                 details.append(f"and {len(finding.failures) - _SHOWN_FAILURES:,} more")
-            lines += [f"{mark:4}  {finding.name}", *map(_WRAPPER.fill, details)]
-        subject = f"The table of {self.regions:,} regions in {self.form} form"
+            lines.append(f"{_mark(finding):4}  {finding.name}")
+            lines += [_WRAPPER.fill(detail) for detail in details]
         is_partial = self.verdict != "wrong" and any(f.method == PARTIAL for f in self.findings)
-        return "\n".join(
-            [*lines, f"{subject} {_ENDINGS['partial' if is_partial else self.verdict]}"]
-        )
+        ending = _ENDINGS["partial" if is_partial else self.verdict]
+        lines.append(f"The table of {self.regions:,} regions in {self.form} form {ending}")
+        return "\n".join(lines)
 
 
 def prove(data: object, source: str | None = None, thorough: bool = False) -> Proof:
-    """Check the parsed JSON of a table. Raises ``InputError`` if it is not well formed."""
+    """Check ``data``, the parsed JSON of a table. ``thorough`` skips and samples nothing.
+
+    Raises ``InputError``, naming the file ``source``, if it is not well formed.
+    """
     with in_file(source):
         table = TableClaim(data, source)
     setting = Setting(table)
     # The formulas seed the points: a report repeats, yet no formula can be fitted to its points.
     rng = random.Random(ascii(list(table.parser.parsed)))
-    occupancies = (region.occupancy for region in table.regions)
-    orders = {occupancy: order for occupancy in occupancies if (order := setting.order(occupancy))}
+    orders = {}
+    for region in table.regions:
+        order = setting.order(region.occupancy)
+        if order is not None:
+            orders[region.occupancy] = order
     coverage = check_coverage(setting, orders, thorough)
     findings = (
         *check_equations(setting, rng),
@@ -85,7 +98,7 @@ def prove(data: object, source: str | None = None, thorough: bool = False) -> Pr
         *PointChecks(setting, orders, rng).run(thorough),
         check_divisors(table),
         *check_state_inequalities(setting, orders, rng),
-        check_names(setting, orders, not coverage.failures, thorough),
+        check_names(setting, orders, whole=not coverage.failures, thorough=thorough),
         *check_shares(table),
     )
     return Proof(len(table.regions), table.form, findings)

@@ -51,57 +51,64 @@ class Setting:
         order = nx.condensation(_deadline_graph(self.flows, relations))
         self.node = [self.stations + order.graph["mapping"][f] for f in range(len(self.flows))]
         self.size = self.stations + len(order)
+        self.deadline_nodes = (1 << self.size) - (1 << self.stations)  # as a mask
         self.assumed = [(self.stations + a, self.stations + b) for a, b in order.edges]
         self.assumed_below = _closure(self.size, self.assumed) or []
         self._visits_at = [0] * self.stations
         for flow in self.flows:
-            for j, _, bit in flow.visits:
-                self._visits_at[j] |= bit
+            for visit in flow.visits:
+                self._visits_at[visit.station] |= visit.bit
         self._facet = cache(Facet)  # regions share them
 
     def queues(self, occupancy: int) -> list[Queue]:
         """Who is queued at each station."""
         queues: list[list[tuple[int, int]]] = [[] for _ in range(self.stations)]
         for f, (flow, anchor) in enumerate(zip(self.flows, self.node)):
-            for j, _, bit in flow.visits:
-                if occupancy & bit:
-                    queues[j].append((f, anchor))
-                    anchor = j
+            for visit in flow.visits:
+                if occupancy & visit.bit:
+                    queues[visit.station].append((f, anchor))
+                    anchor = visit.station
         return list(map(tuple, queues))
 
     def order(self, occupancy: int) -> Order | None:
-        """The order that an occupancy implies. None if no state has it."""
-        visits: dict[Edge, int] = {}
+        """The order that an ``occupancy`` implies. None if no state has it."""
+        for visits_here in self._visits_at:
+            if not occupancy & visits_here:  # every station has someone queued
+                return None
+        visits: dict[Edge, int] = {}  # the mask of the visits that ask for each edge
         for flow, anchor in zip(self.flows, self.node):
-            for j, _, bit in flow.visits:
-                if occupancy & bit:
-                    edge, anchor = (anchor, j), j
+            for visit in flow.visits:
+                if occupancy & visit.bit:
+                    edge = (anchor, visit.station)
+                    anchor = visit.station
                 else:
-                    edge = (j, anchor)
-                visits[edge] = visits.get(edge, 0) | bit
+                    edge = (visit.station, anchor)
+                visits[edge] = visits.get(edge, 0) | visit.bit
         edges = [*visits, *self.assumed]
         below = _closure(self.size, edges)
-        if below is None or not all(map(occupancy.__and__, self._visits_at)):
+        if below is None:
             return None
-        implied = [0] * self.size
+        implied = [0] * self.size  # what lies below each node by a path of two edges or more
         for a, b in edges:
             implied[a] |= below[b]
         facets = []
         for (a, b), flips in visits.items():
-            if not implied[a] >> b & 1:
+            if not implied[a] & (1 << b):
                 emptied = b < self.stations and not (occupancy ^ flips) & self._visits_at[b]
                 facets.append(self._facet((a, b), 0 if emptied else flips))
         return Order(below, tuple(facets))
 
     def _seed(self) -> int:
         """The occupancy with all deadlines on top, then the stations as routes first meet them."""
-        depth: dict[int, int] = {}
+        depths: dict[int, int] = {}
         occupancy = 0
         for flow in self.flows:
             deepest = -1
-            for j, _, bit in flow.visits:
-                if depth.setdefault(j, len(depth)) > deepest:
-                    occupancy, deepest = occupancy | bit, depth[j]
+            for visit in flow.visits:
+                depth = depths.setdefault(visit.station, len(depths))
+                if depth > deepest:
+                    occupancy |= visit.bit
+                    deepest = depth
         return occupancy
 
     def occupancies(self, known: Mapping[int, Order]) -> Iterator[int]:
@@ -117,18 +124,20 @@ class Setting:
             occupancy = pending.pop()
             order = known.get(occupancy) or self.order(occupancy)
             assert order is not None
-            for _, flips in order.facets:
-                if (across := occupancy ^ flips) not in seen:
+            for facet in order.facets:
+                across = occupancy ^ facet.flips
+                if across not in seen:
                     seen.add(across)
                     pending.append(across)
                     yield across
 
     def describe(self, occupancy: int) -> str:
         """An occupancy in the network's own names."""
-        return "; ".join(
-            f"at {station}: {', '.join(dict.fromkeys(self.flows[f].name for f, _ in queue))}"
-            for station, queue in zip(self.table.network.stations, self.queues(occupancy))
-        )
+        phrases = []
+        for station, queue in zip(self.table.network.stations, self.queues(occupancy)):
+            names = dict.fromkeys(self.flows[f].name for f, _ in queue)
+            phrases.append(f"at {station}: {', '.join(names)}")
+        return "; ".join(phrases)
 
 
 def members(mask: int) -> Iterator[int]:
@@ -140,7 +149,7 @@ def members(mask: int) -> Iterator[int]:
 
 
 def highest(below: Sequence[int], among: int) -> int:
-    """The mask of those nodes in ``among`` that have none of the others above them."""
+    """The mask of those nodes in ``among`` that are ``below`` none of the others."""
     for node in members(among):
         among &= ~below[node]
     return among
@@ -149,7 +158,8 @@ def highest(below: Sequence[int], among: int) -> int:
 def _closure(size: int, edges: Sequence[Edge]) -> list[int] | None:
     """For each node, the mask of those that it reaches. None if there is a cycle."""
     above: list[list[int]] = [[] for _ in range(size)]
-    waiting, below = [0] * size, [0] * size
+    waiting = [0] * size  # how many of a node's edges lead to one that is not yet done
+    below = [0] * size
     for a, b in edges:
         above[b].append(a)
         waiting[a] += 1
@@ -169,10 +179,13 @@ def _deadline_graph(
     """An edge where one flow's deadline is taken to be at least another's."""
     graph: nx.DiGraph[int] = nx.DiGraph()
     graph.add_nodes_from(range(len(flows)))
+    # Numbers order all the flows; or, where an order is stated, only those of one class.
     groups: dict[str, list[int]] = {}
     for f, flow in enumerate(flows):
-        if stated is not None or flow.deadline is not None:
-            groups.setdefault("" if stated is None else flow.name, []).append(f)
+        if stated is not None:
+            groups.setdefault(flow.name, []).append(f)
+        elif flow.deadline is not None:
+            groups.setdefault("", []).append(f)
     for group in groups.values():
         group.sort(key=lambda f: -(flows[f].deadline or 0))
         for a, b in pairwise(group):

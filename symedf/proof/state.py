@@ -18,7 +18,8 @@ class _Comparison:
     """Takes the ratio of the two at three random points. The last two share their rates."""
 
     def __init__(self, setting: Setting, rng: random.Random) -> None:
-        self._setting, table = setting, setting.table
+        self._setting = setting
+        table = setting.table
         rates = random_values(table.rates, rng)
         self._points = [
             Values(setting, random_values(table.symbols, rng) | shared)
@@ -47,7 +48,8 @@ class _Comparison:
         self, region: RegionClaim, slacks: Sequence[Expression], order: Order
     ) -> Iterator[str]:
         """What is wrong with ``slacks``, a region's inequalities in the state."""
-        setting, frontiers = self._setting, set(self._setting.table.frontiers)
+        setting = self._setting
+        frontiers = set(setting.table.frontiers)
         if len(slacks) != len(region.inequalities):
             yield "its inequalities in the state are not those in the frontiers"
             return
@@ -57,29 +59,37 @@ class _Comparison:
             subject = f"the inequality in the state {slack.text[:60]} >= 0"
             if not frontiers.isdisjoint(slack.symbols()):
                 yield f"{subject} holds a frontier"
-            elif (edge := self._edge(original)) and min(edge) < setting.stations:
-                a, b = edge
-                j = b if b < setting.stations else a
-                try:
-                    first, second, third = (
-                        point.of(slack) / (nodes[a] - nodes[b]) / point.queued(j, queues[j])
-                        for point, nodes in solved
-                    )
-                except ZeroDivisionError:
-                    first = second = third = 0
-                if not (second == third > 0):
-                    yield f"{subject} is not a positive multiple of {original.text}"
-                elif first != second and not self._keeps_its_sign(slack, j):
-                    yield f"{subject} has a factor that is not shown to be positive at all rates"
+                continue
+            edge = self._edge(original)
+            if edge is None or min(edge) >= setting.stations:
+                continue  # it bounds no frontier, which the check of the structure reports
+            a, b = edge
+            j = b if b < setting.stations else a
+            try:
+                first, second, third = (
+                    point.of(slack) / (nodes[a] - nodes[b]) / point.queued(j, queues[j])
+                    for point, nodes in solved
+                )
+                is_multiple = second == third and second > 0
+            except ZeroDivisionError:
+                is_multiple = False
+            if not is_multiple:
+                yield f"{subject} is not a positive multiple of {original.text}"
+            elif first != second and not self._keeps_its_sign(slack, j):
+                yield f"{subject} has a factor that is not shown to be positive at all rates"
 
 
 def check_state_inequalities(
     setting: Setting, orders: Mapping[int, Order], rng: random.Random
 ) -> Iterator[Finding]:
-    """A finding, if any region has them. Each must be its inequality in the frontiers times a
-    factor that holds only rates, and is positive wherever they are.
+    """A finding, if any region of the table of ``setting`` has inequalities in the state.
+
+    Each must be its inequality in the frontiers times a factor that holds only rates, and is
+    positive wherever they are. ``orders`` holds the occupancies that some state has, and ``rng``
+    draws the points.
     """
-    comparison, count = _Comparison(setting, rng), 0
+    comparison = _Comparison(setting, rng)
+    count = 0
     failures: list[str] = []
     for region in setting.table.regions:
         if region.state_inequalities is not None and region.occupancy in orders:

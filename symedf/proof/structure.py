@@ -23,39 +23,49 @@ def edge_reader(setting: Setting) -> EdgeReader:
     def edge(slack: Expression) -> Edge | None:
         sides: dict[Fraction | int, str | Fraction] = {}
         constant = Fraction(0)
-        for coefficient, top, bottom in slack.terms:
-            if not (coefficient and (top or bottom)):
-                constant += coefficient
-            elif bottom or len(top) > 1 or coefficient in sides or not isinstance(top[0], str):
+        for term in slack.terms:
+            if term.coefficient == 0 or not (term.top or term.bottom):
+                constant += term.coefficient
+                continue
+            if term.bottom or len(term.top) > 1 or term.coefficient in sides:
                 return None
-            else:
-                sides[coefficient] = top[0]
+            symbol = term.top[0]
+            if not isinstance(symbol, str):
+                return None
+            sides[term.coefficient] = symbol
         if not sides.keys() <= {1, -1} or (constant and len(sides) != 1):
             return None
-        a, b = nodes.get(sides.get(1, constant)), nodes.get(sides.get(-1, -constant))
-        return None if a is None or b is None else (a, b)
+        # A side that has no symbol is a deadline's number.
+        upper = nodes.get(sides.get(1, constant))
+        lower = nodes.get(sides.get(-1, -constant))
+        if upper is None or lower is None:
+            return None
+        return upper, lower
 
     return edge
 
 
 def _conditions(setting: Setting, below: Sequence[int]) -> set[Edge]:
     """The pairs of deadlines with none between them, beyond those that are assumed."""
-    deadlines = -1 << setting.stations
-    return {
-        (a, b)
-        for a in range(setting.stations, setting.size)
-        if (new := below[a] & deadlines & ~setting.assumed_below[a])
-        for b in members(highest(below, below[a] & deadlines) & new)
-    }
+    conditions = set()
+    for a in range(setting.stations, setting.size):
+        lower = below[a] & setting.deadline_nodes
+        unassumed = lower & ~setting.assumed_below[a]
+        if unassumed:
+            for b in members(highest(below, lower) & unassumed):
+                conditions.add((a, b))
+    return conditions
 
 
 def _station_orders(names: Sequence[str], below: Sequence[int]) -> Iterator[tuple[str, ...]]:
+    """Each order of the stations, from the top down, that ``below`` allows."""
     pending: list[tuple[tuple[str, ...], int]] = [((), (1 << len(names)) - 1)]
     while pending:
         placed, left = pending.pop()
         if not left:
             yield placed
-        pending += [((*placed, names[j]), left ^ 1 << j) for j in members(highest(below, left))]
+        for j in members(highest(below, left)):
+            pending.append(((*placed, names[j]), left & ~(1 << j)))
 
 
 def _problems(
@@ -66,7 +76,8 @@ def _problems(
         ("condition", region.conditions, _conditions(setting, order.below)),
     ):
         edges = list(map(read, saved))
-        if wrong := [slack for slack, edge in zip(saved, edges) if edge not in expected]:
+        wrong = [slack for slack, edge in zip(saved, edges) if edge not in expected]
+        if wrong:
             yield f"the {kind} {wrong[0].text[:60]} >= 0 is not one of its bounds"
         elif len(edges) != len(expected) or set(edges) != expected:
             yield f"one {kind} is missing or repeated"
@@ -79,8 +90,12 @@ def _problems(
 
 
 def check_structure(setting: Setting, orders: Mapping[int, Order]) -> Finding:
-    """``orders`` holds those of the table's occupancies that some state has."""
-    regions, read = setting.table.regions, edge_reader(setting)
+    """Whether each region of the table of ``setting`` has just the bounds of its occupancy.
+
+    ``orders`` holds those of the table's occupancies that some state has.
+    """
+    regions = setting.table.regions
+    read = edge_reader(setting)
     failures: list[str] = []
     for region in regions:
         order = orders.get(region.occupancy)

@@ -10,7 +10,7 @@ from symedf.proof.setting import Queue, Setting
 
 
 def random_values(symbols: Iterable[str], rng: random.Random) -> dict[str, Fraction]:
-    """A point at which a false identity holds with a chance of about one in 10^17."""
+    """Values of ``symbols``, drawn by ``rng``. A false identity holds at about one in 10^17."""
     return {name: Fraction(rng.randrange(1, 2**64)) for name in symbols}
 
 
@@ -23,10 +23,13 @@ class Values:
         for flow, node in zip(setting.flows, setting.node):
             own = flow.deadline if setting.table.numeric else symbols[flow.symbol]
             self.symbols[flow.symbol] = self.deadlines.setdefault(node, own)
-        self.weights = [
-            {j: symbols[a] if isinstance(a, str) else a for j, a, _ in flow.visits}
-            for flow in setting.flows
-        ]
+        self.weights: list[dict[int, Any]] = []  # by flow, then by station
+        for flow in setting.flows:
+            by_station = {}
+            for visit in flow.visits:
+                weight = visit.weight
+                by_station[visit.station] = symbols[weight] if isinstance(weight, str) else weight
+            self.weights.append(by_station)
         self._known: dict[Expression, Any] = {}
 
     def of(self, formula: Expression) -> Any:
@@ -34,5 +37,5 @@ class Values:
         return formula.evaluate(self.symbols, self._known)
 
     def queued(self, station: int, queue: Queue) -> Any:
-        """The weight queued at a station."""
+        """The weight at ``station`` of the flows in ``queue``."""
         return sum(self.weights[f][station] for f, _ in queue)
