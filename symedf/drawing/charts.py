@@ -28,7 +28,10 @@ _STYLES = {
 
 
 def comparison_scene(panels: Sequence[Panel], label: str, width: float | None = None) -> Scene:
-    """A panel for each station. ``label`` is that of the lead times."""
+    """The ``panels``, one for each station. ``label`` is that of the lead times.
+
+    ``width`` is in points, or None for the natural one. Raises ``InputError`` if it is too small.
+    """
     room = Panels.within(width, len(panels))
     return fitted(lambda span: _scene(panels, label, room._replace(span=span)), room.span, width)
 
@@ -36,13 +39,16 @@ def comparison_scene(panels: Sequence[Panel], label: str, width: float | None = 
 def _scene(panels: Sequence[Panel], label: str, room: Panels) -> Scene:
     scene = Scene(caption=["Simulated c.d.f.s of the lead times, against the theory."])
     for n, panel in enumerate(panels):
-        ys = panel.lead_times
-        axes = Axes(scene, padded(ys[0], ys[-1], 0.02), padded(0, 1, 0.04), *room.place(n))
+        times = panel.lead_times
+        size, origin = room.place(n)
+        axes = Axes(scene, padded(times[0], times[-1], 0.02), padded(0, 1, 0.04), size, origin)
         axes.frame(("", label), ("", "c.d.f."), f"Station {panel.station}")
-        outline = [*zip(ys, panel.minimum), *reversed([*zip(ys, panel.maximum)])]
-        scene.areas.append(Area(axes.path(outline), PALE, outlined=False))
+        lower = axes.path(zip(times, panel.minimum))
+        upper = axes.path(zip(times, panel.maximum))
+        scene.areas.append(Area(lower + upper[::-1], PALE, outlined=False))
         for curve, (_, style) in reversed(_STYLES.items()):
-            scene.lines.append(style._replace(points=axes.path(zip(ys, getattr(panel, curve)))))
+            points = axes.path(zip(times, getattr(panel, curve)))
+            scene.lines.append(style._replace(points=points))
     entries = [("simulated range", Line([], PALE, 6.0)), *_STYLES.values()]
     add_legend(scene, entries)
     return scene

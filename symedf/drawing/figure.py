@@ -41,12 +41,13 @@ class Figure:
 
     @property
     def _has_notes(self) -> bool:
-        return any(part != "." for part in self._scene.caption[1:])
+        return has_notes(self)
 
     def draw(self, ax: Axes) -> Axes:
-        """Draw on the caller's matplotlib axes, and return them.
+        """Draw on the caller's matplotlib axes ``ax``, and return them.
 
         A figure of one panel, such as a map, is drawn in its own coordinates, with the axes' ticks.
+        Raises ``InputError`` if ``ax`` are no axes, and ``SymedfError`` without the ``plot`` extra.
         """
         require_extra("plot", "drawing on axes", "matplotlib")
         from matplotlib.axes import Axes
@@ -65,7 +66,16 @@ class Figure:
         notation: Mapping[str, str] | None = None,
         templates: Folder = None,
     ) -> str:
-        """A TikZ picture with its caption in a comment, or a whole document that holds both."""
+        """A TikZ picture, with its caption in a comment.
+
+        Args:
+            standalone: Whether to write a whole document, which holds picture and caption.
+            notation: LaTeX to put in place of ``lambda``, ``rho``, ``y``, ``Q``, ``W`` or ``F``.
+            templates: A folder whose templates replace the bundled ones of the same names.
+
+        Raises:
+            InputError: The notation or a template cannot be used.
+        """
         from symedf.drawing.tikz import draw_tikz, latex_caption
         from symedf.printing.latex import Latex
 
@@ -73,7 +83,10 @@ class Figure:
         return draw_tikz(self._scene, Latex(notation), templates, caption, standalone)
 
     def image(self, format: str = "png") -> bytes:
-        """The bytes of a ``"png"``, ``"svg"`` or ``"pdf"`` file. Needs the ``plot`` extra."""
+        """The bytes of a file in ``format``: ``"png"``, ``"svg"`` or ``"pdf"``.
+
+        Raises ``InputError`` for another format, and ``SymedfError`` without the ``plot`` extra.
+        """
         choose(format, ("png", "svg", "pdf"), "format")
         require_extra("plot", f"a figure in {format.upper()}", "matplotlib")
         from symedf.drawing.raster import draw_image
@@ -81,7 +94,12 @@ class Figure:
         return draw_image(self._scene, format)
 
     def __repr__(self) -> str:
-        return f"<Figure{f' of {len(self.polygons)} regions' * bool(self.polygons)}>"
+        return f"<Figure of {len(self.polygons)} regions>" if self.polygons else "<Figure>"
 
     def _repr_svg_(self) -> str | None:
         return self.image("svg").decode() if importlib.util.find_spec("matplotlib") else None
+
+
+def has_notes(figure: Figure) -> bool:
+    """Whether the caption of ``figure`` goes on past its first sentence."""
+    return any(part != "." for part in figure._scene.caption[1:])

@@ -18,12 +18,19 @@ def rectangle(left: N, bottom: N, right: N, top: N) -> list[tuple[N, N]]:
 
 
 def clip(polygon: Sequence[tuple[N, N]], planes: Iterable[tuple[N, N, N]]) -> list[tuple[N, N]]:
-    """The part where ``a x + b y + c >= 0`` for every ``(a, b, c)``; empty if it has no area."""
+    """The part of ``polygon`` where ``a x + b y + c >= 0`` for every ``(a, b, c)`` in ``planes``.
+
+    It is empty if it has no area.
+    """
     result = list(polygon)
     for a, b, c in planes:
         values = [a * x + b * y + c for x, y in result]
         kept = []
-        for ((x, y), (u, v)), here, there in zip(sides(result), values, values[1:] + values[:1]):
+        for n, (x, y) in enumerate(result):
+            following = (n + 1) % len(result)
+            u, v = result[following]
+            here = values[n]
+            there = values[following]
             if here >= 0:
                 kept.append((x, y))
             if here > 0 > there or here < 0 < there:
@@ -33,6 +40,11 @@ def clip(polygon: Sequence[tuple[N, N]], planes: Iterable[tuple[N, N, N]]) -> li
         if len(result) < 3:
             return []
     return result
+
+
+def mean_point(points: Sequence[tuple[float, float]]) -> tuple[float, float]:
+    """The mean of some points."""
+    return sum(x for x, _ in points) / len(points), sum(y for _, y in points) / len(points)
 
 
 def area(polygon: Sequence[tuple[float, float]]) -> float:

@@ -12,10 +12,12 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Polygon
 from matplotlib.transforms import Bbox, BboxTransform, Transform
 
+from symedf.drawing.polygons import mean_point
 from symedf.drawing.scene import TEXT_SIZE, Frame, Label, Line, Point, Scene
 from symedf.printing.latex import Latex
 
 _FONT = "STIXGeneral"  # ships with matplotlib, so output is the same everywhere
+_ALIGNMENTS = {0: "center", 1: "left", -1: "right"}
 _UNDATED: dict[str, dict[str, None]] = {
     "png": {"Software": None},
     "svg": {"Date": None, "Creator": None},
@@ -40,13 +42,14 @@ def build_figure(scene: Scene) -> Figure:
 
 
 def draw_on(scene: Scene, axes: Axes) -> None:
-    """Draw on a caller's axes. These stand in for a lone frame, and take its coordinates."""
+    """Draw ``scene`` on a caller's ``axes``. They replace a lone frame, in its coordinates."""
     if len(scene.frames) == 1:
         _draw_in_frame(scene, scene.frames[0], axes)
     else:
         axes.set_aspect("equal")
-        room = (side * 72 / axes.figure.dpi for side in axes.bbox.size)
-        _draw_whole(scene, axes, min(1, *(have / need for have, need in zip(room, scene.size))))
+        room_across, room_up = axes.bbox.size * 72 / axes.figure.dpi
+        width, height = scene.size
+        _draw_whole(scene, axes, scale=min(1, room_across / width, room_up / height))
 
 
 def _draw_whole(scene: Scene, axes: Axes, scale: float = 1) -> None:
@@ -60,27 +63,27 @@ def _draw_in_frame(scene: Scene, frame: Frame, axes: Axes) -> None:
     box = Bbox([frame.outline.points[0], frame.outline.points[2]])
 
     def inside(points: Sequence[Point]) -> bool:
-        return box.fully_contains(*(sum(values) / len(points) for values in zip(*points)))
+        return box.fully_contains(*mean_point(points))
 
     lines = [line for line in scene.lines if line is not frame.outline and inside(line.points)]
     labels = [label for label in scene.labels if inside([label.centre])]
     to_data = BboxTransform(box, Bbox(list(zip(frame.x, frame.y))))
     axes.set(xlim=frame.x, ylim=frame.y)
-    for write, label in ((axes.set_xlabel, frame.x_label), (axes.set_ylabel, frame.y_label)):
-        write(_content(label), parse_math=bool(label.symbol), usetex=False)
+    axes.set_xlabel(_content(frame.x_label), parse_math=bool(frame.x_label.symbol), usetex=False)
+    axes.set_ylabel(_content(frame.y_label), parse_math=bool(frame.y_label.symbol), usetex=False)
     _draw(replace(scene, lines=lines, labels=labels), axes, to_data + axes.transData)
     for text, line in scene.key:  # for the caller's legend
         axes.add_line(_line(line, label=text.replace("$", r"\$")))
 
 
 def _line(line: Line, marker: str = "none", **options: Any) -> Line2D:
-    points, colour, width, dash = line
+    dashes = [length / line.width for length in line.dash]  # matplotlib counts in widths
     return Line2D(
-        [x for x, _ in points],
-        [y for _, y in points],
-        color=f"#{colour}",
-        linewidth=width,
-        linestyle=(0, [part / width for part in dash]) if dash else "-",
+        [x for x, _ in line.points],
+        [y for _, y in line.points],
+        color=f"#{line.colour}",
+        linewidth=line.width,
+        linestyle=(0, dashes) if dashes else "-",
         solid_capstyle="butt",
         marker=marker,
         **options,
@@ -89,30 +92,36 @@ def _line(line: Line, marker: str = "none", **options: Any) -> Line2D:
 
 def _draw(scene: Scene, axes: Axes, transform: Transform, scale: float = 1) -> None:
     """Text and discs shrink by ``scale``."""
-    for points, fill, outlined in scene.areas:
-        look: dict[str, Any] = {
-            "fc": f"#{fill}",
-            "ec": "black" if outlined else "none",
-            "joinstyle": "round",
-        }
-        axes.add_patch(Polygon(points, lw=0.5, transform=transform, **look))
+    for area in scene.areas:
+        patch = Polygon(
+            area.points,
+            facecolor=f"#{area.fill}",
+            edgecolor="black" if area.outlined else "none",
+            linewidth=0.5,
+            joinstyle="round",
+            transform=transform,
+        )
+        axes.add_patch(patch)
     for line in scene.lines:
         axes.add_line(_line(line, transform=transform))
-    for centre, radius, colour in scene.dots:
-        disc: dict[str, Any] = {
-            "marker": "o",
-            "ms": 2 * radius * scale,
-            "mfc": f"#{colour}",
-            "mew": 0,
-            "zorder": 2.5,
-        }
-        axes.add_line(_line(Line([centre]), transform=transform, clip_on=False, **disc))
+    for dot in scene.dots:
+        disc = _line(
+            Line([dot.centre]),
+            marker="o",
+            markersize=2 * dot.radius * scale,
+            markerfacecolor=f"#{dot.colour}",
+            markeredgewidth=0,
+            zorder=2.5,
+            transform=transform,
+            clip_on=False,
+        )
+        axes.add_line(disc)
     for label in scene.labels:
         axes.text(
             *label.anchor,
             _content(label),
             transform=transform,
-            ha=("center", "left", "right")[label.align],
+            ha=_ALIGNMENTS[label.align],
             va="center",
             rotation=label.angle,
             rotation_mode="anchor",
@@ -126,7 +135,7 @@ def _draw(scene: Scene, axes: Axes, transform: Transform, scale: float = 1) -> N
 
 
 def draw_image(scene: Scene, format: str) -> bytes:
-    """The bytes of an image file. They are the same from run to run, whatever the user's style."""
+    """``scene`` as a file in ``format``. Its bytes never vary, whatever the user's style."""
     buffer = io.BytesIO()
     with style.context(["default", {"svg.hashsalt": "symedf", "pdf.fonttype": 42}]):
         figure = build_figure(scene)

@@ -20,7 +20,9 @@ TEXT_SIZE = 8.0
 CAPTION_DIGITS = 8
 _SMALLEST = 60.0  # the part of a figure that gives way to its width
 
-BLACK, PALE, WHITE = "000000", "E8E8E8", "FFFFFF"
+BLACK = "000000"
+PALE = "E8E8E8"
+WHITE = "FFFFFF"
 # Strokes from Okabe and Ito's palette for colour-blind readers. Dashes tell them apart in grey.
 STROKES = ("0072B2", "D55E00", "009E73", "CC79A7", "E69F00", "56B4E9")
 DASHES: tuple[tuple[float, ...], ...] = ((), (4, 2), (1, 1.5), (5, 1.5, 1, 1.5), (8, 2.5))
@@ -71,14 +73,17 @@ class Label:
     @property
     def width(self) -> float:
         """An upper estimate, for either back end."""
-        return TEXT_SIZE * (
-            text_width(self.text) + (0.5 * len(self.symbol) + 0.3 if self.symbol else 0)
-        )
+        ems = text_width(self.text)
+        if self.symbol:
+            ems += 0.5 * len(self.symbol) + 0.3
+        return TEXT_SIZE * ems
 
     def corners(self, margin: float = 0.0) -> list[Point]:
-        """The box around the label, anticlockwise."""
-        cos, sin = math.cos(math.radians(self.angle)), math.sin(math.radians(self.angle))
-        w, h = self.width / 2 + margin, TEXT_SIZE * 0.45 + margin
+        """The box around the label, anticlockwise, with ``margin`` to spare on each side."""
+        cos = math.cos(math.radians(self.angle))
+        sin = math.sin(math.radians(self.angle))
+        w = self.width / 2 + margin
+        h = TEXT_SIZE * 0.45 + margin
         x, y = self.centre
         box = ((-w, -h), (w, -h), (w, h), (-w, h))
         return [(x + dx * cos - dy * sin, y + dx * sin + dy * cos) for dx, dy in box]
@@ -124,7 +129,7 @@ class Scene:
         return right - left, top - bottom
 
     def bounds(self, margin: float = 2.0) -> tuple[float, float, float, float]:
-        """Left, bottom, right and top."""
+        """Left, bottom, right and top, with ``margin`` to spare, or centred in a given width."""
         points = [point for area in self.areas for point in area.points]
         points += [point for line in self.lines for point in line.points]
         points += [point for label in self.labels for point in label.corners()]
@@ -134,22 +139,27 @@ class Scene:
 
 
 def read_width(width: object) -> float | None:
-    """The width that a user asks of a figure, if any."""
+    """The ``width`` that a user asks of a figure, if any. Raises ``InputError`` if out of range."""
     if width is None:
         return None
-    if not 100 <= (points := read_number(width, "width")) <= 2000:
+    points = read_number(width, "width")
+    if not 100 <= points <= 2000:
         raise InputError("must be between 100 and 2000 points", "width")
     return float(points)
 
 
 def fitted(build: Callable[[float], Scene], size: float, width: float | None) -> Scene:
-    """``build(size)``, with the size changed until the whole, text and all, has this width."""
+    """``build(size)``, with the size changed until the whole, text and all, has this ``width``.
+
+    With no width the size stays. Raises ``InputError`` if the text cannot fit.
+    """
     scene = build(size)
     if width is None:
         return scene
     best = None
     for _ in range(6):
-        if (spare := width - scene.size[0]) >= 0:
+        spare = width - scene.size[0]
+        if spare >= 0:
             best = scene
         size += spare - 0.5
         if 0 <= spare <= 2 or size < _SMALLEST:
@@ -167,6 +177,6 @@ def stroke(index: int) -> tuple[str, tuple[float, ...]]:
 
 
 def cross_at(at: Point, arm: float, colour: str, width: float) -> list[Line]:
-    """The two strokes of a mark."""
+    """The two strokes, of this ``colour`` and ``width``, of a mark ``arm`` each way from ``at``."""
     x, y = at
     return [Line([(x - arm, y - rise), (x + arm, y + rise)], colour, width) for rise in (arm, -arm)]

@@ -31,15 +31,23 @@ class Tail(NamedTuple):
 def tails_scene(
     tails: Sequence[Tail], end: float, time: str, note: str, width: float | None = None
 ) -> Scene:
-    """The axis is of the chance's logarithm, so equal steps are equal factors."""
+    """The ``tails`` up to the time ``end``, on an axis where equal steps are equal factors.
+
+    ``time`` labels the other axis, and ``note`` ends the caption. ``width`` is in points, or None
+    for the natural one. Raises ``InputError`` if it is too small.
+    """
     return fitted(partial(_scene, tails, end, time, note), _SIZE, width)
 
 
-def _scene(tails: Sequence[Tail], end: float, time_label: str, note: str, size: float) -> Scene:
+def _lowest_decade(tails: Sequence[Tail]) -> int:
     marked = [chance for tail in tails for _, chance in tail.marks if chance]
-    lowest = min((chance for tail in tails for _, chance in tail.points if chance), default=1)
-    bottom = min(-3, math.floor(math.log10(max(lowest, min(marked, default=1) / 10**_DEEPEST))))
-    bottom -= bottom == -3  # so that the ticks fall on whole decades
+    drawn = [chance for tail in tails for _, chance in tail.points if chance]
+    lowest = max(min(drawn, default=1), min(marked, default=1) / 10**_DEEPEST)
+    return min(-4, math.floor(math.log10(lowest)))  # with fewer, ticks fall between decades
+
+
+def _scene(tails: Sequence[Tail], end: float, time_label: str, note: str, size: float) -> Scene:
+    bottom = _lowest_decade(tails)
     scene = Scene(caption=["The tail of the time in the network. ", note])
     decades = Fraction(bottom), Fraction(-bottom, 30)
     axes = Axes(scene, (Fraction(0), Fraction(end)), decades, (size, 0.7 * size))
@@ -66,7 +74,8 @@ def _scene(tails: Sequence[Tail], end: float, time_label: str, note: str, size: 
 def _above(points: Sequence[tuple[float, float]], bottom: int) -> list[tuple[float, float]]:
     """The logarithms of a falling curve, cut where it leaves the axes."""
     curve = [(time, math.log10(chance) if chance else -math.inf) for time, chance in points]
-    kept = [(curve[0][0], max(curve[0][1], bottom))]
+    first_time, first_height = curve[0]
+    kept = [(first_time, max(first_height, bottom))]
     for (start, high), (time, low) in pairwise(curve):
         if low < bottom:
             share = (high - bottom) / (high - low) if high > bottom else 0
@@ -80,6 +89,9 @@ def _label_decades(scene: Scene) -> None:
     ticks = [label for label in scene.labels if label.align == -1]
     (title,) = (label for label in scene.labels if label.angle)
     scene.labels[:] = [label for label in scene.labels if label not in (*ticks, title)]
-    texts = ["1" if tick.text == "0" else f"1e{tick.text}" for tick in ticks]
-    width = max(scene.write(text, *tick.anchor, -1).width for text, tick in zip(texts, ticks))
-    scene.labels.append(replace(title, centre=(-width - 13, title.centre[1])))
+    widest = 0.0
+    for tick in ticks:
+        text = "1" if tick.text == "0" else f"1e{tick.text}"
+        x, y = tick.anchor
+        widest = max(widest, scene.write(text, x, y, align=-1).width)
+    scene.labels.append(replace(title, centre=(-widest - 13, title.centre[1])))

@@ -12,20 +12,30 @@ _TEX_LIMIT = 16_000.0
 
 
 def latex_caption(scene: Scene, notation: Mapping[str, str] | None) -> str:
-    """The scene's caption in LaTeX."""
+    """The caption of ``scene`` in LaTeX. Raises ``InputError`` for a bad ``notation``."""
     tex = Latex(notation, digits=CAPTION_DIGITS)
     return "".join(latex_text(x) if isinstance(x, str) else f"${tex(x)}$" for x in scene.caption)
+
+
+def _colour(rgb: str) -> str:
+    red, green, blue = bytes.fromhex(rgb)
+    return f"{{rgb,255:red,{red};green,{green};blue,{blue}}}"
 
 
 def draw_tikz(
     scene: Scene, tex: Latex, templates: Folder, caption: str = "", standalone: bool = False
 ) -> str:
-    """A picture that shrinks to the line if it is wider, or a whole document holding it."""
+    """``scene`` as a picture that shrinks to the line if it is wider.
+
+    ``tex`` prints its symbols. If ``standalone``, it is a whole document with the ``caption``.
+    Raises ``InputError`` if one of the user's ``templates`` fails.
+    """
     left, bottom, right, top = scene.bounds()
     scale = min(1.0, (_TEX_LIMIT if scene.width else LARGEST) / max(scene.size))
 
     def at(point: Point) -> str:
-        return f"({(point[0] - left) * scale:.2f},{(point[1] - bottom) * scale:.2f})"
+        x, y = point
+        return f"({(x - left) * scale:.2f},{(y - bottom) * scale:.2f})"
 
     def content(label: Label) -> str:
         symbol = f"${tex(label.symbol)}$ " if label.symbol else ""
@@ -38,7 +48,7 @@ def draw_tikz(
         "path": lambda points: " -- ".join(map(at, points)),
         "length": lambda points: f"{points * scale:.2f}pt",
         "scale": scale,
-        "colour": lambda rgb: "{{rgb,255:red,{};green,{};blue,{}}}".format(*bytes.fromhex(rgb)),
+        "colour": _colour,
         "content": content,
         "size": TEXT_SIZE,
         "caption": caption,

@@ -12,14 +12,16 @@ from typing import NamedTuple
 
 from sympy import Add, Basic, Expr, Integer, Mul, Pow
 
-from symedf.printing.latex import COMMA, SIGN, Box, Factor, Latex, brackets, join, raised, sign_of
+from symedf.printing.latex import COMMA, SIGN, Box, Latex, brackets, join, raised, sign_of
 from symedf.printing.nodes import Chain
-from symedf.printing.order import is_weight, terms_of
+from symedf.printing.order import Factor, is_weight, terms_of
 
 _QUAD = 10.0
 _UNBROKEN = 70.0  # nothing this short is cut
+_BAR = 3.0  # what a fraction adds to the width of its sides
 _RUN = 12  # digits
-_NOTHING, _TIMES = Box("", 0), Box(r"\times ", SIGN)
+_NOTHING = Box("", 0)
+_TIMES = Box(r"\times ", SIGN)
 
 
 class _Piece(NamedTuple):
@@ -42,8 +44,14 @@ def _indent(pieces: list[_Piece]) -> list[_Piece]:
     return [pieces[0], *(piece._replace(depth=piece.depth + 1) for piece in pieces[1:])]
 
 
+def _margin(depth: int) -> Box:
+    """A space of so many quads."""
+    doubles, singles = divmod(depth, 2)
+    return Box(r"\qquad" * doubles + r"\quad" * singles, _QUAD * depth)
+
+
 class Breaker:
-    """Sets any relation, sum or product in lines."""
+    """Sets any relation, sum or product in lines, with the printer ``tex``."""
 
     def __init__(self, tex: Latex) -> None:
         self._tex = tex
@@ -52,25 +60,27 @@ class Breaker:
     def lines(
         self, value: Basic, room: float, tag: float = 0.0, indented: bool = True
     ) -> list[Box]:
-        """Lines that leave ``tag`` free for a number, unless that would take a fraction apart."""
-        if (whole := self._tex(value)).width <= room - tag:
+        """``value`` in lines that are at most ``room`` points wide.
+
+        They leave ``tag`` free for a number, unless that would take a fraction apart. Lines that
+        continue a term are set further in, if ``indented``.
+        """
+        whole = self._tex(value)
+        if whole.width <= room - tag:
             return [whole]
         pieces = _indent(self._cut(value, room - _QUAD))
         lines: list[list[Box]] = []
-        used, depth = 0.0, 0
+        used = 0.0
+        depth = 0
         for piece, following in zip(pieces, [*pieces[1:], pieces[-1]]):
-            opens = following.depth > piece.depth and not piece.joint
-            if (
-                lines
-                and used + piece.box.width <= room - tag
-                and piece.depth >= depth
-                and not opens
-            ):
+            fits = used + piece.box.width <= room - tag
+            opens = following.depth > piece.depth and not piece.joint  # a term that will break
+            if lines and fits and piece.depth >= depth and not opens:
                 lines[-1].append(piece.box)
                 used += piece.box.width
             else:
                 depth = piece.depth
-                margin = Box(r"\qquad" * (depth // 2) + r"\quad" * (depth % 2), _QUAD * depth)
+                margin = _margin(depth)
                 start = join([piece.joint, piece.box], "")
                 lines.append([margin, start] if depth and indented else [start])
                 used = margin.width + start.width
@@ -85,8 +95,11 @@ class Breaker:
             return self._cut_relations([value] if value.is_Relational else value.args, room)
         if not isinstance(value, Expr):
             return self._cut_call(value, room)
-        signed = ((sign_of(t, not n), t) for n, t in enumerate(_terms(value)))
-        return [p for sign, t in signed for p in _enclose(sign, self._term(t, room, sign.width))]
+        pieces = []
+        for n, term in enumerate(_terms(value)):
+            sign = sign_of(term, first=n == 0)
+            pieces += _enclose(sign, self._term(term, room, sign.width))
+        return pieces
 
     def _cut_relations(self, links: Sequence[Basic], room: float) -> list[_Piece]:
         pieces = self._pieces(links[0].lhs, room)
@@ -98,33 +111,36 @@ class Breaker:
         return pieces
 
     def _cut_call(self, value: Basic, room: float) -> list[_Piece]:
-        if not (call := self._tex.call_parts(value)):
+        call = self._tex.call_parts(value)
+        if call is None:
             return [_Piece(self._tex(value))]
-        name, arguments, suffix = call
-        opening, closing = brackets(join(map(self._tex, arguments)), broken=True)
-        opening, closing = join([name, opening], ""), join([closing, suffix], "")
+        opening, closing = brackets(join(map(self._tex, call.arguments)), broken=True)
+        opening = join([call.name, opening], "")
+        closing = join([closing, call.suffix], "")
         room -= max(opening.width, _QUAD) + closing.width
-        *others, last = (self._pieces(argument, room) for argument in arguments)
-        inner = [piece for own in others for piece in _enclose(_NOTHING, own, COMMA)]
-        return _indent(_enclose(opening, inner + last, closing))
+        inner = []
+        for argument in call.arguments[:-1]:
+            inner += _enclose(_NOTHING, self._pieces(argument, room), COMMA)
+        inner += self._pieces(call.arguments[-1], room)
+        return _indent(_enclose(opening, inner, closing))
 
     def _cut_term(self, term: Expr, room: float, sign: float) -> list[_Piece]:
         """A term without its sign, which is so wide."""
         tex = self._tex
         top, bottom = tex.sides(term)
-        if (whole := tex.fraction(top, bottom)).width <= max(room - sign, _UNBROKEN):
+        whole = tex.fraction(top, bottom)
+        if whole.width <= max(room - sign, _UNBROKEN):
             return [_Piece(whole)]
         if top == [(term, 1)] and not term.is_Number:
             return self._cut_call(term, room - sign)
         room -= _QUAD + SIGN  # a later line starts with a multiplication sign
-        fitting = [f for f in top + bottom if f[0].is_Symbol or tex.product([f]).width <= room - 3]
-        rates = (f for f in top if f[0].is_Number or is_weight(f[0]))
-        above = [f for f in rates if f in fitting and not tex(f[0]).is_tall]
-        below = [f for f in bottom if f in fitting]
+        # Rates that fit stay in fractions. Any other factor follows them, to its power.
+        above = [f for f in top if self._is_flat_rate(f.base) and self._fits_fraction(f, room)]
+        below = [f for f in bottom if self._fits_fraction(f, room)]
         runs = zip_longest(self._runs(above, room), self._runs(below, room), fillvalue=())
-        factors = [[_Piece(tex.fraction(*run))] for run in runs]
-        factors += (self._factor(base, -n, room) for base, n in bottom if (base, n) not in below)
-        factors += (self._factor(base, n, room) for base, n in top if (base, n) not in above)
+        factors = [[_Piece(tex.fraction(upper, lower))] for upper, lower in runs]
+        factors += [self._factor(f.base, -f.power, room) for f in bottom if f not in below]
+        factors += [self._factor(f.base, f.power, room) for f in top if f not in above]
         pieces = factors[0]
         for first, *rest in factors[1:]:
             if first.box.startswith(r"\frac"):  # side by side, two bars would read as one
@@ -133,16 +149,23 @@ class Breaker:
                 pieces += [first._replace(joint=_TIMES), *rest]
         return _indent(pieces) if len(factors) > 1 else pieces
 
+    def _is_flat_rate(self, base: Expr) -> bool:
+        return (base.is_Number or is_weight(base)) and not self._tex(base).is_tall
+
+    def _fits_fraction(self, factor: Factor, room: float) -> bool:
+        return factor.base.is_Symbol or self._tex.product([factor]).width <= room - _BAR
+
     def _runs(self, factors: Sequence[Factor], room: float) -> Iterator[Sequence[Factor]]:
         """The factors, in runs that each fit one side of a fraction."""
         start = 0
         for end in range(1, len(factors) + 1):
-            if end == len(factors) or self._tex.product(factors[start : end + 1]).width > room - 3:
+            with_next = factors[start : end + 1]
+            if end == len(factors) or self._tex.product(with_next).width > room - _BAR:
                 yield factors[start:end]
                 start = end
 
     def _factor(self, base: Expr, power: int, room: float) -> list[_Piece]:
-        whole = self._tex.product([(base, power)])
+        whole = self._tex.product([Factor(base, power)])
         if whole.width <= max(room, _UNBROKEN) or base.is_Symbol:
             return [_Piece(whole)]
         if base.is_Number:
@@ -166,7 +189,11 @@ def _in_powers_of_ten(number: str) -> Expr:
     terms = []
     for start in range(0, len(digits), _RUN):
         run = digits[start : start + _RUN]
+        if int(run) == 0:
+            continue
         power = highest - start - len(run)
-        scale = [Pow(10, power, evaluate=False)] * bool(power)
-        terms += [Mul(Integer(run), *scale, evaluate=False)] * bool(int(run))
+        term = Integer(run)
+        if power != 0:
+            term = Mul(term, Pow(10, power, evaluate=False), evaluate=False)
+        terms.append(term)
     return Add(*terms, evaluate=False)

@@ -32,15 +32,26 @@ _LATEX = {
     "°": r"$^\circ$",
     "€": r"\texteuro{}",
     "£": r"\pounds{}",
-    **{
-        c: f"{{\\{name}}}"
-        for c, name in zip("ßæÆœŒøØłŁ", ["ss", "ae", "AE", "oe", "OE", "o", "O", "l", "L"])
-    },
+    "ß": r"{\ss}",
+    "æ": r"{\ae}",
+    "Æ": r"{\AE}",
+    "œ": r"{\oe}",
+    "Œ": r"{\OE}",
+    "ø": r"{\o}",
+    "Ø": r"{\O}",
+    "ł": r"{\l}",
+    "Ł": r"{\L}",
 }
 _T1 = r"{{\fontencoding{{T1}}\selectfont{}}}"  # for the letters that TeX's default font lacks
 _LATEX |= {
-    c: _T1.format("\\" + n)
-    for c, n in zip("ðÐþÞđĐŋŊ", ["dh", "DH", "th", "TH", "dj", "DJ", "ng", "NG"])
+    "ð": _T1.format(r"\dh"),
+    "Ð": _T1.format(r"\DH"),
+    "þ": _T1.format(r"\th"),
+    "Þ": _T1.format(r"\TH"),
+    "đ": _T1.format(r"\dj"),
+    "Đ": _T1.format(r"\DJ"),
+    "ŋ": _T1.format(r"\ng"),
+    "Ŋ": _T1.format(r"\NG"),
 }
 _ACCENTS = {
     "\N{COMBINING GRAVE ACCENT}": "`",
@@ -60,7 +71,8 @@ _ACCENTS = {
     "\N{COMBINING OGONEK}": "k",
     "\N{COMBINING MACRON BELOW}": "b",
 }
-_NARROW, _WIDE = "Iijl.,:;'|!()[] \N{PRIME}", "MWmw%@&#ÆæŒœ\N{EM DASH}→"
+_NARROW = "Iijl.,:;'|!()[] \N{PRIME}"
+_WIDE = "MWmw%@&#ÆæŒœ\N{EM DASH}→"
 _ABOVE = 230  # Unicode's combining class for accents over a letter
 _LONGEST_WORD = 16  # longer ones may break anywhere
 
@@ -81,7 +93,7 @@ def _latex_letter(char: str) -> str | None:
         lift = "1.1ex" if base.isupper() else "0.55ex"
         mark = rf"\protect\hidewidth\raise{lift}\hbox{{\{accent}{{}}}}\protect\hidewidth"
         latex = rf"\mbox{{\protect\ooalign{{{latex}\crcr{mark}}}}}"  # in a caption too
-    return _T1.format(latex) if "\u0328" in marks else latex
+    return _T1.format(latex) if "\N{COMBINING OGONEK}" in marks else latex
 
 
 def needs_unicode_engine(text: str) -> bool:
@@ -109,19 +121,20 @@ def _letter_width(char: str) -> float:
 
 def latex_text(text: str) -> str:
     """LaTeX that shows the text as typed. Other scripts become code points under pdflatex."""
-    words = []
-    for word in text.split(" "):
-        glue = r"\allowbreak{}" if len(_pdflatex_spelling(word)) > _LONGEST_WORD else ""
-        parts: list[str] = []
-        for foreign, group in groupby(word, needs_unicode_engine):
-            run = list(group)
-            if foreign:
-                points = glue.join(f"{{[}}U+{ord(char):04X}]" for char in run)
-                parts.append(rf"\ifdefined\Umathchar {''.join(run)}\else{points}\fi{{}}")
-            else:
-                parts += (_latex_letter(char) or "" for char in run)
-        words.append(re.sub("-(?=-)", "-{}", glue.join(parts)))
-    return " ".join(words)
+    return " ".join(_latex_word(word) for word in text.split(" "))
+
+
+def _latex_word(word: str) -> str:
+    glue = r"\allowbreak{}" if len(_pdflatex_spelling(word)) > _LONGEST_WORD else ""
+    parts: list[str] = []
+    for is_foreign, group in groupby(word, needs_unicode_engine):
+        run = "".join(group)
+        if is_foreign:
+            points = glue.join(f"{{[}}U+{ord(char):04X}]" for char in run)
+            parts.append(rf"\ifdefined\Umathchar {run}\else{points}\fi{{}}")
+        else:
+            parts += [_latex_letter(char) or "" for char in run]
+    return re.sub("-(?=-)", "-{}", glue.join(parts))  # two hyphens would make a dash
 
 
 def markdown_text(text: str) -> str:

@@ -3,31 +3,44 @@
 from symedf.exact import TINY
 from symedf.printing.latex import Box
 
+_WORDS = {"to": r"\text{ to }", "+/-": r"\pm"}
+
 
 class Digits(str):
     """Text of such numbers, as ``1.3e-4 +/- 2.0e-6`` or ``20 to 50``."""
 
     def latex(self) -> Box:
         """The same as mathematics, with its dollars."""
-        words, width = [], 0.0
+        words = []
+        width = 0.0
         for word in self.split():
             digits, _, power = word.partition("e")
-            number = rf"{digits}{{\times}}10^{{{int(power)}}}" if power else word
-            words.append({"to": r"\text{ to }", "+/-": r"\pm"}.get(word, number))
-            width += 5.5 * len(digits) + (22 + 4 * len(power) if power else 0)
+            if power:
+                words.append(rf"{digits}{{\times}}10^{{{int(power)}}}")
+                width += 5.5 * len(digits) + 22 + 4 * len(power)
+            else:
+                words.append(_WORDS.get(word, word))
+                width += 5.5 * len(digits)
         return Box(f"${' '.join(words)}$", width)
 
 
 def two_digits(number: float) -> str:
-    """One number."""
+    """One ``number``. It has an exponent if it is below 0.001, or a million or more."""
+    if number == 0:
+        return "0"
     if 0 < number <= TINY:
         return f"<{TINY:g}"
-    digits, power = f"{number:.1e}".split("e")
-    if number and not -3 <= int(power) <= 5:
-        return f"{digits}e{int(power)}"
-    return f"{float(f'{number:.1e}'):.{max(1 - int(power), 0)}f}" if number else "0"
+    scientific = f"{number:.1e}"
+    digits, exponent = scientific.split("e")
+    power = int(exponent)
+    if not -3 <= power <= 5:
+        return f"{digits}e{power}"
+    places = max(1 - power, 0)
+    return f"{float(scientific):.{places}f}"
 
 
 def with_error(value: float, error: float | None, sign: str = "+/-") -> str:
-    """A number, and its standard error if it has one."""
-    return two_digits(value) + (f" {sign} {two_digits(error)}" if error and value > TINY else "")
+    """A ``value``, and after ``sign`` its standard ``error``, if it has one."""
+    if error and value > TINY:
+        return f"{two_digits(value)} {sign} {two_digits(error)}"
+    return two_digits(value)

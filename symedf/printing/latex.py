@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
 
 from sympy import Basic, Expr, Integer, Rel, Symbol, Tuple
 from sympy.core.function import AppliedUndef
@@ -11,18 +12,19 @@ from sympy.printing.latex import LatexPrinter
 
 from symedf.errors import InputError, choose, quote
 from symedf.printing.nodes import PositivePart
-from symedf.printing.order import factors_of, is_negative, terms_of
+from symedf.printing.order import Factor, factors_of, is_negative, terms_of
 from symedf.printing.text import Remembering, decimal_of
 
 NOTATION = {"lambda": r"\lambda", "rho": r"\rho", "y": "y^*", "Q": "Q", "W": "W", "F": "F"}
 
 # Widths in points of 10 pt Computer Modern, rounded up.
-_DIGIT, _INDEX, _FRACTION = 5.0, 4.0, 2.4
-SIGN, _RELATION = 12.3, 13.4
+_DIGIT = 5.0
+_INDEX = 4.0
+_FRACTION = 2.4
+SIGN = 12.3
+_RELATION = 13.4
 _LETTERS = {r"\lambda": 6.4, r"\rho": 5.7, "y^*": 5.9, "Q": 8.5, "W": 10.0, "F": 7.0}
 _OPERATORS = ("Min", "Max", "exp", "log")
-
-Factor = tuple[Expr, int]  # a base and its power
 
 
 class Box(str):
@@ -44,14 +46,22 @@ class Box(str):
 COMMA = Box(",", 4.5)
 
 
+class Call(NamedTuple):
+    """What stands before, in and after the brackets of a tuple, a function or a power."""
+
+    name: Box
+    arguments: Sequence[Basic]
+    suffix: Box
+
+
 def join(boxes: Iterable[Box], gap: str = " ") -> Box:
-    """Boxes side by side."""
+    """``boxes`` side by side, with a ``gap`` of no width between them."""
     boxes = list(boxes)
     return Box(gap.join(boxes), sum(box.width for box in boxes))
 
 
 def sign_of(term: Expr, first: bool) -> Box:
-    """What stands before a term of a sum."""
+    """What stands before a ``term`` of a sum. The ``first`` has no plus sign."""
     if first:
         return Box("-", 8.0) if is_negative(term) else Box("", 0)
     return Box("- " if is_negative(term) else "+ ", SIGN)
@@ -59,9 +69,10 @@ def sign_of(term: Expr, first: bool) -> Box:
 
 def brackets(contents: Box, broken: bool = False) -> tuple[Box, Box]:
     """A pair as tall as its contents. TeX cannot size one that is ``broken`` across lines."""
+    if contents.is_tall and broken:
+        return Box(r"\biggl(", 9.5), Box(r"\biggr)", 9.5)
     if contents.is_tall:
-        left, right = (r"\biggl(", r"\biggr)") if broken else (r"\left(", r"\right)")
-        return Box(left, 9.5), Box(right, 9.5)
+        return Box(r"\left(", 9.5), Box(r"\right)", 9.5)
     if broken or "(" in contents:
         return Box(r"\bigl(", 4.6), Box(r"\bigr)", 4.6)
     return Box("(", 4), Box(")", 4)
@@ -81,11 +92,21 @@ def raised(base: Box, power: int) -> Box:
     return Box(f"{base}^{exponent}", base.width + _INDEX * (1 + len(str(power))))
 
 
+def _letter_width(latex: str) -> float:
+    """The width of a symbol without its subscript. A command counts as one letter."""
+    if latex in _LETTERS:
+        return _LETTERS[latex]
+    without_fonts = re.sub(r"\\(math|text)[a-z]*", "", latex)
+    letters = re.sub(r"\\[A-Za-z]+", "x", without_fonts)
+    return 9.0 * len(re.sub(r"[{}^_ ]", "", letters))
+
+
 class Latex(Remembering, LatexPrinter):  # type: ignore[misc]
     """Writes in a notation: a mapping from keys of ``NOTATION`` to LaTeX.
 
     With ``named_signs`` it writes no angle bracket, which Markdown would take for HTML.
-    ``digits`` rounds every number to that many significant ones.
+    ``digits`` rounds every number to that many significant ones. Raises ``InputError`` if the
+    ``notation`` has an unknown key, or a value that is no LaTeX symbol.
     """
 
     def __init__(
@@ -118,8 +139,7 @@ class Latex(Remembering, LatexPrinter):  # type: ignore[misc]
             return Box(symbol.name, _DIGIT * len(symbol.name))
         base, *indices = symbol.name.split("_")
         letter = self._letters.get(base, base)
-        visible = re.sub(r"\\[A-Za-z]+", "x", re.sub(r"\\(math|text)[a-z]*", "", letter))
-        width = _LETTERS.get(letter) or 9.0 * len(re.sub(r"[{}^_ ]", "", visible))
+        width = _letter_width(letter)
         if not indices:
             return Box(letter, width + _INDEX)
         if "_" in letter:
@@ -129,11 +149,13 @@ class Latex(Remembering, LatexPrinter):  # type: ignore[misc]
         return Box(f"{letter}_{subscript}", width + _INDEX * len(index))
 
     def _print_Add(self, value: Expr) -> Box:
-        terms = enumerate(terms_of(value))
-        return join(join([sign_of(term, not n), self.unsigned(term)], "") for n, term in terms)
+        boxes = []
+        for n, term in enumerate(terms_of(value)):
+            boxes.append(join([sign_of(term, first=n == 0), self.unsigned(term)], ""))
+        return join(boxes)
 
     def _print_Mul(self, term: Expr) -> Box:
-        return join([sign_of(term, True), self.unsigned(term)], "")
+        return join([sign_of(term, first=True), self.unsigned(term)], "")
 
     def _print_Pow(self, value: Expr) -> Box:
         return self._print_Mul(value) if value.exp.is_Integer else self._print_Tuple(value)
@@ -151,26 +173,38 @@ class Latex(Remembering, LatexPrinter):  # type: ignore[misc]
 
     def sides(self, term: Expr) -> tuple[list[Factor], list[Factor]]:
         """A term's factors above and below the bar, each side's number first."""
-        coefficient, top, bottom = factors_of(term)
-        size = -coefficient if is_negative(coefficient) else coefficient
-        if size == 1 or (decimal := decimal_of(size, self._significant)) == "1":
-            return [*top], [*bottom]
-        if decimal:
-            return [(size, 1), *top], [*bottom]
-        return [(Integer(size.p), 1)] * (size.p != 1) + [*top], [(Integer(size.q), 1), *bottom]
+        product = factors_of(term)
+        top = list(product.top)
+        bottom = list(product.bottom)
+        size = -product.coefficient if is_negative(product.coefficient) else product.coefficient
+        if size == 1:
+            return top, bottom
+        decimal = decimal_of(size, self._significant)
+        if not decimal:
+            if size.p != 1:
+                top.insert(0, Factor(Integer(size.p), 1))
+            bottom.insert(0, Factor(Integer(size.q), 1))
+        elif decimal != "1":
+            top.insert(0, Factor(size, 1))
+        return top, bottom
 
     def fraction(self, top: Sequence[Factor], bottom: Sequence[Factor]) -> Box:
-        """Factors over factors, or with no ``bottom``, their product."""
+        """The factors of ``top`` over those of ``bottom``, or with none of those, their product."""
         if not bottom:
             return self.product(top)
-        if tall := [f for f in top if self(f[0]).is_tall]:  # no fraction goes inside another
-            rest = [f for f in top if f not in tall]
+        tall = [factor for factor in top if self(factor.base).is_tall]
+        if tall:  # no fraction goes inside another
+            rest = [factor for factor in top if factor not in tall]
             return join([self.fraction(rest, bottom), self.product(tall)])
-        above, below = (
-            self(side[0][0]) if len(side) == 1 == side[0][1] else self.product(side)
-            for side in (top, bottom)
-        )
+        above = self._side(top)
+        below = self._side(bottom)
         return Box(rf"\frac{{{above}}}{{{below}}}", max(above.width, below.width) + _FRACTION)
+
+    def _side(self, factors: Sequence[Factor]) -> Box:
+        """One side of a fraction, where a lone sum needs no brackets."""
+        if len(factors) == 1 and factors[0].power == 1:
+            return self(factors[0].base)
+        return self.product(factors)
 
     def product(self, factors: Sequence[Factor]) -> Box:
         """Factors side by side."""
@@ -197,27 +231,29 @@ class Latex(Remembering, LatexPrinter):  # type: ignore[misc]
 
     _print_Chain = _print_Relational
 
-    def call_parts(self, value: Basic) -> tuple[Box, Sequence[Basic], Box] | None:
-        """What stands before, in and after the brackets of a tuple, a function or a power."""
-        name, nothing = type(value).__name__, Box("", 0)
+    def call_parts(self, value: Basic) -> Call | None:
+        """The parts of ``value``, if it is a tuple, a function or a power."""
+        name = type(value).__name__
+        nothing = Box("", 0)
         if name in _OPERATORS:
-            return Box(f"\\{name.lower()}", 22), terms_of(value), nothing
+            return Call(Box(f"\\{name.lower()}", 22), terms_of(value), nothing)
         if isinstance(value, AppliedUndef):
-            return self(name), value.args, nothing
-        if isinstance(value, Tuple | PositivePart):
-            return nothing, value.args, nothing if name == "Tuple" else Box("^+", 7)
+            return Call(self(name), value.args, nothing)
+        if isinstance(value, Tuple):
+            return Call(nothing, value.args, nothing)
+        if isinstance(value, PositivePart):
+            return Call(nothing, value.args, Box("^+", 7))
         if value.is_Pow:
             exponent = self(value.exp)
-            return nothing, [value.base], Box(f"^{{{exponent}}}", exponent.width)
+            return Call(nothing, [value.base], Box(f"^{{{exponent}}}", exponent.width))
         return None
 
     def _print_Tuple(self, value: Basic) -> Box:
         call = self.call_parts(value)
-        assert call
-        name, arguments, suffix = call
-        inside = join(map(self, arguments), ", ")
-        inside = Box(inside, inside.width + COMMA.width * (len(arguments) - 1))
-        return join([name, bracketed(inside), suffix], "")
+        assert call is not None
+        inside = join(map(self, call.arguments), ", ")
+        inside = Box(inside, inside.width + COMMA.width * (len(call.arguments) - 1))
+        return join([call.name, bracketed(inside), call.suffix], "")
 
     _print_Min = _print_Max = _print_exp = _print_log = _print_Tuple
     _print_PositivePart = _print_AppliedUndef = _print_Tuple

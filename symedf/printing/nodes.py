@@ -14,7 +14,7 @@ class Chain(Basic):  # type: ignore[misc]
 
 
 def relation(left: object, sign: str, right: object) -> Rel:
-    """A relation that stays as it is written."""
+    """``left``, a ``sign`` such as ``">="``, and ``right``: a relation that stays as written."""
     return Rel.ValidRelationOperator[sign](left, right, evaluate=False)
 
 
@@ -28,17 +28,19 @@ def chained(relations: Iterable[Rel]) -> list[Chain]:
     """The same relations, which must have no cycle, in as few chains as they allow."""
     paths: list[list[Rel]] = []
     for link in relations:
-        path = next((path for path in paths if path[-1].args[1] == link.args[0]), None)
-        after = next((path for path in paths if path[0].args[0] == link.args[1]), [])
+        # The link may extend a path that ends where it starts, and one that starts where it ends.
+        path = next((path for path in paths if path[-1].rhs == link.lhs), None)
+        after = next((path for path in paths if path[0].lhs == link.rhs), [])
         if path is None:
-            paths.append(path := [])
+            path = []
+            paths.append(path)
         path += [link, *after]
         paths = [other for other in paths if other is not after]
     return [Chain(*path) for path in paths]
 
 
 def times(weight: Expr, factor: Expr) -> Expr:
-    """The product, in which a number is not multiplied into a sum."""
+    """``weight`` times ``factor``, where a number is not multiplied into a sum."""
     return Mul(weight, factor, evaluate=not factor.is_Add or weight == 1)
 
 

@@ -25,20 +25,26 @@ def label(text: str) -> str:
 
 
 def array(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    """A displayed table of mathematics."""
+    """A displayed table of mathematics: the ``header``, which may be empty, and then ``rows``."""
     rows = list(rows)
-    head = rf"{' & '.join(header)} \\ \hline " * bool(header)
-    body = r" \\[1ex] ".join(" & ".join(rf"\displaystyle {cell}" for cell in row) for row in rows)
-    columns = "l" * max(map(len, [header, *rows]))
+    head = rf"{' & '.join(header)} \\ \hline " if header else ""
+    lines = [" & ".join(rf"\displaystyle {cell}" for cell in row) for row in rows]
+    body = r" \\[1ex] ".join(lines)
+    columns = "l" * max(len(row) for row in [header, *rows])
     return rf"$$\begin{{array}}{{{columns}}} {head}{body} \end{{array}}$$"
 
 
+def _html_row(tag: str, cells: Iterable[object]) -> str:
+    inside = "".join(f"<{tag}>{html.escape(str(cell))}</{tag}>" for cell in cells)
+    return f"<tr>{inside}</tr>"
+
+
 def html_table(caption: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    """A table of plain values. The classes keep MathJax out of users' text."""
-    body = "".join(
-        "<tr>" + "".join(f"<{tag}>{html.escape(str(cell))}</{tag}>" for cell in row) + "</tr>"
-        for tag, group in (("th", [header]), ("td", rows))
-        for row in group
-    )
-    caption = f"<caption>{html.escape(caption)}</caption>" * bool(caption)
-    return f'<table class="tex2jax_ignore mathjax_ignore">{caption}{body}</table>'
+    """A table of plain values: the ``caption``, which may be empty, the ``header`` and ``rows``."""
+    parts = []
+    if caption:
+        parts.append(f"<caption>{html.escape(caption)}</caption>")
+    parts.append(_html_row("th", header))
+    parts += [_html_row("td", row) for row in rows]
+    # The classes keep MathJax out of users' text.
+    return f'<table class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</table>'

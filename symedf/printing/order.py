@@ -7,7 +7,8 @@ from typing import NamedTuple
 from sympy import Basic, Expr, Mul, Rational, S
 
 _CACHE = 2**18
-_STATES, _WEIGHTS = {"Q", "W", "q"}, {"lambda", "rho", "h"}
+_STATES = {"Q", "W", "q"}
+_WEIGHTS = {"lambda", "rho", "h"}
 _NONE = (2, "")  # sorts after every symbol
 
 Rank = tuple[int | str, ...]
@@ -22,65 +23,94 @@ class Contents(NamedTuple):
     size: int = 0
 
 
+class Factor(NamedTuple):
+    """A base and its whole power."""
+
+    base: Expr
+    power: int
+
+
 class Product(NamedTuple):
-    """``coefficient * top / bottom``. A factor is a base and its power."""
+    """``coefficient * top / bottom``."""
 
     coefficient: Rational
-    top: tuple[tuple[Expr, int], ...]
-    bottom: tuple[tuple[Expr, int], ...]
+    top: tuple[Factor, ...]
+    bottom: tuple[Factor, ...]
+
+
+def _symbol_contents(name: str) -> Contents:
+    letter = re.split(r"[_\d]", name)[0]
+    indices = [int(index) for index in re.findall(r"\d+", name)]
+    place = 0 if letter == "y" else 1  # deadlines come before frontiers
+    rank = (place, letter, *indices)
+    if letter in _STATES:
+        return Contents(state=rank, size=1)
+    if letter in _WEIGHTS:
+        return Contents(weight=rank, size=1)
+    return Contents(other=rank, size=1)
 
 
 @lru_cache(_CACHE)
 def contents(value: Basic) -> Contents:
     """What an expression holds."""
     if value.is_Symbol:
-        letter = re.split(r"[_\d]", value.name)[0]
-        rank = (int(letter != "y"), letter, *map(int, re.findall(r"\d+", value.name)))
-        kind = "state" if letter in _STATES else "weight" if letter in _WEIGHTS else "other"
-        return Contents(**{kind: rank}, size=1)
+        return _symbol_contents(value.name)
     if not value.args:
         return Contents()
-    states, weights, others, sizes = zip(*map(contents, value.args))
+    parts = [contents(argument) for argument in value.args]
     repeats = abs(int(value.exp)) if value.is_Pow and value.exp.is_Integer else 1
-    return Contents(min(states), min(weights), min(others), repeats * sum(sizes))
+    return Contents(
+        state=min([part.state for part in parts]),
+        weight=min([part.weight for part in parts]),
+        other=min([part.other for part in parts]),
+        size=repeats * sum([part.size for part in parts]),
+    )
 
 
 def is_weight(value: Basic) -> bool:
     """Whether an expression is made of rates alone."""
-    return contents(value).state == contents(value).other == _NONE != contents(value).weight
+    held = contents(value)
+    return held.weight != _NONE and held.state == _NONE and held.other == _NONE
+
+
+def _factor_rank(factor: Factor) -> tuple[object, ...]:
+    held = contents(factor.base)
+    return factor.base.is_Function, not is_weight(factor.base), held.size, held
 
 
 @lru_cache(_CACHE)
 def factors_of(term: Expr) -> Product:
     """A term's factors: rates first, and short ones before long."""
     coefficient = S.One
-    top: list[tuple[Expr, int]] = []
-    bottom: list[tuple[Expr, int]] = []
+    top: list[Factor] = []
+    bottom: list[Factor] = []
     for factor in Mul.make_args(term):
         if factor.is_Number:
             coefficient = factor if coefficient is S.One else coefficient * factor
         elif factor.is_Pow and factor.exp.is_Integer:
-            (top if factor.exp.p > 0 else bottom).append((factor.base, abs(factor.exp.p)))
+            side = top if factor.exp.p > 0 else bottom
+            side.append(Factor(factor.base, abs(factor.exp.p)))
         else:
-            top.append((factor, 1))
-
-    def rank(factor: tuple[Expr, int]) -> tuple[object, ...]:
-        base = factor[0]
-        return base.is_Function, not is_weight(base), contents(base).size, contents(base)
-
-    return Product(coefficient, tuple(sorted(top, key=rank)), tuple(sorted(bottom, key=rank)))
+            top.append(Factor(factor, 1))
+    top.sort(key=_factor_rank)
+    bottom.sort(key=_factor_rank)
+    return Product(coefficient, tuple(top), tuple(bottom))
 
 
 def is_negative(term: Expr) -> bool:
     """Whether a term is written with a minus sign."""
     first = term.args[0] if term.is_Mul else term
-    return bool(first.p < 0 if first.is_Rational else first.is_Float and first < 0)
+    if first.is_Rational:
+        return bool(first.p < 0)
+    return bool(first.is_Float and first < 0)
 
 
 @lru_cache(_CACHE)
 def _term_rank(term: Basic) -> tuple[object, ...]:
-    *ranks, size = contents(term)
-    return is_negative(term), *(() if rank == _NONE else rank for rank in ranks), size
+    held = contents(term)
+    # Here a term with no symbol of a kind comes before those that have one.
+    ranks = [() if rank == _NONE else rank for rank in (held.state, held.weight, held.other)]
+    return is_negative(term), *ranks, held.size
 
 
 def terms_of(value: Basic) -> list[Expr]:

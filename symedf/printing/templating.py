@@ -28,13 +28,18 @@ def bundled_templates() -> dict[str, Path]:
 def _bundled_environment() -> jinja2.Environment:
     # Braces belong to LaTeX and C, so templates use << value >>, <% block %> and <# comment #>.
     return jinja2.Environment(
-        "<%", "%>", "<<", ">>", "<#", "#>",
+        block_start_string="<%",
+        block_end_string="%>",
+        variable_start_string="<<",
+        variable_end_string=">>",
+        comment_start_string="<#",
+        comment_end_string="#>",
         loader=jinja2.FileSystemLoader(_LANGUAGES),
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
         keep_trailing_newline=True,
-    )  # fmt: skip
+    )
 
 
 def _environment(folder: Folder) -> jinja2.Environment:
@@ -51,7 +56,11 @@ def _environment(folder: Folder) -> jinja2.Environment:
 
 
 def stream(name: str, context: Mapping[str, Any], folder: Folder = None) -> Iterator[str]:
-    """The text of a template, piece by piece."""
+    """The text of the template ``name``, filled from ``context``, piece by piece.
+
+    A template in the user's ``folder`` replaces the bundled one. Raises ``InputError`` if that
+    folder holds none, or if one of them fails.
+    """
     environment = _environment(folder)
     try:
         yield from environment.get_template(name).generate(context)
@@ -60,12 +69,15 @@ def stream(name: str, context: Mapping[str, Any], folder: Folder = None) -> Iter
     except Exception as error:
         if folder is None:
             raise
-        frames = traceback.extract_tb(error.__traceback__)
-        places = [(f.filename, f"line {f.lineno}") for f in frames if f.filename.endswith(".j2")]
-        file, line = places[-1] if places else (os.fspath(folder), None)
+        file = os.fspath(folder)
+        line = None
+        for frame in traceback.extract_tb(error.__traceback__):
+            if frame.filename.endswith(".j2"):  # the innermost template is the one to name
+                file = frame.filename
+                line = f"line {frame.lineno}"
         raise InputError(f"the template fails: {error}", line, file) from None
 
 
 def render_template(name: str, context: Mapping[str, Any], folder: Folder = None) -> str:
-    """The whole text of a template."""
+    """The whole text of a template. It takes and raises what ``stream`` does."""
     return "".join(stream(name, context, folder))

@@ -1,5 +1,6 @@
 """Formulas as plain text, and what the printers of text and of code have in common."""
 
+from collections.abc import Iterable
 from decimal import ROUND_HALF_UP, Context, Decimal
 from fractions import Fraction
 from typing import Any
@@ -9,16 +10,20 @@ from sympy.printing.printer import Printer
 from sympy.printing.str import StrPrinter
 
 from symedf.exact import as_decimal
-from symedf.printing.order import factors_of, is_negative, terms_of
+from symedf.printing.order import Factor, factors_of, is_negative, terms_of
 
 
 def decimal_of(size: Expr, digits: int | None) -> str | None:
-    """A number to so many significant ``digits``, or without them, if it is a short decimal."""
+    """``size`` to so many significant ``digits``; without them, if it is a short decimal.
+
+    Raises ``LimitError`` for an exact number that is too long to write.
+    """
     exact = Fraction(size.p, size.q) if size.is_Rational else Fraction(str(size))
     if digits is None and size.is_Rational:
         return as_decimal(exact)
     context = Context(digits or 15, ROUND_HALF_UP)
-    return f"{context.divide(Decimal(exact.numerator), exact.denominator).normalize(context):f}"
+    rounded = context.divide(Decimal(exact.numerator), exact.denominator)
+    return f"{rounded.normalize(context):f}"
 
 
 class Remembering(Printer):  # type: ignore[misc]
@@ -29,15 +34,18 @@ class Remembering(Printer):  # type: ignore[misc]
         self._printed: dict[Basic, Any] = {}
 
     def _print(self, expr: Any, **kwargs: Any) -> Any:
-        if (text := self._printed.get(expr)) is None:
-            text = self._printed[expr] = super()._print(expr, **kwargs)
+        text = self._printed.get(expr)
+        if text is None:
+            text = super()._print(expr, **kwargs)
+            self._printed[expr] = text
         return text
 
 
 class Arithmetic(Remembering, StrPrinter):  # type: ignore[misc]
     """Python arithmetic over integers, as in a saved table."""
 
-    times, over = "*", "/"
+    times = "*"
+    over = "/"
 
     def __call__(self, value: Basic) -> str:
         return str(self._print(value))
@@ -47,7 +55,9 @@ class Arithmetic(Remembering, StrPrinter):  # type: ignore[misc]
         if size.is_Float:
             return repr(float(size)), ""
         as_decimal(Fraction(size.p, size.q))  # refuses a number too long to write
-        return str(size.p) * (size.p != 1), str(size.q) * (size.q != 1)
+        above = "" if size.p == 1 else str(size.p)
+        below = "" if size.q == 1 else str(size.q)
+        return above, below
 
     def _power(self, base: str, power: int) -> list[str]:
         return [base] * power
@@ -58,29 +68,35 @@ class Arithmetic(Remembering, StrPrinter):  # type: ignore[misc]
 
     def _print_Add(self, value: Expr) -> str:
         first, *rest = terms_of(value)
-        signed = (
-            f"- {self._print(term)[1:]}" if is_negative(term) else f"+ {self._print(term)}"
-            for term in rest
-        )
-        return self._gap(value).join([self._print(first), *signed])
+        texts = [self._print(first)]
+        for term in rest:
+            text = self._print(term)
+            texts.append(f"- {text[1:]}" if is_negative(term) else f"+ {text}")
+        return self._gap(value).join(texts)
 
     def _print_Mul(self, term: Expr) -> str:
-        coefficient, *sides = factors_of(term)
-        above, below = (
-            [digits] * bool(digits)
-            + [
-                text
-                for base, power in factors
-                for text in self._power(
-                    f"({self._print(base)})" if base.is_Add else self._print(base), power
-                )
-            ]
-            for digits, factors in zip(self._digits(abs(coefficient)), sides)
-        )
-        text = "-" * is_negative(term) + (self.times.join(above) or self._one())
-        if below:
-            text += self.over + (below[0] if len(below) == 1 else f"({self.times.join(below)})")
+        product = factors_of(term)
+        numerator, denominator = self._digits(abs(product.coefficient))
+        above = self._factors(numerator, product.top)
+        below = self._factors(denominator, product.bottom)
+        text = self.times.join(above) or self._one()
+        if is_negative(term):
+            text = "-" + text
+        if len(below) == 1:
+            text += self.over + below[0]
+        elif below:
+            text += f"{self.over}({self.times.join(below)})"
         return text
+
+    def _factors(self, digits: str, factors: Iterable[Factor]) -> list[str]:
+        """What is multiplied on one side of the bar."""
+        texts = [digits] if digits else []
+        for factor in factors:
+            text = self._print(factor.base)
+            if factor.base.is_Add:
+                text = f"({text})"
+            texts += self._power(text, factor.power)
+        return texts
 
     def _one(self) -> str:
         return "1"
@@ -103,14 +119,20 @@ class Text(Arithmetic):
 
     def _digits(self, size: Rational) -> tuple[str, str]:
         decimal = decimal_of(size, self._significant)
-        return (decimal * (decimal != "1"), "") if decimal else super()._digits(size)
+        if not decimal:
+            return super()._digits(size)
+        above = "" if decimal == "1" else decimal
+        return above, ""
 
     def _power(self, base: str, power: int) -> list[str]:
         return [base if power == 1 else f"{base}**{power}"]
 
     def _print_Chain(self, value: Basic) -> str:
-        links = (f" {r.rel_op[: 1 + (r.rel_op != '==')]} {self._print(r.rhs)}" for r in value.args)
-        return self(value.args[0].lhs) + "".join(links)
+        text = self(value.args[0].lhs)
+        for link in value.args:
+            sign = "=" if link.rel_op == "==" else link.rel_op
+            text += f" {sign} {self._print(link.rhs)}"
+        return text
 
     def _print_Equality(self, value: Rel) -> str:
         return f"{self._print(value.lhs)} = {self._print(value.rhs)}"
