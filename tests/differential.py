@@ -1,4 +1,7 @@
-"""Generated code against exact values, on dense meshes. ``make soak`` runs it at length."""
+"""Generated code against exact values, on dense meshes.
+
+``python -m tests.differential [SEEDS]`` is the soak.
+"""
 
 import random
 import sys
@@ -13,6 +16,7 @@ import numpy as np
 import symedf
 from symedf.codegen.blueprint import Blueprint
 from symedf.codegen.parameters import Parameters
+from symedf.codegen.program import Least
 from tests.evaluators import all_targets, assert_close
 from tests.support import random_states
 
@@ -69,6 +73,12 @@ def method_run(module, looped, curved, call):
     return result, "unrolled" if not spy.called else "curved" if curved else "tables"
 
 
+def kind_of(step):
+    if isinstance(step, Least):
+        return "Least"
+    return "Raise" if step.start is None else "Raise from an earlier estimate"
+
+
 def compare_targets(folder, seed, method):
     """Run one method in every target, with both kinds of numbers, and yield what ran."""
     network = dense_mesh(seed, method)
@@ -78,11 +88,9 @@ def compare_targets(folder, seed, method):
     with mock.patch.object(Blueprint, "programs", return_value=programs):
         compiler = ("gcc", "clang")[seed // 2 % 2]
         python, numpy, c = all_targets(folder, network, compiler, regions=False, **options)
-    for step in (step for program in programs if program for step in program.steps):
-        yield (
-            "step",
-            type(step).__name__ + " from an earlier estimate" * bool(getattr(step, "start", 0)),
-        )
+    for program in filter(None, programs):
+        for step in program.steps:
+            yield "step", kind_of(step)
     source = (folder / "edf_c.c").read_text()
     curved = "gathering" in source
     for numbers, case in (("own", network), ("given", dense_mesh(seed, method, 10**6))):
@@ -132,7 +140,7 @@ def soak(seeds, methods=METHODS):
 
 
 if __name__ == "__main__":
-    counts = soak(range(1000, 1000 + int(sys.argv[1])))
+    counts = soak(range(1, 1 + (int(sys.argv[1]) if sys.argv[1:] else 100)))
     for what, count in sorted(counts.items()):
         print(f"{count:6,} networks: {', '.join(what)}")
     assert counts.keys() >= WANTED, f"never reached: {WANTED - counts.keys()}"

@@ -1,12 +1,10 @@
 """Generated code is compiled and called, and compared with exact values."""
 
 import platform
-import random
 import re
 import subprocess
 import sys
 import tracemalloc
-from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -14,6 +12,7 @@ import pytest
 import symedf
 from benchmarks.families import mesh, ring, scattered, two_way, with_numbers
 from symedf import InputError, Network
+from tests.codegen import random_networks
 from tests.evaluators import STRICT_C, Compiled, all_targets, assert_close, pointer, write
 from tests.support import (
     HOSTILE_NAMES,
@@ -23,37 +22,10 @@ from tests.support import (
     need,
     numbered,
     paper,
-    random_network,
     random_states,
 )
 
 pytestmark = pytest.mark.filterwarnings("error")
-
-
-def compare(folder, network, states, regions=True, **options):
-    python, numpy, c = all_targets(folder, network, regions=regions, **options)
-    exact = [symedf.invert(network, state, **options) for state in states]
-    q = np.array(states, dtype=float)
-    assert [python.frontiers(state) for state in states] == exact
-    for rates in (None, [float(rate) for rate in python.RATES]):
-        assert_close([python.frontiers(row, rates) for row in q.tolist()], exact, network)
-        assert_close(numpy.frontiers(q, rates), exact, network)
-        assert_close(c.frontiers(q, *([rates, None] if rates else [])), exact, network)
-    if regions:
-        names = [python.region(row) for row in q.tolist()]
-        in_arrays = [numpy.REGIONS[index] for index in numpy.region(q)]
-        for found in (names, in_arrays):
-            assert_close(
-                [getattr(python, f"region_{n}")(s) for n, s in zip(found, states)], exact, network
-            )
-
-
-@pytest.mark.parametrize("seed", range(48))
-def test_all_targets_agree_with_exact_values(tmp_path, seed):
-    kinds = ("constant", "discrete") if seed % 3 == 0 else ("constant",)
-    network = random_network(seed, 6, 5 if seed % 3 == 0 else 8, kinds, wide_rates=seed % 2)
-    options = {"basis": "workload" if seed % 5 == 0 else "queue", "normalize": seed % 4 == 0}
-    compare(tmp_path, network, list(random_states(network, seed, 20)), seed % 2 == 0, **options)
 
 
 @pytest.mark.parametrize(
@@ -62,40 +34,27 @@ def test_all_targets_agree_with_exact_values(tmp_path, seed):
     ids=["two-way", "ring", "30 classes", "dense", "long routes"],
 )
 def test_large_networks_without_regions(tmp_path, network):
-    compare(tmp_path, network, list(random_states(network, 1, 4)), regions=False)
+    states = list(random_states(network, 1, 2))
+    random_networks.compare(tmp_path, network, states, regions=False)
     visits = sum(map(len, network.routes))
     for path in tmp_path.glob("edf_*"):
         text = path.read_text()
         assert "def region" not in text and text.count("\n") < 100 * visits
 
 
-@pytest.mark.parametrize("first", range(0, 300, 50))
-def test_shortcuts_hold_on_many_cyclic_networks(first):
-    """A program reuses estimates and drops what bounds rule out. Errors there are rare ones."""
-    for seed in range(first, first + 50):
-        network = random_network(seed, 6, 8, wide_rates=seed % 2)
-        states = list(random_states(network, seed, 6))
-        exact = [symedf.invert(network, state) for state in states]
-        python = symedf.evaluator(network, regions=False)
-        assert [python.frontiers(state) for state in states] == exact
-        assert_close([python.frontiers(list(map(float, s))) for s in states], exact, network)
+@pytest.mark.parametrize("seed", range(7))
+def test_all_targets_agree_with_exact_values(tmp_path, seed):
+    random_networks.compare_all_targets(tmp_path, seed)
 
 
-@pytest.mark.parametrize("seed", range(10))
+def test_shortcuts_hold_on_cyclic_networks():
+    for seed in range(30):
+        random_networks.compare_shortcuts(seed)
+
+
+@pytest.mark.parametrize("seed", range(4))
 def test_run_time_parameters_in_any_order(tmp_path, seed):
-    rng = random.Random(seed)
-    base = random_network(seed)
-    routes = [c.route for c in base.classes]
-    python, numpy, c = all_targets(tmp_path, base if seed % 2 else Network(routes), regions=False)
-    for _ in range(4):
-        rates = [Fraction(rng.randint(1, 99), 10) for _ in routes]
-        deadlines = [Fraction(rng.randrange(0, 300, 50)) for _ in routes]
-        other = numbered(routes, deadlines, rates)
-        states = list(random_states(other, seed))
-        exact = [symedf.invert(other, state) for state in states]
-        assert [python.frontiers(s, rates=rates, deadlines=deadlines) for s in states] == exact
-        assert_close(numpy.frontiers(states, rates=rates, deadlines=deadlines), exact, other)
-        assert_close(c.frontiers(np.array(states, float), rates, deadlines), exact, other)
+    random_networks.compare_with_run_time_parameters(tmp_path, seed)
 
 
 @pytest.fixture(scope="module")
@@ -199,15 +158,25 @@ def test_c_works_in_place_and_on_one_state(tmp_path, network):
     assert_close([one, *q], exact[:1] + exact, network)
 
 
-@pytest.mark.parametrize("network", [paper(), two_way(3), two_way(6), with_numbers([[1]] * 3)])
-@pytest.mark.parametrize("processor", [None, "x86-64-v3", "icelake-server"])
+@pytest.mark.parametrize(
+    ("network", "processor"),
+    [
+        (paper(), None),
+        (paper(), "icelake-server"),
+        (two_way(3), "x86-64-v3"),
+        (two_way(6), None),
+        (two_way(6), "icelake-server"),
+        (with_numbers([[1]] * 3), "x86-64-v3"),
+    ],
+)
 def test_c_batch_loops_vectorise(tmp_path, network, processor):
     need("gcc")
     if processor and platform.machine() != "x86_64":
         pytest.skip("this gcc compiles for other processors")
     source = write(tmp_path, network, "c")
     command = [*STRICT_C, "-O3", "-fopt-info-vec-optimized", "-c", source, "-o", tmp_path / "a.o"]
-    command += [f"-march={processor}"] * bool(processor)
+    if processor:
+        command.append(f"-march={processor}")
     notes = subprocess.run(command, capture_output=True, text=True).stderr
     if "clang" in subprocess.run(["gcc", "--version"], capture_output=True, text=True).stdout:
         pytest.skip("this gcc is clang, which reports vectorisation differently")

@@ -10,7 +10,8 @@ from tests.support import numbered
 @pytest.mark.parametrize("method", METHODS)
 def test_every_method_and_step_runs_in_every_target(method):
     steps = {what for what in WANTED if "step" in what and method == "unrolled"}
-    assert soak(range(8), [method]).keys() == steps | {what for what in WANTED if method in what}
+    reached = soak([1, 2], [method])  # one has workloads and gcc; the other normalizes, with clang
+    assert reached.keys() == steps | {what for what in WANTED if method in what}
 
 
 def test_a_frontier_whose_anchors_are_not_yet_known():

@@ -15,7 +15,16 @@ import pytest
 import symedf
 from benchmarks.families import mesh, two_way
 from symedf import InputError, SymedfError
-from tests.evaluators import STRICT_C, Compiled, all_targets, assert_close, write
+from tests.evaluators import (
+    SANITIZERS,
+    STRICT_C,
+    Compiled,
+    all_targets,
+    assert_close,
+    need_sanitizers,
+    run_sanitized,
+    write,
+)
 from tests.support import cli, need, numbered, paper, phi, random_network, random_states
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -52,9 +61,10 @@ def test_a_uniform_deadline_by_hand(tmp_path):
 
 def test_build_and_codegen_say_what_they_leave_out(tmp_path):
     text = "[classes.a]\nroute = [1]\nrate = 1\ndeadline = {uniform = [1, 2]}"
-    result = cli("build", "-", "-o", tmp_path, input=text)
+    folder = tmp_path / "built"
+    result = cli("build", "-", "-o", folder, input=text)
     assert result.returncode == 0 and "regions.json is left out" in result.stderr
-    assert len(os.listdir(tmp_path)) == 5 and "H_1" in (tmp_path / "regions.tex").read_text()
+    assert len(os.listdir(folder)) == 5 and "H_1" in (folder / "regions.tex").read_text()
     assert "regions are left out" in cli("codegen", "-", input=text).stderr
     result = cli("codegen", "kruk2004", "--max-regions", 7, "-o", tmp_path / "a.c")
     assert result.returncode == 0 and "limit of 7 regions" in result.stderr
@@ -112,43 +122,47 @@ int main(void) {
         bad |= edf_region(q) < 0 || edf_region_with(q, NULL, NULL) >= EDF_REGIONS;
 #endif
     }
-    printf("%d %d", EDF_STACK_BYTES_WITH, bad);
+    printf("%d", bad);
     return 0;
 }
 """
 
 
-@pytest.mark.parametrize("compiler", ["gcc", "clang"])
-@pytest.mark.parametrize("name", METHODS)
-def test_c_is_clean_and_keeps_within_its_stack(tmp_path, name, compiler):
-    need(compiler)
+WARY = [*STRICT_C[1:], "-Wconversion", "-Wshadow", "-Wdouble-promotion"]
+
+
+def write_wary_case(folder, name, compiler):
+    """Each method is in single precision under one compiler, and in double under the other."""
     single = (compiler == "gcc") == (name in ("unrolled", "curved"))
     normalize = name == "sweep"
-    source = write(
-        tmp_path, METHODS[name], "c", float32=single, normalize=normalize, max_regions=500
+    source = write(folder, METHODS[name], "c", float32=single, normalize=normalize, max_regions=500)
+    main = MAIN.replace("REAL", "float" if single else "double")
+    (folder / "main.c").write_text(main.replace("LARGEST", "FLT_MAX" if single else "DBL_MAX"))
+    return source
+
+
+@pytest.mark.parametrize("compiler", ["gcc", "clang"])
+@pytest.mark.parametrize("name", METHODS)
+def test_c_is_clean_under_the_sanitizers(tmp_path, name, compiler):
+    need_sanitizers(compiler)
+    write_wary_case(tmp_path, name, compiler)
+    subprocess.run([compiler, *WARY, *SANITIZERS, "main.c", "-lm"], cwd=tmp_path, check=True)
+    assert run_sanitized(tmp_path / "a.out") == b"0"
+
+
+@pytest.mark.parametrize("compiler", ["gcc", "clang"])
+@pytest.mark.parametrize("name", METHODS)
+def test_c_draws_no_warning_and_keeps_within_its_stack(tmp_path, name, compiler):
+    need(compiler)
+    source = write_wary_case(tmp_path, name, compiler)
+    subprocess.run(
+        [compiler, *WARY, "-Os", "-fstack-usage", "-c", source], cwd=tmp_path, check=True
     )
-    real = (
-        {"REAL": "float", "LARGEST": "FLT_MAX"}
-        if single
-        else {"REAL": "double", "LARGEST": "DBL_MAX"}
-    )
-    (tmp_path / "main.c").write_text(re.sub("REAL|LARGEST", lambda m: real[m[0]], MAIN))
-    flags = [compiler, *STRICT_C[1:], "-Wconversion", "-Wshadow", "-Wdouble-promotion"]
-    sanitised = [
-        *flags,
-        "-fsanitize=address,undefined",
-        "-fno-sanitize-recover=all",
-        "main.c",
-        "-lm",
-    ]
-    subprocess.run(sanitised, cwd=tmp_path, check=True)
-    environment = os.environ | {"ASAN_OPTIONS": "detect_leaks=0"}
-    stated, bad = subprocess.check_output([tmp_path / "a.out"], env=environment).split()
-    subprocess.run([*flags, "-Os", "-fstack-usage", "-c", source], cwd=tmp_path, check=True)
     frames = re.findall(r":edf_(\S+)\t(\d+)\t", (tmp_path / "edf_c.su").read_text())
     off_the_path = ("frontiers", "frontiers_batch", "on_time", "on_time_with", "region")
     deepest = sum(int(size) for name, size in frames if name not in off_the_path)
-    assert bad == b"0" and 0 < deepest <= int(stated)
+    stated = re.search(r"EDF_STACK_BYTES_WITH +(\d+)", source.with_suffix(".h").read_text())
+    assert 0 < deepest <= int(stated[1])
 
 
 @pytest.mark.parametrize("name", [*METHODS, "wide"])

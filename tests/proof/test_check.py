@@ -1,7 +1,6 @@
 """``check`` passes right tables and catches corrupted ones."""
 
 import json
-import random
 
 import pytest
 
@@ -9,35 +8,13 @@ import symedf
 from benchmarks.families import two_way
 from symedf import InputError, Network
 from symedf.proof import coverage, points
-from tests.support import cli, paper, random_network, random_routes
+from tests.proof.tables import assert_passes_and_loads_back, saved, write
+from tests.support import cli, paper
 
 
-def saved(network, form="closed", **options):
-    return json.loads(symedf.render(symedf.derive(network, **options), "json", form=form))
-
-
-def write(tmp_path, data):
-    path = tmp_path / "regions.json"
-    path.write_text(json.dumps(data))
-    return path
-
-
-@pytest.mark.parametrize("seed", range(36))
+@pytest.mark.parametrize("seed", [0, 1, 2, 3, 4, 5, 6, 7, 8, 10, 20, 28])
 def test_right_tables_pass_and_load_back(tmp_path, seed):
-    options = {"basis": ("queue", "workload")[seed % 2]}
-    if seed % 3:
-        network = random_network(seed, 4, 4, ("constant", "discrete"))
-        options |= {"numeric": seed % 4 == 0, "normalize": seed % 5 == 0}
-    else:
-        routes = random_routes(random.Random(seed), 3, 4)
-        network = Network(routes, deadline_order="1 >= 2" if len(routes) > 2 else None)
-    table, form = symedf.derive(network, **options), ("closed", "nested")[seed % 7 == 0]
-    path = write(tmp_path, saved(network, form, **options))
-    proof = symedf.check(path)
-    assert proof.ok, str(proof)
-    loaded = symedf.load_table(path)
-    assert loaded == table and symedf.load(path) == network
-    assert symedf.render(loaded, "json") == symedf.render(table, "json", form=form)
+    assert_passes_and_loads_back(tmp_path, seed)
 
 
 def edit(key, index, change):

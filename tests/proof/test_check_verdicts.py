@@ -19,7 +19,7 @@ from symedf.proof import coverage, lemma, naming
 from symedf.proof.claims import TableClaim
 from symedf.proof.setting import Setting
 from symedf.tables import order_graph
-from tests.proof.test_check import saved, write
+from tests.proof.tables import saved, write
 from tests.support import PAPER_ROUTES, ROOT, cli, paper, random_routes
 
 
