@@ -47,7 +47,8 @@ def draw_on(scene: Scene, axes: Axes) -> None:
         _draw_in_frame(scene, scene.frames[0], axes)
     else:
         axes.set_aspect("equal")
-        room_across, room_up = axes.bbox.size * 72 / axes.figure.dpi
+        room_across = axes.bbox.width * 72 / axes.figure.dpi
+        room_up = axes.bbox.height * 72 / axes.figure.dpi
         width, height = scene.size
         _draw_whole(scene, axes, scale=min(1, room_across / width, room_up / height))
 
