@@ -50,7 +50,7 @@ def count_events(simulation: Any) -> int:
     return int(simulation.nodes[0].number_of_individuals) + len(simulation.get_all_records())
 
 
-def lateness(simulation: Any) -> dict[str, tuple[int, int]]:
+def late_counts(simulation: Any) -> dict[str, tuple[int, int]]:
     """For each class, how many have left, and how many of them late."""
     counts: dict[str, tuple[int, int]] = {}
     for customer in simulation.nodes[-1].all_individuals:

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from symedf.answers.long_run.design import Design, design
     from symedf.answers.long_run.prediction import Prediction, predict
     from symedf.answers.measurement.experiment import Simulation
-    from symedf.answers.measurement.lateness import Lateness
+    from symedf.answers.measurement.late_fractions import Lateness
     from symedf.answers.measurement.simulating import simulate
     from symedf.answers.state.evaluation import Evaluation, evaluate
     from symedf.codegen.generating import generate
@@ -40,7 +40,7 @@ _MODULES = {
     "answers.long_run.design": ["Design", "design"],
     "answers.state.evaluation": ["Evaluation", "evaluate"],
     "answers.measurement.experiment": ["Simulation"],
-    "answers.measurement.lateness": ["Lateness"],
+    "answers.measurement.late_fractions": ["Lateness"],
     "answers.measurement.simulating": ["simulate"],
     "answers.long_run.prediction": ["Prediction", "predict"],
     "codegen.generating": ["generate"],

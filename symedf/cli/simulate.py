@@ -27,9 +27,11 @@ def _mix_values(items: Sequence[str], stations: Sequence[str]) -> list[object] |
     known = "|".join(map(re.escape, sorted(stations, key=len, reverse=True)))
     rows: dict[str, object] = {}
     for item in items:
-        if not (match := re.fullmatch(f"({known}|.+?)[:=](.*)", item)):
+        match = re.fullmatch(f"({known}|.+?)[:=](.*)", item)
+        if not match:
             raise InputError(f"{quote(item)} has no station; name every one or none", "--mix")
-        station, counts = match[1], match[2].split(",")
+        station = match[1]
+        counts = match[2].split(",")
         if station in rows:
             raise InputError(f"station {quote(station)} is given twice", "--mix")
         is_named = "=" in match[2]
@@ -48,7 +50,7 @@ def simulate(
         typer.Option(metavar="F", help="Run until the 95% interval is this narrow. Default: 0.2."),
     ] = None,
     method: Annotated[
-        str | None, typer.Option(metavar="auto|plain|splitting", help="For the long run.")
+        str | None, typer.Option(metavar="auto|plain|splitting", help="With no state.")
     ] = None,
     customer_class: Annotated[
         str | None, typer.Option("--class", metavar="NAME", help="Aim at it, not at the worst.")
@@ -77,7 +79,7 @@ def simulate(
         ),
     ] = True,
     max_events: Annotated[
-        str | None, typer.Option(metavar="N", help="The budget. Default: 4e9, or at a state 1e9.")
+        str | None, typer.Option(metavar="N", help="The budget. Default: about two minutes' worth.")
     ] = None,
     min_events: Annotated[
         str, typer.Option(metavar="N", help="Run at least this long, for narrower intervals.")
@@ -97,7 +99,7 @@ def simulate(
 ) -> None:
     """Simulate the real queue: how often each class is late, or the profiles at a state."""
     from symedf.answers.measurement import simulating
-    from symedf.answers.measurement.lateness import Lateness
+    from symedf.answers.measurement.late_fractions import Lateness
     from symedf.exact import read_whole
     from symedf.files.loader import load
 
@@ -105,7 +107,8 @@ def simulate(
     format = format or opt.format_for(report, {"text": [".txt"], "json": [".json"]}, "text")
     choose(format, ("text", "json"), "format")
     picture = None if report else output
-    model, image_format = load(network), figure_format(picture)
+    model = load(network)
+    image_format = figure_format(picture)
     values = opt.state_values(state, model) or None
     with in_file(model.source):
         counts = _mix_values(mix, model.stations) if mix else None
@@ -133,10 +136,13 @@ def simulate(
     from symedf.documents import simulation as shown
 
     if isinstance(result, Lateness):
-        data, lines = shown.lateness_data(result), shown.lateness_lines(result)
-        drawable, shortfall = True, _short_of_precision(result.stopped)
+        data = shown.late_fraction_data(result)
+        lines = shown.late_fraction_lines(result)
+        drawable = True
+        shortfall = _short_of_precision(result.stopped)
     else:
-        data, lines = shown.simulation_data(result), shown.simulation_lines(result)
+        data = shown.simulation_data(result)
+        lines = shown.simulation_lines(result)
         drawable = any(s and q for s, q in zip(result.stations.values(), result.state))
         shortfall = _short_of_profiles(result, total)
     text = [json.dumps(data)] if format == "json" else lines

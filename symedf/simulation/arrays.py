@@ -1,85 +1,143 @@
-"""The arrays that the compiled code works on. A run's whole state is in them."""
+"""The records that the compiled code works on. Times are in ticks.
 
-from collections.abc import Callable
-from typing import Any, NamedTuple, ParamSpec, TypeVar, cast
+Compiled code reads a field as ``customer.deadline``, and Python as ``customers["deadline"]``.
+Indices are unsigned where they can be, so that Numba need not allow for negative ones.
+"""
+
+from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
-Integers = NDArray[np.uint32]  # unsigned, so that Numba need not allow for negative indices
-P = ParamSpec("P")
-R = TypeVar("R")
+Records = NDArray[Any]
+Record = Any
 
-# A customer is a row of these. TICKET is its place in the order of entry to the network.
-# Under a guide, REMAINING is negative until its service starts, and is drawn only then.
-DEADLINE, TICKET, REMAINING, ENTERED = range(4)
-FIELDS = 4
-# Columns of the tally kept for each class.
-DEPARTED, LATE, SOJOURN = range(3)
-# Places in the clock. NOW counts from EPOCH.
-NOW, LOCAL_TIME, TICKETS, EPOCH = range(4)
+INDEX = np.uint32
+NOBODY = -1
+MOST_LEVELS = 62
+
+
+def record(**fields: object) -> np.dtype[Any]:
+    """The type of a record with these fields."""
+    return np.dtype(list(fields.items()), align=True)
+
+
+# What never changes in a run.
+
+CLASS = record(
+    mean=float,  # of the time between arrivals
+    scv=float,
+    first_visit=INDEX,
+    last_visit=INDEX,
+    first_piece=INDEX,
+    last_piece=INDEX,
+    bins_per_tick=float,  # of its tail
+    journey_slope=float,  # of its journey's term in the guide, or 0 for none
+)
+PIECE = record(cumulative=float, low=float, high=float)  # of a deadline's distribution
+VISIT = record(
+    mean=float,  # of the service time
+    scv=float,
+    station=INDEX,
+    group=INDEX,  # the count in the target state that its customers add to
+    blocker_slope=float,  # of its term in the guide as a blocker, or 0 for none
+    blocker_allowance=float,  # the initial lead time of those whom that term has in mind
+)
+
+# What changes, and is copied for a clone.
+
+PATH = record(
+    now=float,  # counted from the epoch
+    epoch=float,
+    tickets=np.int64,  # how many customers have entered
+    used=np.int64,  # no later row of ``customers`` has been used
+    free=np.int64,  # the first of a chain of rows to use again, or NOBODY
+    mismatches=np.int64,  # groups whose count is not the target's
+    local_time=float,  # spent at the target state since the last profile
+    entering=np.int64,  # the customer whose service times are being drawn, or NOBODY
+    known=float,  # what the time now being drawn is known to exceed
+    foreseen=float,  # how long the entering customer will take over the stops drawn so far
+    blocked_lead=float,  # the least lead time of anyone whom it could block at this stop
+    level=np.int64,  # the highest that any customer holds
+    birth=np.int64,  # the level at which this clone was made, or 0 for the main path
+)
+CUSTOMER = record(
+    deadline=float,  # absolute
+    allowance=float,  # its initial lead time
+    entered=float,
+    ticket=np.int64,  # its place in the order of entry
+    owner=INDEX,  # its class
+    visit=INDEX,
+    stop=INDEX,  # that visit's place on its route
+    level=np.uint16,
+    is_present=bool,
+    peak=float,  # the guide's value behind that level; minus infinity once it has left
+    next=np.int64,  # behind it in its line, or in the chain of free rows; or NOBODY
+)
+STATION = record(
+    first_server=INDEX,
+    servers=INDEX,
+    first_cut=INDEX,
+    end_cut=INDEX,
+    lines=np.int64,  # in its queue
+    present=np.int64,  # waiting or in service
+    area=float,  # times of leaving, less times of joining
+)
+CLAIM = record(deadline=float, ticket=np.int64, customer=INDEX)  # a place in a queue or a server
+ENTRY = record(time=float, event=np.int64)  # of the calendar
+CUT = record(
+    allowance=float,  # it holds the customers whose initial lead time is at most this
+    slope=float,
+    limit=float,
+    work=float,  # theirs that was bound for the station at the time ``since``
+    since=float,
+    serving=float,  # how many of them are in service there
+)
+
+# What a path and its clones add to together.
+
+TALLY = record(departed=float, late=float, sojourn=float)
+SIGHTING = record(blocks=np.int64, last_block=np.int64)  # in how many blocks a thing has happened
 
 
 class Plan(NamedTuple):
-    """A network and an experiment. Sources are the classes' arrivals, then the visits' services."""
+    """A network and an experiment. A route's visits are consecutive, and may repeat a station."""
 
-    mean: Floats  # by source
-    scv: Floats
-    first_piece: Integers  # by class, and one more
-    pieces: Floats  # of the deadlines: cumulative probability, low, high
-    first_visit: Integers  # by class
-    station: Integers  # by visit
-    owner: Integers
-    is_last: Integers
-    visits_from: Integers  # by station, and one more: where its visits start in ``visits``
-    visits: Integers
-    group: Integers  # by visit: the count that its customers add to
-    target: Integers  # by group; the last takes the customers of stations that are left free
-    interval: float
+    classes: Records
+    pieces: Records
+    visits: Records
+    stations: Records  # as they are at the start
+    cuts: Records  # likewise; those of a station are consecutive
+    targets: NDArray[np.int64]  # by group; the last takes the customers of free stations
+    thresholds: Floats  # of the guide, ascending; the last is infinite
+    guided: bool
     preemptive: bool
+    interval: float  # between profiles
     tick: float  # in the network's unit of time, for reporting only
-    gain: Floats  # by visit: what a customer bound for it adds to the guide; empty without one
-    bin_scale: Floats  # by class: bins of its tail, per tick in the network
 
 
 class State(NamedTuple):
-    """Each visit keeps its customers in a ring, in order of service; a server takes the best head.
+    """One path of the network. In a *stack* of paths, each array has the depth as a first axis."""
 
-    A class with a constant deadline never overtakes itself, so joining a ring costs nothing.
-    """
-
-    times: Floats  # by source: random times, drawn ahead in bulk
-    allowances: Floats  # by class: the initial lead times that go with its arrivals
-    unused: Integers  # by source: how many of its times are left
-    clock: Floats
-    next_event: Floats  # the stations' completions, then the classes' arrivals
-    customers: Floats  # by place, visit and field; the places number a power of two
-    head: Integers  # by visit
-    length: Integers
-    front: Floats  # the deadline at the head, or infinity
-    serving: Integers  # by station: the visit whose head is in service
-    present: Integers
-    counts: Integers  # by group
-    tally: Floats
-    queue_area: Floats  # by station: times of leaving, less times of joining
-    soonest: NDArray[np.int64]  # a tournament tree of ``next_event``; empty if a scan is quicker
-    winner: Integers  # by node of that tree
-    load: Floats  # by station: the guide's value
-    tails: Floats  # by class and bin: departures, by their time in the network
-    roster: Integers  # ``visits``, in some order within each station
-    seat: Integers  # by visit: its place in the roster
-    occupied: Integers  # by station: where its visits with no customer start in the roster
+    path: Records  # just one
+    customers: Records
+    work: Floats  # by customer and stop: the service that it needed when last out of service
+    stations: Records
+    queues: Records  # by station, a heap of claims
+    last_in_line: NDArray[np.int64]  # by visit: the end of the line that grows, or NOBODY
+    servers: Records  # the claim that each serves; an idle one's deadline is infinite
+    rankings: NDArray[np.uint32]  # for each station, a tournament of its servers
+    calendar: Records  # a tournament of the servers' completions, then the classes' arrivals
+    surplus: NDArray[np.int64]  # by group: its count, less the target
+    cuts: Records
+    holders: NDArray[np.int64]  # by level: the customers who hold it
 
 
-def compiled(function: Callable[P, R]) -> Callable[P, R]:
-    """Compile a function with Numba, free of the interpreter's lock. It may not allocate.
+class Results(NamedTuple):
+    """What a replication has measured."""
 
-    Counting references to the arrays would cost a call as much as twenty events.
-    """
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
-    try:
-        return cast("Callable[P, R]", njit(cache=True, **options)(function))
-    except RuntimeError:  # there is nowhere to write the cache
-        return cast("Callable[P, R]", njit(**options)(function))
+    tallies: Records  # by class, weighted
+    tails: Floats  # by class and bin: weighted departures, by their time in the network
+    late_blocks: Records  # by class: sightings of a late customer on the main path
+    sightings: Records  # by term, near zero: the cuts', the visits' as blockers, the journeys'

@@ -1,20 +1,42 @@
-"""Measure the long run: choose a method, then run in rounds until the answer is precise."""
+"""Measure late fractions: choose a method, then run in rounds until the answer is precise."""
 
+import math
 from collections.abc import Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from symedf.simulation.effort import Effort
 from symedf.simulation.estimates import Estimates, estimate
-from symedf.simulation.long_run import Explorer, Setup, stretch
+from symedf.simulation.explorer import Explorer, Setup, stretch
+from symedf.simulation.guide import Way
 from symedf.simulation.rarities import LONG_JOBS, Rare
-from symedf.simulation.splitting import UNSPLIT
 from symedf.simulation.thresholds import place_thresholds
+from symedf.simulation.verdicts import Status, Verdict, judge
 
-_FIRST_ROUND, _LONGEST_ROUND = 50_000, 4_000_000  # events per replication
+_FIRST_ROUND = 50_000  # events per replication
+_LONGEST_ROUND = 4_000_000
 _TRIAL = 40  # settling times of each replication, in which plain simulation must show promise
+
+
+class Standing(NamedTuple):
+    """Where a campaign stands."""
+
+    found: Estimates
+    verdicts: list[Verdict]
+    watched: int  # the class that has to be precise
+    missing_jobs: list[int]  # classes of long jobs, of which too few have come to show their effect
+    drift: float  # the slowest beat of the periodic flows, as a share of a replication so far
+
+    def width(self) -> float:
+        """How far the watched class's interval reaches from its estimate, as a share of that."""
+        verdict = self.verdicts[self.watched]
+        if verdict.status is not Status.RESOLVED:
+            return math.inf
+        late = float(self.found.late[self.watched])
+        return max(verdict.high / late, late / verdict.low) - 1
 
 
 @dataclass
@@ -23,6 +45,7 @@ class Campaign:
 
     ``aim`` is the class that has to be precise, or None for the one that is late most often.
     It is not complete until the run has been long enough to have seen what is ``rare``.
+    ``ways`` and ``floors`` are what ``judge`` holds the estimates against.
     """
 
     setup: Setup
@@ -30,6 +53,8 @@ class Campaign:
     precision: float
     aim: int | None
     rare: Rare
+    ways: Sequence[Way]
+    floors: Sequence[float]
     method: str = "plain"
     events: int = 0
     explorers: list[Explorer] = field(default_factory=list)
@@ -37,59 +62,55 @@ class Campaign:
     def measure(self, method: str) -> str:
         """Run, and say why it stopped. After Ctrl-C it holds the last complete round."""
         replications = self.effort.replications
+        budget = self.effort.budget
         plain, pilot, split = np.random.SeedSequence(self.effort.seed).spawn(3)
         self.explorers = [Explorer.start(self.setup, s) for s in plain.spawn(replications)]
         try:
             if method == "auto":
-                trial = min(_TRIAL * self.setup.settling * replications, self.effort.budget // 10)
-                self._rounds(trial)
-                found = estimate(self.explorers)
-                method = "plain" if found.is_resolved(self.watched(found)) else "splitting"
+                self._rounds(min(_TRIAL * self.setup.settling * replications, budget // 10))
+                method = "plain" if self.standing().width() < math.inf else "splitting"
             if method == "splitting":
-                levels = place_thresholds(self.setup, pilot, self.effort.budget // 8, self._advance)
-                if len(levels):
-                    self.method, seeds = method, split.spawn(replications)
-                    self.explorers = [Explorer.start(self.setup, s, levels) for s in seeds]
-            return "complete" if self._rounds(self.effort.budget) else "budget"
+                thresholds = place_thresholds(self.setup, pilot, budget // 8, self._pilot)
+                if len(thresholds):
+                    seeds = split.spawn(replications)
+                    self.explorers = [Explorer.start(self.setup, s, thresholds) for s in seeds]
+                    self.method = method
+            return "complete" if self._rounds(budget) else "budget"
         except KeyboardInterrupt:
             return "interrupted"
 
-    def unseen(self, found: Estimates) -> list[int]:
-        """The classes of long jobs that have had too few departures to show their effect."""
-        return [k for k in self.rare.long_jobs if found.departures[k] < LONG_JOBS]
-
-    def drift(self, found: Estimates) -> float:
-        """The slowest beat of the periodic flows, as a share of a replication's time so far."""
+    def standing(self) -> Standing:
+        """What the replications say so far."""
+        found = estimate(self.explorers)
+        verdicts = judge(self.setup, self.explorers, found, self.ways, self.floors)
+        worst = int(np.argmax([verdict.suspected for verdict in verdicts]))
         departures = float(found.departures.sum()) / len(self.explorers)
-        return self.rare.beat / max(departures, 1)
+        return Standing(
+            found=found,
+            verdicts=verdicts,
+            watched=worst if self.aim is None else self.aim,
+            missing_jobs=[k for k in self.rare.long_jobs if found.departures[k] < LONG_JOBS],
+            drift=self.rare.beat / max(departures, 1),
+        )
 
     def unsplit(self) -> float:
         """The share of the events in which a family of clones had outgrown its allowance."""
-        count = sum(int(each.trail.marks[UNSPLIT]) for each in self.explorers)
+        count = sum(int(each.trail.progress[0]["unsplit_events"]) for each in self.explorers)
         return count / max(1, sum(each.run.events for each in self.explorers))
 
-    def watched(self, found: Estimates) -> int:
-        """The class that has to be precise."""
-        return int(np.argmax(found.late)) if self.aim is None else self.aim
-
-    def _report(self, factor: float) -> None:
+    def _report(self, width: float) -> None:
         """The interval narrows as the root of the events, unless the budget ends first."""
-        precise = (np.log1p(self.precision) / max(np.log(factor), 1e-9)) ** 2
+        precise = (math.log1p(self.precision) / max(math.log1p(width), 1e-9)) ** 2
         done = max(self.events / self.effort.budget, min(precise, 1))
         self.effort.progress(int(100 * done), self.events)
 
     def _rounds(self, until: int) -> bool:
         """Whether the answer became precise before the events reached ``until``."""
         while True:
-            found = estimate(self.explorers)
-            k = self.watched(found)
-            self._report(found.factor[k] if found.is_resolved(k) else np.inf)
-            is_long = self.events >= self.effort.least and not self.unseen(found)
-            if (
-                is_long
-                and found.is_precise(k, self.precision)
-                and self.drift(found) <= self.precision
-            ):
+            standing = self.standing()
+            self._report(standing.width())
+            is_long = self.events >= self.effort.least and not standing.missing_jobs
+            if is_long and max(standing.width(), standing.drift) <= self.precision:
                 return True
             wanted = max(_FIRST_ROUND, 2 * self.setup.warm_up, self.explorers[0].run.events // 4)
             length = min(wanted, _LONGEST_ROUND, (until - self.events) // len(self.explorers))
@@ -97,20 +118,21 @@ class Campaign:
                 return False
             self.explorers = self._advance(self.explorers, length)
 
-    def _advance(self, explorers: Sequence[Explorer], events: int) -> list[Explorer]:
-        """In stretches, so that Ctrl-C need not wait long."""
+    def _pilot(self, pilots: Sequence[Explorer], events: int) -> list[Explorer]:
+        """Advance pilot runs in stretches, so that Ctrl-C need not wait long."""
         for done in range(0, events, _LONGEST_ROUND):
-            length = min(_LONGEST_ROUND, events - done)
-            futures: list[Future[Explorer]] = []
-            try:
-                futures += (
-                    self.effort.executor.submit(stretch, each, length) for each in explorers
-                )
-                explorers = [future.result() for future in futures]
-            finally:
-                for future in futures:
-                    future.cancel()
-            self.events += length * len(explorers)
-            if explorers[0].trail.probes.size > 1:  # a pilot run
-                self._report(np.inf)
-        return list(explorers)
+            pilots = self._advance(pilots, min(_LONGEST_ROUND, events - done))
+            self._report(math.inf)
+        return list(pilots)
+
+    def _advance(self, explorers: Sequence[Explorer], events: int) -> list[Explorer]:
+        futures: list[Future[Explorer]] = []
+        try:
+            for each in explorers:
+                futures.append(self.effort.executor.submit(stretch, each, events))
+            advanced = [future.result() for future in futures]
+        finally:
+            for future in futures:
+                future.cancel()
+        self.events += events * len(advanced)
+        return advanced

@@ -4,6 +4,11 @@ from collections.abc import Callable
 from concurrent.futures import Executor
 from typing import NamedTuple
 
+from symedf.model.network import Network
+
+_EVENTS = 16 * 10**8  # about two minutes of splitting on two cores, in a small network
+_SMALL = 6  # visits
+
 
 class Effort(NamedTuple):
     """All replications together run from ``least`` to ``budget`` events.
@@ -17,3 +22,12 @@ class Effort(NamedTuple):
     budget: int
     executor: Executor
     progress: Callable[[int, int], None]
+
+
+def default_budget(network: Network) -> int:
+    """The events that a measurement of late fractions may take, unless told otherwise.
+
+    In a larger network an event costs more, since there are more terms and more to clone.
+    """
+    visits = sum(map(len, network.routes))
+    return int(_EVENTS / max(1, visits / _SMALL) ** 0.5)

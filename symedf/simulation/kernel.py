@@ -8,331 +8,289 @@ Times are whole numbers of ticks, held in doubles. The clock restarts from zero 
 round, so ties and lateness are decided exactly.
 """
 
-from typing import Any
-
 import numpy as np
 
-from symedf.simulation.arrays import (
-    DEADLINE,
-    DEPARTED,
-    ENTERED,
-    EPOCH,
-    FIELDS,
-    LATE,
-    LOCAL_TIME,
-    NOW,
-    REMAINING,
-    SOJOURN,
-    TICKET,
-    TICKETS,
-    Plan,
-    State,
-    compiled,
-)
+from symedf.simulation import levels, queues
+from symedf.simulation.arrays import NOBODY, Plan, Record, Results, State
+from symedf.simulation.calendar import next_entry, schedule, time_of
+from symedf.simulation.compiling import compiled, inlined, subroutine
+from symedf.simulation.draws import Dice, draw_allowance, draw_time, whole_ticks
 
 LAST_TICK = 2.0**52
-_NEVER = 2**63 - 1
+
 # Why the loop returned.
-FINISHED, FULL, SAMPLE, PAUSED, CLOCK_OUT = range(5)
-
-# Numba compiles the loop anew for None in place of either, so what is not needed costs nothing.
-Band = tuple[float, float, float] | None
-"""Under a guide: the weight of a departure, and the least and largest value before a pause."""
-Wide = bool | None
-"""Whether the network is large enough for a tree of events and rosters of visits."""
+FINISHED = 0
+FULL = 1  # the customers or a queue need more room
+SAMPLE = 2  # a profile is due
+RISEN = 3  # the guide has reached the next threshold, in the middle of an entry
+FALLEN = 4  # the path's level has fallen
 
 
-@compiled
-def refill(plan: Plan, state: State, rng: np.random.Generator, source: int) -> None:
-    """Draw afresh for a source. A random time is rounded up, so is never 0."""
-    times, mean, scv = state.times[source], plan.mean[source], plan.scv[source]
-    state.unused[source] = len(times)
-    if scv == 0.0:
-        times.fill(mean)
-    elif scv == 1.0:
-        for n in range(len(times)):
-            times[n] = np.floor(mean * rng.standard_exponential()) + 1.0
+@inlined
+def schedule_arrival(plan: Plan, state: State, dice: Dice, k: int) -> None:
+    """Draw when the next customer of class ``k`` comes."""
+    gap = whole_ticks(draw_time(dice, plan.classes[k], 0.0))
+    schedule(state.calendar, len(state.servers) + k, state.path[0].now + gap)
+
+
+@inlined
+def _arrive(plan: Plan, state: State, dice: Dice, k: int) -> None:
+    """A customer of class ``k`` begins to enter the network."""
+    path = state.path[0]
+    if path.free == NOBODY:
+        path.entering = path.used
+        path.used += 1
     else:
-        for n in range(len(times)):
-            times[n] = np.floor(mean * scv * rng.standard_gamma(1.0 / scv)) + 1.0
-    if source < len(plan.first_visit):
-        pieces = plan.pieces[plan.first_piece[source] : plan.first_piece[source + 1]]
-        allowances = state.allowances[source]
-        allowances.fill(pieces[0, 1])
-        if len(pieces) > 1 or pieces[0, 2] > pieces[0, 1]:
-            for n in range(len(times)):
-                piece, chance = 0, rng.random()
-                while piece < len(pieces) - 1 and pieces[piece, 0] <= chance:
-                    piece += 1
-                low, high = pieces[piece, 1], pieces[piece, 2]
-                allowances[n] = low + np.ceil((high - low) * rng.random())
+        path.entering = path.free
+        path.free = state.customers[path.free].next
+    path.tickets += 1
+    path.foreseen = 0.0
+    customer = state.customers[path.entering]
+    customer.allowance = draw_allowance(dice.rng, plan.pieces, plan.classes[k])
+    customer.deadline = path.now + customer.allowance
+    customer.entered = path.now
+    customer.ticket = path.tickets
+    customer.owner = k
+    customer.visit = plan.classes[k].first_visit
+    customer.stop = 0
+    customer.is_present = True
+    customer.level = 0
+    customer.peak = -np.inf
 
 
-@compiled
-def rank_events(plan: Plan, state: State) -> None:
-    """Build the tree and the rosters afresh. Of simultaneous events, the lower number wins."""
-    for j in range(len(state.occupied)):
-        state.occupied[j], last = plan.visits_from[j], plan.visits_from[j + 1]
-        for visit in plan.visits[plan.visits_from[j] : plan.visits_from[j + 1]]:
-            state.seat[visit] = state.occupied[j] if state.length[visit] else last - 1
-            state.roster[state.seat[visit]] = visit
-            state.occupied[j] += state.length[visit] > 0
-            last = np.uint32(last - (state.length[visit] == 0))
-    soonest, winner, leaves = state.soonest, state.winner, len(state.soonest) // 2
-    keys = state.next_event.view(np.int64)
-    for node in range(2 * leaves - 1, 0, -1):
-        if node >= leaves:
-            soonest[node] = keys[node - leaves] if node - leaves < len(keys) else _NEVER
-            winner[node] = node - leaves
-        else:
-            child = 2 * node + (soonest[2 * node + 1] < soonest[2 * node])
-            soonest[node], winner[node] = soonest[child], winner[child]
+@inlined
+def _draw_services(plan: Plan, state: State, results: Results, dice: Dice, block: int) -> bool:
+    """Draw the entering customer's service times. Return whether it got to the end of its route.
+
+    It stops at a time that would carry the guide through the next threshold, and keeps only the
+    fact that the time is that long. Each clone then draws it afresh.
+    """
+    path = state.path[0]
+    customer = state.customers[path.entering]
+    owner = plan.classes[customer.owner]
+    while customer.visit <= owner.last_visit:
+        time = draw_time(dice, plan.visits[customer.visit], path.known)
+        work = whole_ticks(time)
+        if plan.guided:
+            enough = levels.amount_to_rise(plan, state, customer)
+            if time >= enough:
+                path.known = max(path.known, enough)
+                return False
+            path.known = 0.0
+            levels.add_work(plan, state, results, customer, work, block)
+        state.work[path.entering, customer.stop] = work
+        customer.visit += 1
+        customer.stop += 1
+    customer.visit = owner.first_visit
+    customer.stop = 0
+    return True
 
 
-@compiled
-def _rebase(state: State) -> None:
+@inlined
+def _count(state: State, visit: Record, change: int) -> None:
+    """Keep the counts up as a customer joins a station, or leaves it."""
+    path = state.path[0]
+    station = state.stations[visit.station]
+    station.present += change
+    station.area -= change * path.now
+    path.mismatches += state.surplus[visit.group] == 0
+    state.surplus[visit.group] += change
+    path.mismatches -= state.surplus[visit.group] == 0
+
+
+@inlined
+def _start_service(state: State, station: Record, server: int, who: int) -> None:
+    """A server takes up a customer."""
+    customer = state.customers[who]
+    queues.write_claim(state.servers[server], customer, who)
+    queues.rerank(state.rankings, state.servers, station, server)
+    schedule(state.calendar, server, state.path[0].now + state.work[who, customer.stop])
+    levels.count_in_service(state, station, customer, 1.0)
+
+
+@inlined
+def _can_preempt(plan: Plan, state: State, server: int, deadline: float) -> bool:
+    """Whether a customer with this deadline displaces the one that a server has."""
+    if not plan.preemptive or deadline >= state.servers[server].deadline:
+        return False
+    return bool(time_of(state.calendar, server) > state.path[0].now)
+
+
+@inlined
+def _interrupt(state: State, station: Record, server: int) -> int:
+    """Stop a service, keep what is left of it, and return its customer."""
+    who: int = state.servers[server].customer
+    customer = state.customers[who]
+    state.work[who, customer.stop] = time_of(state.calendar, server) - state.path[0].now
+    levels.count_in_service(state, station, customer, -1.0)
+    return who
+
+
+@inlined
+def _join(plan: Plan, state: State, who: int) -> bool:
+    """A customer reaches the station of its visit. Return whether that queue is now full."""
+    customer = state.customers[who]
+    visit = plan.visits[customer.visit]
+    station = state.stations[visit.station]
+    _count(state, visit, 1)
+    server = queues.weakest_server(state.rankings, station)
+    is_idle = station.present <= station.servers
+    starts = is_idle or _can_preempt(plan, state, server, customer.deadline)
+    if not is_idle:
+        waits = _interrupt(state, station, server) if starts else who
+        queues.enqueue(state, visit.station, waits)
+    if starts:
+        _start_service(state, station, server, who)
+    return bool(station.lines == state.queues.shape[1])
+
+
+@subroutine
+def _preempt_overdue(plan: Plan, state: State, j: int) -> None:
+    """In a pool, someone may have waited only because the weakest server was about to finish."""
+    station = state.stations[j]
+    while station.lines:
+        server = queues.weakest_server(state.rankings, station)
+        if not _can_preempt(plan, state, server, state.queues[j, 0].deadline):
+            break
+        who = queues.dequeue(state, j)
+        queues.enqueue(state, j, _interrupt(state, station, server))
+        _start_service(state, station, server, who)
+
+
+@inlined
+def _complete(plan: Plan, state: State, server: int) -> int:
+    """A service ends, and the server turns to whoever is next. Return the customer served."""
+    who: int = state.servers[server].customer
+    customer = state.customers[who]
+    visit = plan.visits[customer.visit]
+    station = state.stations[visit.station]
+    _count(state, visit, -1)
+    levels.count_in_service(state, station, customer, -1.0)
+    if station.lines:
+        next_in_line = queues.dequeue(state, visit.station)
+        _start_service(state, station, server, next_in_line)
+        if plan.guided:
+            levels.hand_on_level(plan, state, customer, next_in_line)
+        if station.servers > 1:
+            _preempt_overdue(plan, state, visit.station)
+    else:
+        state.servers[server].deadline = np.inf
+        queues.rerank(state.rankings, state.servers, station, server)
+        schedule(state.calendar, server, np.inf)
+    return who
+
+
+@inlined
+def _depart(
+    plan: Plan, state: State, results: Results, who: int, weight: float, block: int
+) -> None:
+    """A customer leaves the network, and is counted."""
+    path = state.path[0]
+    customer = state.customers[who]
+    k = customer.owner
+    sojourn = path.now - customer.entered
+    tally = results.tallies[k]
+    tally.departed += weight
+    tally.sojourn += weight * sojourn
+    if path.now > customer.deadline:
+        tally.late += weight
+        if not path.birth:
+            levels.note_sighting(results.late_blocks[k], block)
+    last_bin = results.tails.shape[1] - 1.0
+    results.tails[k, np.uint32(min(sojourn * plan.classes[k].bins_per_tick, last_bin))] += weight
+    customer.is_present = False
+    customer.next = path.free
+    path.free = who
+
+
+@subroutine
+def _restart_clock(state: State) -> None:
     """Count time from this instant."""
-    now, places = state.clock[NOW], state.customers.shape[0]
-    state.clock[EPOCH] += now
-    state.clock[NOW] = 0.0
-    for n in range(len(state.next_event)):
-        state.next_event[n] -= now
-    for j in range(len(state.present)):
-        state.queue_area[j] += state.present[j] * now
-    for visit in range(len(state.head)):
-        state.front[visit] -= now
-        for rank in range(state.length[visit]):
-            place = (np.int64(state.head[visit]) + rank) % places
-            state.customers[place, visit, DEADLINE] -= now
-            state.customers[place, visit, ENTERED] -= now
+    path = state.path[0]
+    now = path.now
+    path.epoch += now
+    path.now = 0.0
+    for n in range(len(state.calendar)):
+        state.calendar[n].time -= now
+    for n in range(path.used):
+        state.customers[n].deadline -= now
+        state.customers[n].entered -= now
+    for n in range(len(state.servers)):
+        state.servers[n].deadline -= now
+    for n in range(len(state.cuts)):
+        state.cuts[n].since -= now
+    for j in range(len(state.stations)):
+        station = state.stations[j]
+        station.area += station.present * now
+        for place in range(station.lines):
+            state.queues[j, place].deadline -= now
+
+
+@inlined
+def _profile_comes_first(path: Record, time: float, interval: float) -> bool:
+    """Spend the time until the next event at the target state, or until a profile is due."""
+    if path.local_time + (time - path.now) < interval:
+        path.local_time += time - path.now
+        return False
+    path.now = min(time, path.now + (interval - path.local_time))
+    path.local_time = 0.0
+    return True
 
 
 @compiled
 def advance(
     plan: Plan,
     state: State,
-    rng: np.random.Generator,
+    results: Results,
+    dice: Dice,
     events: int,
     sampling: bool,
-    band: Band,
-    wide: Wide,
+    weight: float,
+    block: int,
 ) -> tuple[int, int]:
     """Run up to ``events`` arrivals and completions. Return how many ran, and why it stopped.
 
-    It pauses now and then, and always as soon as the guide leaves the ``band``.
+    It stops for profiles only if ``sampling``. Departures count with this ``weight``, and sightings
+    belong to this ``block``.
     """
-    done, reason, first, second = _run_events(plan, state, events, sampling, band, wide)
-    for source in (first, second):
-        if not state.unused[source]:
-            refill(plan, state, rng, source)
-    if reason == CLOCK_OUT:
-        _rebase(state)
-        rank_events(plan, state)
-    return done, reason
+    path = state.path[0]
+    done = 0
+    while done < events:
+        if path.entering == NOBODY:
+            entry = next_entry(state.calendar)
+            is_at_target = sampling and not path.mismatches
+            if is_at_target and _profile_comes_first(path, entry.time, plan.interval):
+                return done, SAMPLE
+            path.now = entry.time
+            if path.now > LAST_TICK:
+                _restart_clock(state)
+            event = entry.event
+            if event >= len(state.servers):
+                _arrive(plan, state, dice, event - len(state.servers))
 
-
-@compiled
-def run(
-    plan: Plan,
-    state: State,
-    rng: np.random.Generator,
-    events: int,
-    sampling: bool,
-    band: Band,
-    wide: Wide,
-) -> tuple[int, int]:
-    """``advance``, through its pauses."""
-    done, reason = 0, PAUSED
-    while reason in (PAUSED, CLOCK_OUT):
-        more, reason = advance(plan, state, rng, events - done, sampling, band, wide)
-        done += more
-    return done, reason
-
-
-@compiled
-def _run_events(
-    plan: Plan, state: State, events: int, sampling: bool, band: Band, wide: Wide
-) -> tuple[int, int, int, int]:
-    """The hot loop. It calls nothing: passing an array costs as much as an event does.
-
-    Which customer or event comes next is unpredictable, so it is worked out by arithmetic. It also
-    returns the two sources that the last event may have used up.
-    """
-    first_visit, station, owner, is_last, visits_from = plan[4:9]
-    group, target, interval, preemptive, _, gain, bin_scale = plan[10:]
-    times, allowances, unused, clock, next_event, customers, head, length, front = state[:9]
-    serving, present, counts, tally, queue_area, soonest, winner, load, tails = state[9:18]
-    roster, seat, occupied = state[18:]
-    guided, weight, lower, upper = band is not None, 1.0, -np.inf, np.inf
-    if band is not None:
-        weight, lower, upper = band
-    stations, classes, wrap = len(present), len(first_visit), np.uint32(customers.shape[0] - 1)
-    leaves, last_bin = np.uint32(len(soonest) // 2), tails.shape[1] - 1.0
-    now, local_time, tickets = clock[NOW], clock[LOCAL_TIME], clock[TICKETS]
-    mismatches, high = 0, 0  # high counts the stations whose load is not below ``lower``
-    for g in range(len(target) - 1 if sampling else 0):
-        mismatches += counts[g] != target[g]
-    for n in range(stations if guided else 0):
-        high += load[n] >= lower
-
-    keys = next_event.view(np.int64)  # times are never negative, so their bits are in their order
-    done, reason, event = 0, FINISHED, 0
-    j = opening = source = np.uint32(0)
-    while True:
-        if wide is not None:  # the last event changed its own time, and perhaps a station's
-            for leaf in (np.uint32(event), j):
-                node, leader, key = np.uint64(leaves + leaf), leaf, keys[leaf]
-                if soonest[node] == key:
-                    continue
-                soonest[node] = key
-                while node > np.uint64(1):
-                    other = node ^ np.uint64(1)
-                    loses = soonest[other] - np.int64(node & np.uint64(1)) < key
-                    leader ^= (leader ^ winner[other]) & np.uint32(-np.int64(loses))
-                    key = min(key, soonest[other])
-                    node >>= np.uint64(1)
-                    soonest[node], winner[node] = key, leader
-            event = np.int64(winner[1])  # type: ignore[assignment]
-            when = next_event[np.uint32(event)]
+        if path.entering != NOBODY:
+            if not _draw_services(plan, state, results, dice, block):
+                return done, RISEN
+            who = np.uint32(path.entering)
+            customer = state.customers[who]
+            path.entering = NOBODY
+            schedule_arrival(plan, state, dice, customer.owner)
+            if plan.guided:
+                levels.take_level(plan, state, customer)
+            done += 1
         else:
-            when, event = next_event[0], 0
-            for n in range(1, stations + classes):
-                event = max(event, n * int(next_event[n] < when))
-                when = min(when, next_event[n])
-        if done == events or reason != FINISHED:
-            break
-        if sampling and mismatches == 0:
-            if local_time + (when - now) >= interval:
-                now, local_time, reason = min(when, now + (interval - local_time)), 0.0, SAMPLE
-                break
-            local_time += when - now
-        now = when
-        if now > LAST_TICK:
-            reason = CLOCK_OUT
-            break
-        done += 1
-
-        if event >= stations:  # an arrival to the network
-            k = opening = np.uint32(event - stations)
-            unused[k] -= 1
-            next_event[event] = now + times[k, unused[k]]
-            deadline = now + allowances[k, unused[k]]
-            reason = reason if unused[k] else PAUSED
-            tickets += 1.0
-            ticket, visit, entered = tickets, first_visit[k], now
-            stop, more = visit, guided
-            while more:
-                before = load[station[stop]]
-                load[station[stop]] = after = before + gain[stop]
-                high += (before < lower) & (after >= lower)
-                reason = reason if after < upper else PAUSED
-                more, stop = not is_last[stop], np.uint32(stop + 1)
-        else:  # a completion of service
-            j = np.uint32(event)
-            visit = serving[j]
-            place = head[visit]
-            deadline, ticket = customers[place, visit, DEADLINE], customers[place, visit, TICKET]
-            entered = customers[place, visit, ENTERED]
-            length[visit] -= 1
-            place = np.uint32((place + 1) & wrap)
-            if wide is not None:  # an empty ring starts over, which keeps the rings in the cache
-                place = np.uint32(place * (length[visit] > 0))
-            head[visit] = place
-            following = customers[place, visit, DEADLINE]
-            front[visit] = following if length[visit] else np.inf
-            queue_area[j] += now
-            present[j] -= 1
-            g = group[visit]
-            mismatches += (counts[g] == target[g]) - (counts[g] - 1 == target[g])
-            counts[g] -= 1
-            if guided:
-                high -= (load[j] >= lower) & (load[j] - gain[visit] < lower)
-                load[j] -= gain[visit]
-                reason = reason if high else PAUSED
-
-            end = visits_from[j + 1]
-            if wide is not None:  # a station's roster starts with the visits that have customers
-                was, is_left = seat[visit], length[visit] == 0
-                occupied[j] = end = np.uint32(occupied[j] - is_left)
-                to = np.uint32(was + is_left * (end - np.int64(was)))
-                moved = roster[to]
-                roster[was], seat[moved] = moved, was
-                roster[to], seat[visit] = visit, to
-            best: Any = np.int64(visits_from[j])
-            earliest, tied = np.inf, False
-            for n in range(visits_from[j], end):
-                due = front[roster[n]]
-                best = max(best, n * int(due < earliest))
-                tied |= (due == earliest) & (due < np.inf)
-                earliest = min(earliest, due)
-            if tied:
-                oldest = np.inf
-                for n in range(visits_from[j], end):
-                    rival = customers[head[roster[n]], roster[n], TICKET]
-                    if front[roster[n]] == earliest and rival < oldest:
-                        best, oldest = n, rival
-            serving[j] = chosen = roster[np.uint32(best)]
-            work = customers[head[chosen], chosen, REMAINING]
-            if guided:
-                opening, fresh = np.uint32(classes + chosen), (work < 0.0) & (present[j] > 0)
-                work = max(work, times[opening, np.uint32(unused[opening] - 1)] * fresh)
-                unused[opening] -= fresh
-                reason = reason if unused[opening] else PAUSED
-            next_event[j] = now + work if present[j] else np.inf
-
-            if is_last[visit]:
-                k = owner[visit]
-                tally[k, DEPARTED] += weight
-                tally[k, LATE] += weight * (now > deadline)
-                tally[k, SOJOURN] += weight * (now - entered)
-                if last_bin > 0.0:
-                    tails[k, np.uint32(min((now - entered) * bin_scale[k], last_bin))] += weight
+            who = _complete(plan, state, event)  # type: ignore[assignment]
+            customer = state.customers[who]
+            done += 1
+            if customer.visit == plan.classes[customer.owner].last_visit:
+                _depart(plan, state, results, who, weight, block)  # type: ignore[arg-type]
+                if plan.guided and levels.give_up_level(state, customer):
+                    return done, FALLEN
                 continue
-            visit = np.uint32(visit + 1)
+            customer.visit += 1
+            customer.stop += 1
 
-        # The customer joins the station of this visit.
-        j, source = station[visit], np.uint32(classes + visit)
-        queue_area[j] -= now
-        present[j] += 1
-        g = group[visit]
-        mismatches += (counts[g] == target[g]) - (counts[g] + 1 == target[g])
-        counts[g] += 1
-
-        current = serving[j]
-        starts = present[j] == 1
-        if preemptive and (not starts) & (deadline < front[current]) & (next_event[j] > now):
-            customers[head[current], current, REMAINING] = next_event[j] - now
-            starts = True
-        work = times[source, np.uint32(unused[source] - 1)]
-        unused[source] -= starts | (not guided)  # a clone must not inherit the services to come
-        reason = reason if unused[source] else PAUSED
-        rank, first = np.int64(length[visit]), int((current == visit) & (not starts))
-        while True:
-            before, place = (head[visit] + rank - 1) & wrap, (head[visit] + rank) & wrap
-            ahead = customers[before, visit, DEADLINE]
-            older = customers[before, visit, TICKET] < ticket
-            if (rank <= first) | (ahead < deadline) | ((ahead == deadline) & older):
-                break
-            for field in range(FIELDS):
-                customers[place, visit, field] = customers[before, visit, field]
-            rank -= 1
-        customers[place, visit, DEADLINE] = deadline
-        customers[place, visit, TICKET] = ticket
-        customers[place, visit, REMAINING] = -1.0 if guided else work
-        customers[place, visit, ENTERED] = entered
-        front[visit] = customers[head[visit], visit, DEADLINE]
-        serving[j] = visit if starts else current
-        next_event[j] = now + work if starts else next_event[j]
-        if wide is not None:
-            was, is_new = seat[visit], length[visit] == 0
-            to = np.uint32(was + is_new * (occupied[j] - np.int64(was)))
-            moved = roster[to]
-            roster[was], seat[moved] = moved, was
-            roster[to], seat[visit] = visit, to
-            occupied[j] += is_new
-        length[visit] += 1
-        if length[visit] > wrap:
-            reason = FULL
-
-    clock[NOW], clock[LOCAL_TIME], clock[TICKETS] = now, local_time, tickets
-    return done, reason, np.int64(opening), np.int64(source)  # type: ignore[return-value]
+        is_full = _join(plan, state, who)  # type: ignore[arg-type]
+        if is_full or path.used == len(state.customers):
+            return done, FULL
+    return done, FINISHED

@@ -30,7 +30,8 @@ def settling_events(network: Network) -> int:
 
     A workload whose variance grows at rate v relaxes in a time of about v / (1 - rho)**2.
     """
-    variances, event_rate = [Fraction(0)] * len(network.stations), Fraction(0)
+    variances = [Fraction(0)] * len(network.stations)
+    event_rate = Fraction(0)
     for c, route, rates in zip(network.classes, network.routes, weights_of(network)):
         event_rate += rates[0] + sum(rates)
         for j, rate, mu, scv in zip(route, rates, c.service_rate or (), c.service_scv):

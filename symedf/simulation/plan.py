@@ -1,75 +1,144 @@
-"""Turn a network into the kernel's arrays."""
+"""Turn a network, and perhaps a guide, into the kernel's records."""
 
 import math
 from collections.abc import Sequence
 from fractions import Fraction
-from itertools import accumulate
 
 import numpy as np
 
 from symedf.model.network import Network
 from symedf.model.weights import deadlines_of
-from symedf.simulation.arrays import Integers, Plan
-from symedf.simulation.ticks import choose_tick, source_times
+from symedf.simulation.arrays import CLASS, CUT, PIECE, STATION, VISIT, Plan, Records
+from symedf.simulation.guide import Backlog, Blocker, Guide, Journey, Term
+from symedf.simulation.ticks import choose_tick
+
+_NO_TARGET = -1  # a count that is never met
 
 
-def _integers(values: object) -> Integers:
-    return np.array(values, dtype=np.uint32)
+def _classes_and_pieces(network: Network, tick: Fraction) -> tuple[Records, Records]:
+    classes = np.zeros(len(network.classes), CLASS)
+    pieces: list[tuple[float, float, float]] = []
+    visits = 0
+    for row, c, deadline in zip(classes, network.classes, deadlines_of(network)):
+        assert c.rate
+        gap = 1 / c.rate / tick
+        row["mean"] = float(gap if c.arrival_scv else math.ceil(gap))
+        row["scv"] = float(c.arrival_scv)
+        row["first_visit"] = visits
+        visits += len(c.route)
+        row["last_visit"] = visits - 1
+        row["first_piece"] = len(pieces)
+        cumulative = Fraction(0)
+        for piece in deadline.pieces:
+            cumulative += piece.probability
+            low = math.ceil(piece.low / tick)
+            high = math.ceil(piece.high / tick)
+            pieces.append((float(cumulative), float(low), float(high)))
+        row["last_piece"] = len(pieces) - 1
+    return classes, np.array(pieces, PIECE)
+
+
+def _visits(network: Network, tick: Fraction) -> Records:
+    visits = np.zeros(sum(map(len, network.routes)), VISIT)
+    rows = iter(visits)
+    for c, route in zip(network.classes, network.routes):
+        for j, rate, scv in zip(route, c.service_rate or (), c.service_scv):
+            row = next(rows)
+            service = 1 / rate / tick
+            row["mean"] = float(service if scv else math.floor(service))
+            row["scv"] = float(scv)
+            row["station"] = j
+    return visits
+
+
+def _groups(
+    network: Network, totals: Sequence[int | None], mix: Sequence[Sequence[int]] | None
+) -> tuple[list[int], list[int]]:
+    """Each visit's group, and each group's target. The last group is that of the free stations."""
+    targets: dict[object, int] = {}
+    keys: list[object] = []
+    for k, route in enumerate(network.routes):
+        for j in route:
+            total = totals[j]
+            if total is None:
+                keys.append(None)
+            elif mix:
+                keys.append((k, j))
+                targets[k, j] = mix[j][k]
+            else:
+                keys.append(j)
+                targets[j] = total
+    targets[None] = _NO_TARGET
+    numbers = {key: n for n, key in enumerate(targets)}
+    return [numbers[key] for key in keys], list(targets.values())
 
 
 def make_plan(
     network: Network,
-    totals: Sequence[int | None],
+    totals: Sequence[int | None] | None = None,
     mix: Sequence[Sequence[int]] | None = None,
     interval: Fraction | int = 10,
     preemptive: bool = True,
+    servers: Sequence[int] | None = None,
 ) -> Plan:
-    """The arrays for a network, in ticks. Samples are taken at ``mix``, or ``totals``.
+    """The records for a network, in ticks.
 
-    A station with None for its total is left free.
+    A profile is due after each ``interval`` spent at the ``totals`` (by station, with None for a
+    free one), or at the ``mix`` (by station and class). ``servers`` go by station, and are 1 unless
+    given.
 
     A time that is no whole number of ticks is rounded in the customer's favour: a service down, a
     period or a deadline up.
     """
-    classes, routes, deadlines = network.classes, network.routes, deadlines_of(network)
-    visits = [(k, j) for k, route in enumerate(routes) for j in route]
     tick, _ = choose_tick(network)
-    means = [
-        (math.ceil if n < len(classes) else math.floor)(length / tick)
-        if is_constant
-        else length / tick
-        for n, (length, is_constant, _) in enumerate(source_times(network))
-    ]
-    pieces = [
-        (level, math.ceil(piece.low / tick), math.ceil(piece.high / tick))
-        for deadline in deadlines
-        for level, piece in zip(accumulate(p.probability for p in deadline.pieces), deadline.pieces)
-    ]
-    targets: dict[object, int] = {}
-    for k, j in visits:
-        if (total := totals[j]) is not None:
-            row = mix and mix[j]
-            targets[(k, j) if row else j] = row[k] if row else total
-    groups = {key: n for n, key in enumerate(targets)}
+    classes, pieces = _classes_and_pieces(network, tick)
+    groups, targets = _groups(network, totals or [None] * len(network.stations), mix)
+    visits = _visits(network, tick)
+    visits["group"] = groups
+    stations = np.zeros(len(network.stations), STATION)
+    stations["servers"] = servers or 1
+    stations["first_server"] = np.cumsum(stations["servers"]) - stations["servers"]
     return Plan(
-        mean=np.array(means, dtype=float),
-        scv=np.array(
-            [c.arrival_scv for c in classes] + [x for c in classes for x in c.service_scv],
-            dtype=float,
-        ),
-        first_visit=_integers([0, *accumulate(map(len, routes[:-1]))]),
-        station=_integers([j for _, j in visits]),
-        owner=_integers([k for k, _ in visits]),
-        is_last=_integers([j == routes[k][-1] for k, j in visits]),
-        visits_from=_integers([0, *accumulate(np.bincount([j for _, j in visits]))]),
-        visits=_integers(sorted(range(len(visits)), key=lambda v: visits[v][1])),
-        first_piece=_integers([0, *accumulate(len(d.pieces) for d in deadlines)]),
-        pieces=np.array(pieces, dtype=float),
-        group=_integers([groups.get((k, j), groups.get(j, len(groups))) for k, j in visits]),
-        target=_integers([*targets.values(), 2**32 - 1]),
-        interval=float(interval / tick),
+        classes=classes,
+        pieces=pieces,
+        visits=visits,
+        stations=stations,
+        cuts=np.zeros(0, CUT),
+        targets=np.array(targets, np.int64),
+        thresholds=np.array([np.inf]),
+        guided=False,
         preemptive=bool(preemptive),
+        interval=float(interval / tick),
         tick=float(tick),
-        gain=np.zeros(0),
-        bin_scale=np.zeros(0),
     )
+
+
+def with_guide(plan: Plan, guide: Guide, tick: Fraction) -> tuple[Plan, dict[Term, int]]:
+    """The plan with a guide's terms in it, and the place of each among the sightings."""
+    backlogs = sorted(term for term in guide.terms if isinstance(term, Backlog))
+    places: dict[Term, int] = {term: n for n, term in enumerate(backlogs)}
+    cuts = np.zeros(len(backlogs), CUT)
+    cuts["allowance"] = [float(math.ceil(term.cut / tick)) for term in backlogs]
+    cuts["slope"] = [term.slope * plan.tick for term in backlogs]
+    cuts["limit"] = [term.limit for term in backlogs]
+
+    stations = plan.stations.copy()
+    cut_stations = [term.station for term in backlogs]
+    stations["first_cut"] = np.searchsorted(cut_stations, range(len(stations)), "left")
+    stations["end_cut"] = np.searchsorted(cut_stations, range(len(stations)), "right")
+
+    classes = plan.classes.copy()
+    visits = plan.visits.copy()
+    for term in guide.terms:
+        if isinstance(term, Blocker):
+            visit = int(classes["first_visit"][term.owner]) + term.stop
+            visits["blocker_slope"][visit] = term.slope * plan.tick
+            visits["blocker_allowance"][visit] = float(math.ceil(term.allowance / tick))
+            places[term] = len(cuts) + visit
+        elif isinstance(term, Journey):
+            classes["journey_slope"][term.owner] = term.slope * plan.tick
+            places[term] = len(cuts) + len(visits) + term.owner
+    guided = plan._replace(
+        classes=classes, visits=visits, stations=stations, cuts=cuts, guided=True
+    )
+    return guided, places

@@ -24,27 +24,29 @@ class Outcome(NamedTuple):
 
 def run_rounds(plan: Plan, warm_up: WarmUp, profiles: int, effort: Effort) -> Outcome:
     """Run until there are enough profiles, within the effort's events."""
-    seed, replications, least, budget, executor, progress = effort
-    seeds = np.random.SeedSequence(seed).spawn(replications)
+    replications = effort.replications
+    seeds = np.random.SeedSequence(effort.seed).spawn(replications)
     runs = [Replication.start(plan, s, warm_up) for s in seeds]
     outcome = Outcome(runs, [], 0, False)
     futures = []
     try:
-        while len(outcome.snapshots) < profiles or outcome.events < max(1, least):
-            length = min(_STRETCH, (budget - outcome.events) // replications)
+        while len(outcome.snapshots) < profiles or outcome.events < max(1, effort.least):
+            length = min(_STRETCH, (effort.budget - outcome.events) // replications)
             if not length:
                 break
             wanted = profiles - len(outcome.snapshots)
             futures = [
-                executor.submit(stretch, run, length, wanted) for run in outcome.replications
+                effort.executor.submit(stretch, run, length, wanted) for run in outcome.replications
             ]
-            runs, taken = map(list, zip(*(future.result() for future in futures)))
+            stretches = [future.result() for future in futures]
+            runs = [run for run, _ in stretches]
+            taken = [snapshots for _, snapshots in stretches]
             # Take from each replication in turn: samples from one are correlated.
             fresh = [s for rank in zip_longest(*taken) for s in rank if s is not None][:wanted]
             outcome = Outcome(
                 runs, outcome.snapshots + fresh, outcome.events + length * replications, False
             )
-            progress(len(outcome.snapshots), outcome.events)
+            effort.progress(len(outcome.snapshots), outcome.events)
     except KeyboardInterrupt:
         for future in futures:
             future.cancel()

@@ -7,157 +7,170 @@ and the thresholds are. The clone runs first, while its parent waits on a stack 
 levels.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from symedf.simulation.arrays import DEADLINE, FIELDS, LATE, Floats, Plan, State, compiled
-from symedf.simulation.kernel import FULL, Wide, advance, rank_events
+from symedf.simulation import kernel
+from symedf.simulation.arrays import Floats, Plan, Records, Results, State, record
+from symedf.simulation.compiling import compiled, inlined
+from symedf.simulation.draws import Dice
 
-# Places in a trail's marks. Bit n of SPLITS is set if the path was cloned as it left level n.
-LEVEL, BIRTH, SPLITS, DEPTH, TREE_EVENTS, BLOCK_LEFT, BLOCKS, PROBE_LEFT, UNSPLIT = range(9)
-# UNSPLIT counts the events that ran while no more clones could be made.
-MOST_LEVELS = 62
-CROWDED = -1  # the stack needs more room
-
-# A path leaves a level only this far below its threshold, so that it is not cloned at every event.
-SLACK = 0.35
+PROGRESS = record(
+    depth=np.int64,  # of the running path in the stack; the main path is at 0
+    family_events=np.int64,  # run by clones since the main path last ran
+    unsplit_events=np.int64,  # run while no more clones could be made
+    blocks=np.int64,  # that have ended
+    until_block=np.int64,  # events of the main path
+    until_look=np.int64,
+)
 
 
 class Trail(NamedTuple):
-    """What a replication keeps beside its state.
+    """What a replication keeps beside its paths.
 
     The main path's events fall into *blocks*, each long enough to forget the last. A clone's
     departures belong to the block in which it was born.
     """
 
-    thresholds: Floats  # ascending; none for plain simulation
-    block: int
-    tree_limit: int  # once the clones of one crossing have taken this many events, no more are made
-    marks: NDArray[np.int64]
-    stack: Floats  # by depth: a waiting path, packed
+    progress: Records  # just one
+    weights: Floats  # by level, up to the running path's
+    family_limit: int  # once the clones of one crossing have run this many events, no more are made
+    block_events: int
     closed: Floats  # by class: its late tally when the last block ended
     squares: Floats  # by class: the sum of the squares of each block's late tally
-    probe_gap: int  # events between the looks at the guide that a pilot run takes
-    probe_levels: Floats
-    probes: Floats  # the weight of the looks that found the guide below each level, and above all
+    look_gap: int  # mean events between the looks at the guide that a pilot run takes
+    grid: Floats  # evenly spaced values of the guide; empty unless this is a pilot run
+    looks: Floats  # the weight of those that found it below each of these, and above all
 
 
-@compiled
-def _largest(values: Floats) -> float:
-    largest = -np.inf
-    for value in values:
-        largest = max(largest, value)
-    return largest
+@inlined
+def _path_at(stack: State, depth: int) -> State:
+    return State(
+        stack.path[depth],
+        stack.customers[depth],
+        stack.work[depth],
+        stack.stations[depth],
+        stack.queues[depth],
+        stack.last_in_line[depth],
+        stack.servers[depth],
+        stack.rankings[depth],
+        stack.calendar[depth],
+        stack.surplus[depth],
+        stack.cuts[depth],
+        stack.holders[depth],
+    )
 
 
-@compiled
-def _push(state: State, trail: Trail) -> bool:
-    """Pack the path onto the stack, if there is room."""
-    row, wrap = trail.stack[trail.marks[DEPTH]], state.customers.shape[0] - 1
-    fixed = len(state.clock) + len(state.next_event) + 3 * len(state.load) + len(state.length)
-    for count in state.present:
-        fixed += FIELDS * count
-    if 2 + fixed > len(row):
-        return False
-    row[0], row[1] = trail.marks[LEVEL], trail.marks[BIRTH]
-    at = 2
-    for values in (state.clock, state.next_event, state.load):
-        for value in values:
-            row[at], at = value, at + 1
-    for counts in (state.serving, state.present, state.length):
-        for count in counts:
-            row[at], at = count, at + 1
-    for visit in range(len(state.length)):
-        for rank in range(state.length[visit]):
-            place = (np.int64(state.head[visit]) + rank) & wrap
-            for field in range(FIELDS):
-                row[at], at = state.customers[place, visit, field], at + 1
-    trail.marks[DEPTH] += 1
-    return True
+@inlined
+def _copy(source: NDArray[Any], target: NDArray[Any], count: int) -> None:
+    for n in range(count):
+        target[n] = source[n]
 
 
-@compiled
-def _pop(plan: Plan, state: State, trail: Trail) -> None:
-    """Take up the path that waited last. Times drawn ahead are not put back, so they are fresh."""
-    trail.marks[DEPTH] -= 1
-    row = trail.stack[trail.marks[DEPTH]]
-    trail.marks[LEVEL], trail.marks[BIRTH] = row[0], row[1]
-    at = 2
-    for values in (state.clock, state.next_event, state.load):
-        for n in range(len(values)):
-            values[n], at = row[at], at + 1
-    for counts in (state.serving, state.present, state.length):
-        for n in range(len(counts)):
-            counts[n], at = row[at], at + 1
-    for visit in range(len(state.length)):
-        for rank in range(state.length[visit]):
-            for field in range(FIELDS):
-                state.customers[rank, visit, field], at = row[at], at + 1
-        state.head[visit] = 0
-        state.front[visit] = state.customers[0, visit, DEADLINE] if state.length[visit] else np.inf
-    rank_events(plan, state)
+@inlined
+def _clone(plan: Plan, parent: State, clone: State, dice: Dice) -> None:
+    """Copy a path. Poisson arrivals have no memory, so the clone draws its own."""
+    path = parent.path[0]
+    _copy(parent.path, clone.path, 1)
+    _copy(parent.customers, clone.customers, path.used)
+    for who in range(path.used):
+        for stop in range(parent.work.shape[1]):
+            clone.work[who, stop] = parent.work[who, stop]
+    _copy(parent.stations, clone.stations, len(parent.stations))
+    for j in range(len(parent.stations)):
+        _copy(parent.queues[j], clone.queues[j], parent.stations[j].lines)
+    _copy(parent.last_in_line, clone.last_in_line, len(parent.last_in_line))
+    _copy(parent.servers, clone.servers, len(parent.servers))
+    _copy(parent.rankings, clone.rankings, len(parent.rankings))
+    _copy(parent.calendar, clone.calendar, len(parent.calendar))
+    _copy(parent.cuts, clone.cuts, len(parent.cuts))
+    _copy(parent.holders, clone.holders, len(parent.holders))
+    clone.path[0].birth = path.level
+    for k in range(len(plan.classes)):
+        if plan.classes[k].scv == 1.0 and k != parent.customers[path.entering].owner:
+            kernel.schedule_arrival(plan, clone, dice, k)
+
+
+@inlined
+def _rise(plan: Plan, state: State, trail: Trail) -> bool:
+    """Go up a level, which the entering customer holds. Return whether to split there."""
+    path = state.path[0]
+    customer = state.customers[path.entering]
+    customer.peak = max(customer.peak, plan.thresholds[path.level])
+    path.level += 1
+    customer.level = path.level
+    splits: bool = trail.progress[0].family_events < trail.family_limit
+    trail.weights[path.level] = trail.weights[path.level - 1] * (0.5 if splits else 1.0)
+    return splits
+
+
+@inlined
+def _look(state: State, trail: Trail) -> None:
+    """Note the highest value of the guide that anyone holds."""
+    path = state.path[0]
+    peak = -np.inf
+    for who in range(path.used):
+        peak = max(peak, state.customers[who].peak)
+    steps = (peak - trail.grid[0]) / (trail.grid[1] - trail.grid[0])
+    place = int(min(max(steps + 1.0, 0.0), len(trail.grid)))
+    trail.looks[place] += trail.weights[path.level]
+
+
+@inlined
+def _close_block(results: Results, trail: Trail) -> None:
+    progress = trail.progress[0]
+    progress.blocks += 1
+    progress.until_block = trail.block_events
+    for k in range(len(trail.closed)):
+        late = results.tallies[k].late
+        trail.squares[k] += (late - trail.closed[k]) ** 2
+        trail.closed[k] = late
 
 
 @compiled
 def explore(
-    plan: Plan,
-    state: State,
-    trail: Trail,
-    rng: np.random.Generator,
-    events: int,
-    guided: bool | None,
-    wide: Wide,
+    plan: Plan, stack: State, results: Results, trail: Trail, dice: Dice, events: int
 ) -> tuple[int, int]:
-    """Run up to ``events``, clones' included. Return how many ran, and what needs more room."""
-    marks, thresholds, done = trail.marks, trail.thresholds, 0
+    """Run up to ``events``, clones' included. Return how many ran, and FINISHED or FULL."""
+    progress = trail.progress[0]
+    sampling: Any = np.bool_(False)  # for a literal False, Numba would compile the kernel again
+    done = 0
     while done < events:
-        level, guide = marks[LEVEL], _largest(state.load)
-        lower = thresholds[level - 1] - SLACK if level else -np.inf
-        upper = thresholds[level] if level < len(thresholds) else np.inf
-        if guide >= upper:
-            splits = marks[TREE_EVENTS] < trail.tree_limit
-            marks[LEVEL] += 1
-            if splits and not _push(state, trail):
-                marks[LEVEL] -= 1
-                return done, CROWDED
-            marks[BIRTH] = level + 1 if splits else marks[BIRTH]
-            marks[SPLITS] = marks[SPLITS] & ~(1 << level) | np.int64(splits) << level
-            continue
-        if guide < lower:
-            if marks[BIRTH] == level:
-                _pop(plan, state, trail)
-            else:
-                marks[LEVEL] -= 1
-            continue
-
-        is_main, weight = marks[DEPTH] == 0, 1.0
-        for n in range(level):
-            weight *= 0.5 if marks[SPLITS] >> n & 1 else 1.0
-        length = min(events - done, marks[PROBE_LEFT], marks[BLOCK_LEFT] if is_main else events)
-        if guided is None:
-            ran, reason = advance(plan, state, rng, length, False, None, wide)
-        else:
-            ran, reason = advance(plan, state, rng, length, False, (weight, lower, upper), wide)
+        state = _path_at(stack, progress.depth)
+        path = state.path[0]
+        length = min(events - done, progress.until_look)
+        if not progress.depth:
+            length = min(length, progress.until_block)
+        weight = trail.weights[path.level]
+        ran, reason = kernel.advance(
+            plan, state, results, dice, length, sampling, weight, progress.blocks + 1
+        )
         done += ran
-        marks[TREE_EVENTS] = 0 if is_main else marks[TREE_EVENTS] + ran
-        marks[UNSPLIT] += ran * (marks[TREE_EVENTS] >= trail.tree_limit)
-        marks[BLOCK_LEFT] -= ran * is_main
-        marks[PROBE_LEFT] -= ran
-        if not marks[PROBE_LEFT]:
-            marks[PROBE_LEFT] = trail.probe_gap
-            place, guide, step = 0, _largest(state.load), len(trail.probe_levels)
-            while step:  # there are a power of two of them
-                is_past = place + step <= len(trail.probe_levels)
-                place += step * (is_past and trail.probe_levels[place + step - 1] <= guide)
-                step //= 2
-            trail.probes[place] += weight
-        if not marks[BLOCK_LEFT]:
-            marks[BLOCK_LEFT], marks[BLOCKS] = trail.block, marks[BLOCKS] + 1
-            for k in range(len(trail.closed)):
-                trail.squares[k] += (state.tally[k, LATE] - trail.closed[k]) ** 2
-                trail.closed[k] = state.tally[k, LATE]
-        if reason == FULL:
-            return done, FULL
-    return done, 0
+
+        if progress.depth:
+            progress.family_events += ran
+            if progress.family_events >= trail.family_limit:
+                progress.unsplit_events += ran
+        elif ran:
+            progress.family_events = 0
+            progress.until_block -= ran
+            if not progress.until_block:
+                _close_block(results, trail)
+
+        has_ended = path.level < path.birth
+        progress.until_look -= ran
+        if not progress.until_look:  # at random, so as not to keep step with the events
+            progress.until_look = 1 + int(2 * trail.look_gap * dice.rng.random())
+            if not has_ended:
+                _look(state, trail)
+
+        if has_ended:
+            progress.depth -= 1
+        elif reason == kernel.RISEN and _rise(plan, state, trail):
+            progress.depth += 1
+            _clone(plan, state, _path_at(stack, progress.depth), dice)
+        elif reason == kernel.FULL:
+            return done, kernel.FULL
+    return done, kernel.FINISHED

@@ -13,7 +13,8 @@ from symedf.model.weights import deadlines_of
 
 EXACT = 2**52  # two numbers of ticks up to this add exactly in a double
 _RESOLUTION = 2**22  # ticks, at least, in the scale of any time that is rounded
-_USUAL, _MOST = 2**40, 2**46  # ticks in the longest time; more would restart the clock too often
+_USUAL = 2**40  # ticks in the longest time
+_MOST = 2**46  # more would restart the clock too often
 _TRIES = 16
 
 
@@ -40,16 +41,18 @@ def source_times(network: Network) -> list[Time]:
 
 def _deadline_times(network: Network) -> Iterator[Time]:
     for name, deadline in zip(network.class_names, deadlines_of(network)):
-        for low, high, _ in deadline.pieces:
-            if high:
-                yield Time(high - low or abs(high), low == high, f"classes.{name}.deadline")
+        for piece in deadline.pieces:
+            if piece.high:
+                width = piece.high - piece.low
+                yield Time(width or abs(piece.high), not width, f"classes.{name}.deadline")
 
 
 def _divisor(lengths: Sequence[Fraction], start: Fraction, finest: Fraction) -> Fraction:
     """A divisor of ``start``, no less than ``finest``, and of what else it can divide."""
     divisor = start
     for length in sorted(lengths, key=lambda length: (length / start).denominator):
-        if (finer := divisor / (length / divisor).denominator) >= finest:
+        finer = divisor / (length / divisor).denominator
+        if finer >= finest:
             divisor = finer
     return divisor
 

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -37,6 +37,20 @@ class Comparison:
     normalized: Curve = field(repr=False)
 
 
+class Sample(NamedTuple):
+    """A station's sorted lead times at one instant, and the two theories' profiles then."""
+
+    lead_times: Floats
+    theory: Profile
+    normalized: Profile
+
+
+class _Gaps(NamedTuple):
+    largest: float  # it is at a jump
+    mean: float
+    theory_mean_lead_time: float
+
+
 def _theory(profiles: Sequence[Profile], ys: Floats) -> Floats:
     """The mean of their c.d.f.s."""
     distinct = {id(profile): profile for profile in profiles}
@@ -50,34 +64,43 @@ def _span(profiles: Sequence[Profile]) -> tuple[float, float]:
     return min(ends), max(ends)
 
 
-def _gaps(pooled: Floats, steps: Floats, profiles: Sequence[Profile]) -> tuple[float, float, float]:
-    """The largest gap, which is at a jump; the mean gap; and the theory's mean lead time."""
+def _gaps(pooled: Floats, steps: Floats, profiles: Sequence[Profile]) -> _Gaps:
     low, high = _span(profiles)
     ys = np.linspace(low, high, 3 * _GRID)
-    theory, at_jumps = _theory(profiles, ys), _theory(profiles, pooled)
+    theory = _theory(profiles, ys)
+    at_jumps = _theory(profiles, pooled)
     largest = np.maximum(steps[1:] - at_jumps, at_jumps - steps[:-1]).max()
     gaps = np.abs(steps[np.searchsorted(pooled, ys, side="right")] - theory)
     mean = high - (high - low) * (theory[1:] + theory[:-1]).mean() / 2
-    return float(largest), float(gaps.mean()), float(mean)
+    return _Gaps(float(largest), float(gaps.mean()), float(mean))
 
 
-def compare(taken: Sequence[tuple[Any, ...]]) -> Comparison:
-    """Each of ``taken`` is a station's sorted lead times, and the two theories' profiles then."""
-    samples, raw, normalized = zip(*taken)
+def compare(taken: Sequence[Sample]) -> Comparison:
+    """Set the samples of one station beside the theory."""
+    samples = [sample.lead_times for sample in taken]
+    raw = [sample.theory for sample in taken]
+    normalized = [sample.normalized for sample in taken]
     pooled = np.concatenate(samples)
     order = np.argsort(pooled)
     weights = np.concatenate([np.full(len(x), 1 / len(x)) for x in samples])[order] / len(samples)
-    pooled, steps = pooled[order], np.append(0, np.cumsum(weights))
+    pooled = pooled[order]
+    steps = np.append(0, np.cumsum(weights))
     low, high = _span(raw + normalized)
     ys = np.linspace(min(low, pooled[0]), max(high, pooled[-1]), _GRID)
     each = np.array([np.searchsorted(x, ys, side="right") / len(x) for x in samples])
-    curves = (ys, each.min(0), each.mean(0), each.max(0), _theory(raw, ys), _theory(normalized, ys))
-    largest, mean, theory_mean = _gaps(pooled, steps, raw)
+    gaps = _gaps(pooled, steps, raw)
+    normalized_gaps = _gaps(pooled, steps, normalized)
     return Comparison(
-        float(np.mean([x.mean() for x in samples])),
-        theory_mean,
-        largest,
-        mean,
-        *_gaps(pooled, steps, normalized)[:2],
-        *(tuple(curve.tolist()) for curve in curves),
+        mean_lead_time=float(np.mean([x.mean() for x in samples])),
+        theory_mean_lead_time=gaps.theory_mean_lead_time,
+        max_gap=gaps.largest,
+        mean_gap=gaps.mean,
+        max_gap_normalized=normalized_gaps.largest,
+        mean_gap_normalized=normalized_gaps.mean,
+        lead_times=tuple(ys.tolist()),
+        minimum=tuple(each.min(0).tolist()),
+        mean=tuple(each.mean(0).tolist()),
+        maximum=tuple(each.max(0).tolist()),
+        theory=tuple(_theory(raw, ys).tolist()),
+        normalized=tuple(_theory(normalized, ys).tolist()),
     )

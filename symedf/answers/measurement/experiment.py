@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -25,6 +25,7 @@ from symedf.simulation.pacing import default_interval, plan_warm_up, settling_ev
 
 if TYPE_CHECKING:
     from symedf.answers.measurement.comparison import Comparison
+    from symedf.simulation.replication import Snapshot
     from symedf.simulation.statistics import ClassResult
 
 _COLD = "the event budget cut the warm-up short, so the profiles may be biased"
@@ -103,7 +104,8 @@ def _read_mix(network: Network, mix: object, totals: Sequence[int | None]) -> li
                 raise InputError(f"the state leaves station {quote(station)} free", "mix")
             rows.append([])
             continue
-        field, row = f"mix at station {station}", []
+        field = f"mix at station {station}"
+        row = []
         absent = {c.name for c in network.classes if station not in c.route}
         counts = in_order(values, network.class_names, field, "class", absent)
         for name, count in zip(network.class_names, counts):
@@ -121,6 +123,19 @@ def _read_mix(network: Network, mix: object, totals: Sequence[int | None]) -> li
     return rows
 
 
+def _comparisons(network: Network, snapshots: Sequence[Snapshot]) -> Iterator[Comparison | None]:
+    """By station: its profiles beside the theory at the state in which each was taken."""
+    from symedf.answers.measurement.comparison import Sample, compare
+
+    states = [tuple(map(len, snapshot)) for snapshot in snapshots]
+    raw = {q: evaluate(network, q) for q in set(states)}
+    normalized = {q: evaluate(network, q, normalize=True) for q in raw}
+    for j, name in enumerate(network.stations):
+        theories = {q: (raw[q].profile(name), normalized[q].profile(name)) for q in raw if q[j]}
+        samples = [Sample(s[j], *theories[q]) for s, q in zip(snapshots, states) if q[j]]
+        yield compare(samples) if samples else None
+
+
 def sample_profiles(
     network: Network,
     state: Iterable[object],
@@ -130,40 +145,40 @@ def sample_profiles(
     interval: float | str | None = None,
     mix: Iterable[object] | None = None,
 ) -> Simulation:
-    """Record profiles at a state, and set each beside (7.9) at the state where it was taken."""
+    """Record profiles at a state, and set each beside (7.9) at the state where it was taken.
+
+    The parameters are those of ``simulate``. Raises ``InputError`` for a bad one.
+    """
     import numpy as np
 
-    from symedf.answers.measurement.comparison import compare
     from symedf.simulation.plan import make_plan
     from symedf.simulation.runner import run_rounds
     from symedf.simulation.statistics import summarize_class
 
     totals = _read_state(network, state)
     counts = None if mix is None else _read_mix(network, mix, totals)
-    profiles, usual = read_whole(profiles, "profiles"), default_interval(network)
+    profiles = read_whole(profiles, "profiles")
+    usual = default_interval(network)
     spacing = usual
     if interval is not None:
         spacing = read_positive(Clock(network.time_unit).time(interval, "interval"), "interval")
     plan = make_plan(network, totals, counts, spacing, preemptive)
     warm_up = plan_warm_up(network, spacing, effort.budget // effort.replications)
-    runs, snapshots, done, interrupted = run_rounds(plan, warm_up, profiles, effort)
+    outcome = run_rounds(plan, warm_up, profiles, effort)
 
-    states = [tuple(map(len, snapshot)) for snapshot in snapshots]
-    theories = {q: [evaluate(network, q, normalize=n) for n in (False, True)] for q in set(states)}
-    comparisons = []
-    for j, name in enumerate(network.stations):
-        taken = [(s[j], q) for s, q in zip(snapshots, states) if q[j]]
-        own = {q: [theory.profile(name) for theory in theories[q]] for _, q in taken}
-        comparisons.append(compare([(x, *own[q]) for x, q in taken]) if taken else None)
+    runs = outcome.replications
+    snapshots = outcome.snapshots
     time = sum(run.now for run in runs)
     areas = np.sum([run.queue_area() for run in runs], axis=0).tolist()
-    tallies = np.stack([run.state.tally for run in runs], axis=1)
-    stopped, limited_by = "interrupted" if interrupted else "complete", None
-    if len(snapshots) < profiles and not interrupted:
+    tallies = np.stack([run.results.tallies for run in runs], axis=1)
+    stopped = "interrupted" if outcome.interrupted else "complete"
+    limited_by = None
+    if len(snapshots) < profiles and not outcome.interrupted:
         # The interval is to blame if the default would have given enough, or some for none.
         possible = sum(run.intervals * float(spacing / usual) // 1 for run in runs)
         is_interval = spacing > usual and possible >= (profiles if snapshots else 1)
-        stopped, limited_by = "budget", "interval" if is_interval else "state"
+        stopped = "budget"
+        limited_by = "interval" if is_interval else "state"
     is_cold = warm_up.events < settling_events(network) or any(run.hurried for run in runs)
     return Simulation(
         state=totals,
@@ -171,13 +186,13 @@ def sample_profiles(
         preemptive=preemptive,
         stopped=stopped,
         profiles=len(snapshots),
-        events=done,
+        events=outcome.events,
         time=time,
-        stations=ByName(network.stations, comparisons),
+        stations=ByName(network.stations, _comparisons(network, snapshots)),
         mean_queues=ByName(network.stations, (area / time if time else None for area in areas)),
         classes=ByName(network.class_names, (summarize_class(t, plan.tick) for t in tallies)),
         interval=float(spacing),
         limited_by=limited_by,
-        warnings=(_COLD,) * (is_cold and bool(snapshots)),
+        warnings=(_COLD,) if is_cold and snapshots else (),
         time_unit=network.time_unit,
     )

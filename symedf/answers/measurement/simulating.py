@@ -1,4 +1,4 @@
-"""Read what is asked of the simulator: profiles at a state, or the long run."""
+"""Read what is asked of the simulator: profiles at a state, or late fractions."""
 
 from __future__ import annotations
 
@@ -11,17 +11,19 @@ from typing import Any, overload
 
 from symedf import limits
 from symedf.answers.measurement.experiment import Simulation, sample_profiles
-from symedf.answers.measurement.lateness import Lateness, measure_lateness
+from symedf.answers.measurement.late_fractions import Lateness, measure_late_fractions
 from symedf.errors import InputError, LimitError, in_file, require_extra
 from symedf.exact import read_whole, rounded
 from symedf.files.loader import NetworkLike, as_network
 from symedf.model.names import Name
 from symedf.model.network import Network
 from symedf.model.weights import deadlines_of, intensities
-from symedf.simulation.effort import Effort
+from symedf.simulation.effort import Effort, default_budget
 from symedf.simulation.ticks import choose_tick
 
-_AT_A_STATE, _IN_THE_LONG_RUN = (8, 10**9), (16, 4 * 10**9)  # replications and events by default
+_REPLICATIONS = 16
+_REPLICATIONS_AT_A_STATE = 8
+_EVENTS_AT_A_STATE = 10**9
 
 
 def _check_network(network: Network) -> None:
@@ -41,12 +43,26 @@ def _check_network(network: Network) -> None:
 
 
 def _rounding(network: Network) -> Iterator[str]:
-    if fields := choose_tick(network)[1]:
+    _, fields = choose_tick(network)
+    if fields:
+        shown = [*fields[:3], "..."] if len(fields) > 3 else fields
         yield (
-            f"{', '.join(fields[:3])}{', ...' * (len(fields) > 3)}: rounded, as the constant times "
-            "have no workable common step, so events that should tie may not; "
-            'write shorter decimals, or fractions such as "1/3"'
+            f"{', '.join(shown)}: rounded, as the constant times have no workable common step, so "
+            'events that should tie may not; write shorter decimals, or fractions such as "1/3"'
         )
+
+
+def _given(**options: object) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def _read_replications(replications: int | None, at_a_state: bool) -> int:
+    if replications is None:
+        return _REPLICATIONS_AT_A_STATE if at_a_state else _REPLICATIONS
+    count = read_whole(replications, "replications", 2)
+    if count > limits.REPLICATIONS:
+        raise LimitError(f"past the limit of {limits.REPLICATIONS:,}", "replications")
+    return count
 
 
 @overload
@@ -72,7 +88,7 @@ def simulate(  # type: ignore[misc]
     executor: Executor | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Lateness | Simulation:
-    """Simulate the real queue: its long-run lateness, or its lead-time profiles at a ``state``.
+    """Simulate the real queue: how often each class is late, or its profiles at a ``state``.
 
     With no state it runs until the 95% interval of the worst class, or of ``customer_class``, is
     within ``precision`` (0.2) of its estimate. ``method`` is ``"plain"``, ``"splitting"`` or
@@ -83,44 +99,43 @@ def simulate(  # type: ignore[misc]
     station a count per class. A labelled state may leave stations free. ``progress`` is told the
     profiles and events so far.
 
-    The replications run on ``workers`` threads, or on ``executor``; the result is the same either
-    way. Ctrl-C, like ``max_events``, returns what was collected.
+    ``network`` is a ``Network``, a file or an example's name. An earlier deadline interrupts a
+    service unless ``preemptive`` is false. The ``replications`` (16, or 8 at a state) are
+    independent runs, on ``workers`` threads or on ``executor``; a ``seed`` gives the same result
+    either way. Together they run at least ``min_events``, and at most ``max_events``, which by
+    default take up to about two minutes on two cores. Ctrl-C, like ``max_events``, returns what
+    was collected.
 
     >>> simulate("kruk2004", [5, 5], profiles=3, max_events=10**6).stopped
     'complete'
 
-    Needs the ``sim`` extra. Raises ``InputError`` for an overloaded network.
+    Needs the ``sim`` extra. Raises ``InputError`` for an overloaded network, a bad option, or one
+    that belongs to the other kind of run, and ``LimitError`` past a limit.
     """
     network = as_network(network)
-    own: dict[str, Any] = {
-        "precision": precision,
-        "method": method,
-        "customer_class": customer_class,
-    }
-    other: dict[str, Any] = {"profiles": profiles, "interval": interval, "mix": mix}
-    runs, budget = _IN_THE_LONG_RUN
-    if state is not None:
-        own, other, (runs, budget) = other, own, _AT_A_STATE
+    late_options = _given(precision=precision, method=method, customer_class=customer_class)
+    state_options = _given(profiles=profiles, interval=interval, mix=mix)
     with in_file(network.source):
         _check_network(network)
-        for name, value in other.items():
-            if value is not None:
-                cause = "it needs a state" if state is None else "it is for the long run: no state"
-                raise InputError(cause, name)
-        runs = runs if replications is None else read_whole(replications, "replications", 2)
-        if runs > limits.REPLICATIONS:
-            raise LimitError(f"past the limit of {limits.REPLICATIONS:,}", "replications")
-        budget = budget if max_events is None else read_whole(max_events, "max_events", runs)
-        seed, least = read_whole(seed, "seed"), read_whole(min_events, "min_events")
+        if state is None and state_options:
+            raise InputError("it needs a state", next(iter(state_options)))
+        if state is not None and late_options:
+            raise InputError("it is for late fractions: no state", next(iter(late_options)))
+        runs = _read_replications(replications, state is not None)
+        least = read_whole(min_events, "min_events")
+        if max_events is not None:
+            budget = read_whole(max_events, "max_events", runs)
+        else:
+            budget = max(least, default_budget(network) if state is None else _EVENTS_AT_A_STATE)
+        seed = read_whole(seed, "seed")
         threads = os.cpu_count() if workers is None else read_whole(workers, "workers", 1)
         require_extra("sim", "simulation", "numba", "scipy")
-        given = {name: value for name, value in own.items() if value is not None}
         # The kernel releases the interpreter's lock, so threads use every core.
         with nullcontext(executor) if executor else ThreadPoolExecutor(threads) as pool:
             effort = Effort(seed, runs, least, budget, pool, progress or (lambda *_: None))
             result: Lateness | Simulation
             if state is None:
-                result = measure_lateness(network, preemptive, effort, **given)
+                result = measure_late_fractions(network, preemptive, effort, **late_options)
             else:
-                result = sample_profiles(network, state, preemptive, effort, **given)
+                result = sample_profiles(network, state, preemptive, effort, **state_options)
     return replace(result, warnings=(*_rounding(network), *result.warnings))

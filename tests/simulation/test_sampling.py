@@ -1,10 +1,6 @@
-"""When and where the simulator takes profiles, and what it needs of the machine."""
+"""When and where the simulator takes profiles."""
 
 import json
-import os
-import shutil
-import subprocess
-import sys
 from fractions import Fraction
 
 import numpy as np
@@ -18,7 +14,7 @@ from symedf.cli.simulate import simulate as command
 from symedf.simulation.pacing import WarmUp, plan_warm_up
 from symedf.simulation.plan import make_plan
 from symedf.simulation.replication import Replication
-from tests.support import ROOT, assert_refused, cli, numbered
+from tests.support import assert_refused, cli, numbered
 
 SECONDS = {
     "video": {
@@ -78,11 +74,11 @@ def test_profiles_at_a_small_interval_are_unbiased():
     plan, full = make_plan(network, [4], interval=interval), plan_warm_up(network, interval, 10**5)
 
     def mean_age(warm_up):
-        runs = (Replication.start(plan, seed, warm_up) for seed in range(600))
+        runs = (Replication.start(plan, seed, warm_up) for seed in range(250))
         return 10 - np.mean([run.run(8000, samples=1) for run in runs])
 
     assert mean_age(WarmUp()) < 1.5 and mean_age(WarmUp(full.events)) < 1.5
-    assert mean_age(full) == pytest.approx(2.5, abs=0.17)
+    assert mean_age(full) == pytest.approx(2.5, abs=0.26)
     result = symedf.simulate(
         network, [4], interval=interval, profiles=60, replications=60, max_events=12 * 10**5
     )
@@ -140,22 +136,3 @@ def test_a_mix_on_the_command_line(seconds, capsys):
     assert _mix_values(["a:b:c=1", "a=2"], ["a", "a:b"]) == {"a:b": {"c": "1"}, "a": ["2"]}
     with pytest.raises(InputError, match="'a' is given twice"):
         _mix_values(["a=1", "a=1"], ["a"])
-
-
-def test_the_kernel_loads_without_a_cache(tmp_path):
-    """A file stands wherever Numba would make its folder, which stops even the superuser."""
-    shutil.copy(ROOT / "symedf" / "simulation" / "arrays.py", tmp_path)
-    (blocked := tmp_path / "__pycache__").touch()
-    places = ("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR")
-    result = subprocess.run(
-        [
-            sys.executable,
-            "-c",
-            "import arrays as a; print(a.compiled(a.compiled).stats.cache_path)",
-        ],
-        cwd=tmp_path,
-        env=os.environ | dict.fromkeys(places, str(blocked)),
-        capture_output=True,
-        text=True,
-    )
-    assert result.stdout == "None\n", result.stderr

@@ -5,16 +5,16 @@ import random
 from collections import Counter
 from fractions import Fraction
 from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 import pytest
 
 import symedf
 from symedf import Network
-from symedf.simulation import arrays
 from symedf.simulation.plan import make_plan
 from symedf.simulation.replication import Replication
-from tests.simulation.test_simulation import clockwork, long_run
+from tests.simulation.models import clockwork, whole_run
 from tests.support import cli
 
 UNITS = [Fraction(1), Fraction(1, 1000), Fraction(1, 10**9), Fraction(22, 7), Fraction(10**30)]
@@ -32,46 +32,73 @@ def in_unit(tasks, unit):
     )
 
 
-def in_integers(tasks, preemptive, events, seen):
+class Job(NamedTuple):
+    due: int
+    ticket: int
+    task: int
+    entered: int
+    stop: int = 0
+    work: int = 0
+    end: int = 0
+
+
+def in_integers(tasks, preemptive, events, seen, servers=1):
     """Each task's departures, late ones and total sojourn, by the rules of docs/simulation.md."""
     stations = sorted({j for route, *_ in tasks for j in route})
-    waiting, serving, ends = {j: [] for j in stations}, {}, {}
-    arrivals, tally, tickets = [task[1] for task in tasks], [[0, 0, 0] for _ in tasks], count()
+    waiting = {j: [] for j in stations}
+    serving = {j: [] for j in stations}
+    arrivals = [period for _, period, _, _ in tasks]
+    tally = [[0, 0, 0] for _ in tasks]
+    tickets = count()
 
-    def start(j, now):
-        serving[j] = job = min(waiting[j])
-        seen["equal deadlines"] += sum(other[0] == job[0] for other in waiting[j]) > 1
-        waiting[j].remove(job)
-        ends[j] = now + job[-1]
+    def dispatch(j, now):
+        while waiting[j]:
+            job = min(waiting[j])
+            if len(serving[j]) == servers:
+                last = max(serving[j])
+                if not preemptive or job.due >= last.due:
+                    return
+                if last.end == now:
+                    seen["spared as it ends"] += 1
+                    return
+                seen["preempted"] += 1
+                serving[j].remove(last)
+                waiting[j].append(last._replace(work=last.end - now))
+            seen["equal deadlines"] += sum(other.due == job.due for other in waiting[j]) > 1
+            waiting[j].remove(job)
+            serving[j].append(job._replace(end=now + job.work))
 
     for _ in range(events):
-        now, is_arrival, n = min(
-            [(t, False, j) for j, t in ends.items()]
-            + [(t, True, k) for k, t in enumerate(arrivals)]
+        completions = [(job.end, False, j, job) for j in stations for job in serving[j]]
+        now, is_arrival, n, job = min(
+            completions + [(t, True, k, None) for k, t in enumerate(arrivals)]
         )
         if is_arrival:
-            arrivals[n] += tasks[n][1]
-            due, ticket, k, entered, stop = now + tasks[n][2], next(tickets), n, now, 0
+            _, period, deadline, _ = tasks[n]
+            arrivals[n] += period
+            job = Job(now + deadline, next(tickets), task=n, entered=now)
         else:
-            due, ticket, k, entered, stop, _ = serving.pop(n)
-            del ends[n]
-            if waiting[n]:
-                start(n, now)
-            stop += 1
-        route, _, _, services = tasks[k]
-        if stop == len(route):
-            tally[k] = [tally[k][0] + 1, tally[k][1] + (now > due), tally[k][2] + now - entered]
-            seen.update({"late": now > due, "just in time": now == due})
-            continue
-        j = route[stop]
-        waiting[j].append((due, ticket, k, entered, stop, services[stop]))
-        if j in serving and preemptive and due < serving[j][0]:
-            seen["preempted" if ends[j] > now else "spared as it ends"] += 1
-            if ends[j] > now:
-                waiting[j].append((*serving.pop(j)[:-1], ends[j] - now))
-        if j not in serving:
-            start(j, now)
-    return tally
+            serving[n].remove(job)
+            dispatch(n, now)
+            job = job._replace(stop=job.stop + 1)
+        route, _, _, services = tasks[job.task]
+        if job.stop == len(route):
+            tally[job.task][0] += 1
+            tally[job.task][1] += now > job.due
+            tally[job.task][2] += now - job.entered
+            seen.update({"late": now > job.due, "just in time": now == job.due})
+        else:
+            waiting[route[job.stop]].append(job._replace(work=services[job.stop]))
+            dispatch(route[job.stop], now)
+    return np.array(tally)
+
+
+def assert_same_tallies(run, expected, unit):
+    tallies = run.results.tallies
+    assert tallies["departed"].tolist() == expected[:, 0].tolist()
+    assert tallies["late"].tolist() == expected[:, 1].tolist()
+    sojourns = tallies["sojourn"] * run.plan.tick / float(unit)
+    assert sojourns == pytest.approx(expected[:, 2], rel=1e-11)
 
 
 def random_tasks(rng):
@@ -93,31 +120,52 @@ def random_tasks(rng):
 def test_periodic_tasks_against_integer_arithmetic(preemptive):
     rng, seen, events = random.Random(0), Counter(), 40_000
     for tasks in (JUST_IN_TIME, PERIODIC, *(random_tasks(rng) for _ in range(4))):
-        expected = np.array(in_integers(tasks, preemptive, events, seen))
+        expected = in_integers(tasks, preemptive, events, seen)
         for unit in UNITS:
             network = in_unit(tasks, unit)
             plan = make_plan(network, [0] * len(network.stations), preemptive=preemptive)
             run = Replication.start(plan, 0)
             run.run(events)
-            assert run.state.tally[:, :2].tolist() == expected[:, :2].tolist()
-            sojourns = run.state.tally[:, arrays.SOJOURN] * plan.tick / float(unit)
-            assert sojourns == pytest.approx(expected[:, 2], rel=1e-11)
-            seen["restarted with customers"] += run.state.clock[arrays.EPOCH] > 0 and any(
-                run.state.present
-            )
+            assert_same_tallies(run, expected, unit)
+            has_restarted = run.state.path[0]["epoch"] > 0
+            seen["restarted with customers"] += has_restarted and any(map(len, run.snapshot()))
     cases = {"late", "just in time", "equal deadlines", "restarted with customers"}
     assert set(+seen) == cases | ({"preempted", "spared as it ends"} if preemptive else set())
 
 
+@pytest.mark.parametrize("preemptive", [True, False])
+@pytest.mark.parametrize("servers", [2, 5])
+def test_pools_and_repeated_visits_against_integer_arithmetic(servers, preemptive):
+    """The plan is a line of four stations, with its visits moved to two. Nothing ties in time."""
+    rng = random.Random(servers)
+    routes = [[1, 2, 1, 2], [1, 1, 2], [1, 2], [1]]
+    tasks = []
+    for route in routes:
+        services = [rng.randint(12, 20) * servers * 10**7 + rng.randrange(10**7) for _ in route]
+        period = rng.randrange(105 * 10**7, 115 * 10**7)
+        tasks.append((route, period, rng.randrange(sum(services), 2 * sum(services)), services))
+    line = in_unit([(list(range(1, len(route) + 1)), *rest) for route, *rest in tasks], 1)
+    plan = make_plan(line, preemptive=preemptive, servers=[servers] * 4)
+    plan.visits["station"] = [j - 1 for route in routes for j in route]
+    run = Replication.start(plan, 0)
+    run.run(3000)
+    seen = Counter()
+    assert_same_tallies(run, in_integers(tasks, preemptive, 3000, seen, servers), 1)
+    assert bool(seen["preempted"]) == preemptive
+    assert run.results.tallies["sojourn"][0] * plan.tick > 1.01 * run.results.tallies["departed"][
+        0
+    ] * sum(tasks[0][3])  # it has had to wait
+
+
 @pytest.mark.parametrize("unit", UNITS[1:4], ids=str)
 def test_a_long_run_stays_on_time(unit):
-    """The clock restarts some 200 times. By Little's law the queues average 0.1 and 0.2."""
-    result = long_run(in_unit(JUST_IN_TIME, unit / 10), 6 * 10**6, replications=2)
+    """The clock restarts some 100 times. By Little's law the queues average 0.1 and 0.2."""
+    result = whole_run(in_unit(JUST_IN_TIME, unit / 10), 3 * 10**6, replications=2)
     assert (result.classes[1].late_fraction, result.warnings) == (0, ())
     assert result.classes[1].mean_sojourn == pytest.approx(0.3 * unit)
     assert list(result.mean_queues.values()) == pytest.approx([0.1, 0.2], rel=1e-5)
-    assert result.time == pytest.approx(2 * 10**6 * unit, rel=1e-5)
-    result = long_run(in_unit(PERIODIC, unit), 10**6, preemptive=False)
+    assert result.time == pytest.approx(10**6 * unit, rel=1e-5)
+    result = whole_run(in_unit(PERIODIC, unit), 10**6, preemptive=False)
     assert [c.late_fraction for c in result.classes.values()] == [0, 0, 0]
 
 
@@ -125,13 +173,13 @@ def test_a_long_run_stays_on_time(unit):
 def test_poisson_arrivals_that_do_not_wait_are_just_in_time(rate):
     """Only those who find station 1 busy are late, which is a share of 0.2 times the rate."""
     task = {"route": [1, 2], "deadline": 0.3, "service_rate": [5, 10], "service_scv": 0}
-    result = long_run(Network([task | {"rate": rate}]), 3 * 10**6)
+    result = whole_run(Network([task | {"rate": rate}]), 3 * 10**6)
     assert result.classes[1].late_fraction == pytest.approx(0.2 * float(rate), rel=0.2)
 
 
 def test_a_huge_deadline_does_not_coarsen_the_clock():
     """M/M/1 at load 0.5."""
-    result = long_run(
+    result = whole_run(
         Network([{"route": [1], "rate": 1, "deadline": 1e90, "service_rate": 2}]), 10**6
     )
     assert result.classes[1].mean_sojourn == pytest.approx(1, rel=0.02)
