@@ -46,6 +46,7 @@ def install(what, source):
 
     def symedf(*arguments):
         environment = os.environ | {"PYTHONPATH": str(site)}
+        environment.pop("PYTHONDONTWRITEBYTECODE", None)  # compile each module once, on use
         command = [sys.executable, "-c", CORE_ONLY, *arguments]
         return subprocess.run(
             command, cwd=source.parent, env=environment, capture_output=True, text=True
