@@ -50,8 +50,10 @@ def save_figure(
         tikz = figure.tikz(standalone=standalone, notation=notation, templates=templates)
         emit([tikz], output, source)
     elif output:
+        from symedf.drawing.figure import has_notes
+
         write_files({output: figure.image(format)}, source)
-        if figure._has_notes:  # an image has no room for them
+        if has_notes(figure):  # an image has no room for them
             note(f"caption: {figure.caption}")
 
 

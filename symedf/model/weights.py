@@ -17,16 +17,6 @@ Weights = tuple[tuple[Fraction, ...], ...]
 """A weight a_kj for each class, at each stop of its route."""
 
 
-def state_letter(basis: str) -> str:
-    """The letter of the state's symbols."""
-    return "Q" if basis == "queue" else "W"
-
-
-def weight_name(basis: str, subscript: int | str, station: int) -> str:
-    """The symbol of a_kj, for the class of this subscript at a station counted from 0."""
-    return f"lambda_{subscript}" if basis == "queue" else f"rho_{subscript}_{station + 1}"
-
-
 def _require(network: Network, key: str, purpose: str) -> list[Any]:
     for c in network.classes:
         if getattr(c, key) is None:
