@@ -319,7 +319,8 @@ def _pandas_items(values, names):
     texts = set(map(str, labels))
     if texts == set(names):
         return list(values.items())
-    numbered = labels == list(range(len(labels)))
+    numbers = list(range(len(labels)))
+    numbered = labels == numbers or labels == list(map(str, numbers))  # as in a CSV file
     if values.ndim == 1:
         return None if numbered else list(values.items())
     if len(values) == len(names) and texts.isdisjoint(_SYMBOLS["q"]):
@@ -328,7 +329,7 @@ def _pandas_items(values, names):
         if numbered and values.index[0] != 0 and set(map(str, values.index)) == set(names):
             _warn("the frame's rows are numbered as the stations are; each is read as a state")
     if numbered and len(labels) == len(names):
-        return [(name, values[n]) for n, name in enumerate(names)]
+        return [(name, values[label]) for name, label in zip(names, labels)]
     return list(values.items())
 
 
@@ -370,7 +371,7 @@ def _by_other_labels(values, items, names, what):
 
 
 def _spellings(symbols, names):
-    """The ways to write a list of symbols: as in Q_1, Q1 or Q_name."""
+    """The ways to write a list of symbols: as in Q_1, Q1 or Q_name, or from Q_0."""
     if not symbols:
         return
     yield symbols
@@ -378,6 +379,7 @@ def _spellings(symbols, names):
     if len(symbols) == len(names):
         letter = symbols[0].partition("_")[0]
         yield [f"{letter}_{name}" for name in names]
+        yield [f"{letter}_{n}" for n in range(len(names))]
 
 
 def _seem_misplaced(labels, names):
@@ -387,13 +389,15 @@ def _seem_misplaced(labels, names):
     def words(text):
         return " " + " ".join(re.findall(r"[^\W\d_]+|\d+", text.casefold())) + " "
 
-    labels = [words(label) for label in labels]
-    names = [words(name) for name in names]
-    if len(labels) == len(names) and all(name in label for name, label in zip(names, labels)):
-        return False
-    if len(labels) == len(names) and all(any(n in x for x in labels) for n in names):
-        return True
-    return not set(labels).isdisjoint(names)
+    if len(labels) == len(names):
+        given = [words(label) for label in labels]
+        wanted = [words(name) for name in names]
+        if all(name in label for name, label in zip(wanted, given)):
+            return False
+        if all(any(name in label for label in given) for name in wanted):
+            return True
+    folded = {name.casefold() for name in names}
+    return any(label.strip().casefold() in folded for label in labels)
 
 
 def _warn(text):
@@ -420,9 +424,10 @@ _PLAIN = frozenset((float, int))
 
 def _numbers(values, number, what):
     """The values as a tuple of that type of number."""
-    values = tuple(values)
-    if not _PLAIN.issuperset(map(type, values)):
-        values = [_plain(value, what) for value in values]
+    if values is not RATES and values is not DEADLINES:
+        values = tuple(values)
+        if not _PLAIN.issuperset(map(type, values)):
+            values = [_plain(value, what) for value in values]
     return tuple(map(number, values))
 
 

@@ -128,4 +128,5 @@ def _name_nothing(labels: Sequence[object], names: Sequence[str]) -> bool:
         return True  # as "Edge queue" and "Core queue" are, for edge and core
     if all(any(name in label for label in given) for name in wanted):
         return False
-    return set(given).isdisjoint(wanted)
+    folded = {name.casefold() for name in names}
+    return not any(str(label).strip().casefold() in folded for label in labels)

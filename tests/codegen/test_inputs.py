@@ -51,7 +51,7 @@ def load(request, tmp_path_factory):
 
 def test_a_state_by_symbols(load):
     module = load("paper")
-    for labels in (["Q_2", "Q_1"], ["q2", "q1"]):
+    for labels in (["Q_2", "Q_1"], ["q2", "q1"], ["Q_1", "Q_0"]):
         state = dict(zip(labels, [58, 50]))
         for q in (state, pd.Series(state), namedtuple("State", labels)(58, 50)):
             assert list(module.frontiers(q)) == FIGURE_4 and module.on_time(q)
@@ -74,6 +74,7 @@ def test_frames(load):
     for frame in (pd.DataFrame({"Q_1": [50], "Q_2": [58]}), pd.DataFrame({"Q_2": [58], "Q_1": 50})):
         assert module.frontiers(frame)[0] == FIGURE_4
         assert module.region(frame).tolist() == [2]
+    assert module.frontiers(pd.DataFrame({"0": [50], "1": [58]}))[0] == FIGURE_4
     with pytest.warns(UserWarning, match="by position") as caught:
         assert module.frontiers(pd.DataFrame({"front": [50], "back": [58]}))[0] == FIGURE_4
     assert caught[0].filename == __file__

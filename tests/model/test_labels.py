@@ -83,6 +83,14 @@ def test_labels_that_name_nothing_go_by_position_with_a_warning(entry):
             assert np.array(ENTRIES[entry](state), dtype=float) == pytest.approx(FRONTIERS), kind
 
 
+def test_a_row_whose_numbered_columns_pandas_has_renamed():
+    row = next(pd.DataFrame({1: [50], 2: [58]}).itertuples(index=False))
+    functions = [symedf.evaluator(paper(), target).frontiers for target in ("python", "numpy")]
+    for frontiers in (*functions, lambda q: symedf.invert(paper(), q)):
+        with pytest.warns(UserWarning, match="by position"):
+            assert list(frontiers(row)) == pytest.approx([243.75, 181.25])
+
+
 def test_service_rates_whose_labels_name_nothing():
     video = CLASSES["video"] | {"service_rate": pd.Series({"first": 1, "second": 2})}
     with pytest.warns(UserWarning, match="by position"):
