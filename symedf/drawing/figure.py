@@ -39,10 +39,6 @@ class Figure:
         text = Text(CAPTION_DIGITS)
         return "".join(x if isinstance(x, str) else text(x) for x in self._scene.caption)
 
-    @property
-    def _has_notes(self) -> bool:
-        return has_notes(self)
-
     def draw(self, ax: Axes) -> Axes:
         """Draw on the caller's matplotlib axes ``ax``, and return them.
 
