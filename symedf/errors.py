@@ -3,7 +3,7 @@
 import difflib
 import importlib.util
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 
@@ -50,6 +50,12 @@ def in_file(file: str | None) -> Iterator[None]:
 def quote(text: str) -> str:
     """Quote a user's text for a message, on one short line."""
     return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def quote_some(texts: Sequence[str], most: int = 6) -> str:
+    """Quote the first few of some texts."""
+    shown = ", ".join(map(quote, texts[:most]))
+    return f"{shown}, ..." if len(texts) > most else shown
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

@@ -4,6 +4,7 @@ import math
 import numbers
 import re
 from collections.abc import Iterable
+from datetime import timedelta
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 
@@ -24,10 +25,18 @@ _BITS_PER_DIGIT = math.log2(10)
 TINY = 1e-300  # a smaller chance is lost to underflow
 
 
+def is_numpy_duration(value: object) -> bool:
+    """Whether the value is a ``timedelta64``, which poses as an integer."""
+    return type(value).__name__ == "timedelta64"
+
+
 def read_number(value: object, field: str, exponent: int = limits.EXPONENT) -> Fraction:
     """Read an integer, decimal or ``"p/q"`` exactly. A float is read by its ``repr``."""
     if isinstance(value, bool):
         raise InputError(f"expected a number, found the boolean {str(value).lower()}", field)
+    if is_numpy_duration(value) or isinstance(value, timedelta):
+        cause = f"expected a plain number, found the duration {quote(str(value))}"
+        raise InputError(f"{cause}; divide it by the network's unit of time", field)
     if isinstance(value, numbers.Rational):
         number = Fraction(int(value.numerator), int(value.denominator))
     elif isinstance(value, str | Decimal | numbers.Real):
@@ -71,10 +80,13 @@ def _parse(text: str, field: str, exponent: int) -> Fraction:
         return Fraction(text)
     parts = [part.strip() for part in text.split("/")]
     if len(parts) <= 2 and all(_DECIMAL.fullmatch(part) for part in parts):
-        top, *rest = (_decimal(part, field, exponent) for part in parts)
-        if rest and not rest[0]:
+        top = _decimal(parts[0], field, exponent)
+        if len(parts) == 1:
+            return top
+        bottom = _decimal(parts[1], field, exponent)
+        if not bottom:
             raise InputError(f"{quote(text)} divides by zero", field)
-        return top / rest[0] if rest else top
+        return top / bottom
     if _NOT_FINITE.fullmatch(text):
         raise InputError(f"must be a finite number, found {text}", field)
     if _COMMA.fullmatch(text):
@@ -146,7 +158,8 @@ def as_decimal(number: Fraction | int, places: int = 6) -> str | None:
     if rest:
         return None
     whole, part = divmod(scaled, 10**places)
-    return f"{'-' * (number < 0)}{whole}.{part:0{places}d}".rstrip("0").rstrip(".")
+    sign = "-" if number < 0 else ""
+    return f"{sign}{whole}.{part:0{places}d}".rstrip("0").rstrip(".")
 
 
 def show(number: Fraction | int) -> str:

@@ -13,6 +13,7 @@ VISITS = 20_000
 SHEET_COLUMNS = 256
 TITLE_ROWS = 50  # above the header of a sheet or a log
 UNPACKED_BYTES = 16 * 2**20  # of an xlsx file
+LOG_LINE_BYTES = 2**20
 
 # Tables
 NODES = 400  # stations plus distinct deadlines

@@ -34,6 +34,12 @@ def evaluate(
         str | None,
         typer.Option(metavar="LOG.csv", help="Answer every row of a log, or of - for stdin."),
     ] = None,
+    column: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="STATION=HEADING", help="A station's column in the log. May be repeated."
+        ),
+    ] = None,
     format: Annotated[
         str | None, typer.Option(metavar="text|json", help="Default: by -o, or else text.")
     ] = None,
@@ -56,14 +62,18 @@ def evaluate(
         is_csv = format in (None, "csv") and not (output and output.suffix.lower() in _NOT_CSV)
         if values or at or headroom or not is_csv:
             raise InputError("a log takes no state, --at or --headroom, and gives CSV", "--states")
-        raise typer.Exit(0 if answer_log(model, states, output, basis, normalize) else 1)
+        is_whole = answer_log(model, states, output, basis, normalize, column or ())
+        raise typer.Exit(0 if is_whole else 1)
+    if column:
+        raise InputError("it names a column of a log; give the log with --states", "--column")
     format = format or opt.format_for(output, {"text": [".txt"], "json": [".json"]}, "text")
     choose(format, ("text", "json"), "format")
     result = evaluation.evaluate(model, values, basis=basis, normalize=normalize)
     notes = [f"warning: {warning}" for warning in result.warnings]
     if headroom is None:
         headroom = headroom_work(model) <= limits.HEADROOM_WORK or not result.on_time
-        notes += ["headroom is left out for size; ask for it with --headroom"] * (not headroom)
+        if not headroom:
+            notes.append("headroom is left out for size; ask for it with --headroom")
     with in_file(model.source):
         data = evaluation_data(
             result, [Clock(model.time_unit).time(y, "--at") for y in at or ()], headroom

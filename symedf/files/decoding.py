@@ -1,17 +1,24 @@
 """Turn the bytes of a TOML or JSON file into plain data, as people really save them."""
 
 import codecs
+import gzip
+import io
 import json
 import os
 import re
 import sys
 import tomllib
+import zlib
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, cast
 
 from symedf import limits
 from symedf.errors import InputError, LimitError, quote
+
+GZIP = b"\x1f\x8b"
+GZIP_ERRORS = (gzip.BadGzipFile, EOFError, zlib.error)
+DAMAGED_GZIP = "the gzip file is damaged or cut short"
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -56,6 +63,14 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
         raise InputError(f"cannot read it: {error.strerror or error}") from None
 
 
+def unzipped(content: bytes) -> bytes:
+    """The content of a gzip file, within the same limits as a plain one."""
+    try:
+        return _read_within_limit(cast(BinaryIO, gzip.GzipFile(fileobj=io.BytesIO(content))))
+    except GZIP_ERRORS:
+        raise InputError(DAMAGED_GZIP) from None
+
+
 def _read_within_limit(file: BinaryIO) -> bytes:
     """A saved table may be far larger than a network, and says that it is one at its start."""
     limit = limits.NETWORK_BYTES
@@ -96,6 +111,15 @@ def decode(content: bytes) -> str:
         text = text.replace("\N{NO-BREAK SPACE}", " ")
         return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     raise InputError("not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
+
+
+def unfenced(text: str) -> str:
+    """The text without a Markdown fence round all of it. Its lines keep their numbers."""
+    if not text.startswith("```"):
+        return text
+    _, _, rest = text.rstrip().partition("\n")
+    inside, _, last = rest.rpartition("\n")
+    return f"\n{inside}\n" if last == "```" else text
 
 
 def parse(text: str) -> object:

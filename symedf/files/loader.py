@@ -8,12 +8,13 @@ from pathlib import Path
 from symedf.errors import InputError, in_file, suggest
 from symedf.exact import describe
 from symedf.files import decoding
-from symedf.files.sheets.flows import read_text_sheet, sheet_header
+from symedf.files.sheets.text import looks_like_sheet, read_text_sheet
 from symedf.files.sheets.workbook import read_workbook
 from symedf.model.network import Network
 
 _EXAMPLES = Path(__file__).parent / "examples"
 _SHEETS = (".csv", ".tsv", ".tab")
+_KEYED = re.compile(r"^\s*(\[+\s*classes|\{)", re.MULTILINE | re.IGNORECASE)
 
 Source = str | os.PathLike[str]
 NetworkLike = Network | Source
@@ -47,20 +48,23 @@ def example_title(name: str) -> str:
 
 def _parse(content: bytes, name: str) -> object:
     """The content says what a file is. Its name only says whose error to give."""
+    if content.startswith(decoding.GZIP):
+        content = decoding.unzipped(content)
     if content.startswith(b"PK\x03\x04"):
         return read_workbook(content, name)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("an xls file, or one with a password; save it as xlsx or CSV")
-    text = decoding.decode(content)
+    text = decoding.unfenced(decoding.decode(content))
+    is_named_as_sheet = name.lower().removesuffix(".gz").endswith(_SHEETS)
     try:
         data = decoding.parse(text)
-        if data or not name.lower().endswith(_SHEETS):
+        if data or not is_named_as_sheet:
             return data
     except InputError:
-        is_keyed = re.search(r"^\s*(\[\s*classes|\{)", text[: 2**16], re.MULTILINE | re.IGNORECASE)
-        if not name.lower().endswith(_SHEETS) and (is_keyed or sheet_header(text).score < 2):
+        is_keyed = _KEYED.search(text[: 2**16])
+        if not is_named_as_sheet and (is_keyed or not looks_like_sheet(text)):
             raise
-    return read_text_sheet(text, sheet_header(text), name)
+    return read_text_sheet(text, name)
 
 
 def source_name(source: Source) -> str:
@@ -75,10 +79,12 @@ def is_saved_table(data: object) -> bool:
 
 def network_in_table(table: dict[str, object], source: str | None) -> Network:
     """The network that a saved table carries. Tools may reorder keys, but not the class list."""
-    data, order = table.get("network"), table.get("classes")
+    data = table.get("network")
+    order = table.get("classes")
     if not isinstance(data, dict):
         raise InputError("missing; a saved table carries its network", "network", source)
-    if isinstance(classes := data.get("classes"), dict) and isinstance(order, list):
+    classes = data.get("classes")
+    if isinstance(classes, dict) and isinstance(order, list):
         listed = {name: classes[name] for name in map(str, order) if name in classes}
         data = data | {"classes": listed | classes}
     try:

@@ -8,14 +8,17 @@ from collections.abc import Iterator
 from typing import Any
 
 from symedf.errors import choose, remark
-from symedf.files.sheets.cells import escaped
+from symedf.files.sheets.cells import escaped, is_footnote, is_placeholder, is_total
+from symedf.files.sheets.columns import header_score
 from symedf.model.fields import CLASS_KEYS
+from symedf.model.names import appearance
 from symedf.model.network import Network
-from symedf.model.units import with_unit
+from symedf.model.units import RATE_KEYS, TIME_KEYS, with_unit
 
 FORMATS = {"toml": (".toml",), "json": (".json",), "csv": (".csv",), "tsv": (".tsv",)}
 
 _BARE_KEY = re.compile(r"[A-Za-z0-9_-]+")
+_BARE_STATION = re.compile(r"\w[\w.]*(-\w+)*")
 _BARE_NUMBER = re.compile(r"-?[0-9]{1,18}(\.[0-9]+)?")  # TOML's integers have 64 bits
 
 
@@ -27,7 +30,8 @@ def write_network(network: Network, format: str = "toml") -> str:
     if format == "toml":
         return "".join(f"{line}\n" for line in _toml_lines(data))
     lost: list[str] = [key for key in ("title", "deadline_order") if key in data]
-    lost += ["order of the stations"] * (Network(network.classes).stations != network.stations)
+    if Network(network.classes).stations != network.stations:
+        lost.append("order of the stations")
     if lost:
         remark(
             f"a sheet cannot hold the {' or the '.join(lost)}; TOML and JSON can", network.source
@@ -39,26 +43,45 @@ def write_network(network: Network, format: str = "toml") -> str:
 
 
 def _sheet_rows(data: dict[str, Any]) -> Iterator[list[str]]:
-    classes, unit = data["classes"], data.get("time_unit")
+    classes = data["classes"]
+    unit = data.get("time_unit")
     keys = [key for key in CLASS_KEYS[1:] if any(key in table for table in classes.values())]
-    stated = ["time_unit"] * bool(unit and "deadline" not in keys)  # else the deadline's says it
-    headings = [key if "scv" in key else with_unit(key, unit, key != "deadline") for key in keys]
-    yield ["name", "route", *headings, *stated]
+    states_unit = unit and "deadline" not in keys  # else the deadline's heading says it
+    headings = ["name", "route", *(_heading(key, unit) for key in keys)]
+    yield [*headings, "time_unit"] if states_unit else headings
     for name, table in classes.items():
-        is_plain = all(re.fullmatch(r"\w[\w.]*(-\w+)*", station) for station in table["route"])
-        route = " -> ".join(table["route"]) if is_plain else _text(table["route"])
-        yield [
-            escaped(name),
-            route,
-            *(_cell(table.get(key, "")) for key in keys),
-            *[str(unit)] * len(stated),
-        ]
+        row = [escaped(name), _route(name, table["route"])]
+        row += [_cell(table.get(key, "")) for key in keys]
+        yield [*row, str(unit)] if states_unit else row
+
+
+def _heading(key: str, unit: str | None) -> str:
+    if key in TIME_KEYS or key in RATE_KEYS:
+        return with_unit(key, unit, per=key in RATE_KEYS)
+    return key
+
+
+def _route(name: str, stations: list[str]) -> str:
+    """A route in brackets is read to the letter, and makes its row a class whatever its name."""
+    is_plain = all(_is_plain(station) for station in stations)
+    if is_plain and not (is_total(name) or is_footnote(name)):
+        return " -> ".join(stations)
+    return _text(stations)
+
+
+def _is_plain(station: str) -> bool:
+    if is_total(station) or header_score([station]) or is_placeholder(station):
+        return False
+    return bool(_BARE_STATION.fullmatch(station)) and appearance(station) == station.casefold()
 
 
 def _cell(value: Any) -> str:
+    if isinstance(value, dict):
+        return _numbers(value)
     if isinstance(value, list):
-        return str(value[0]) if len(set(value)) == 1 and "/" not in value[0] else "; ".join(value)
-    return _numbers(value) if isinstance(value, dict) else escaped(value) if "/" in value else value
+        is_uniform = len(set(value)) == 1 and "/" not in value[0]
+        return str(value[0]) if is_uniform else "; ".join(value)
+    return escaped(value) if "/" in value else str(value)
 
 
 def _toml_lines(data: dict[str, Any]) -> Iterator[str]:

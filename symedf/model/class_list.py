@@ -9,12 +9,11 @@ import networkx as nx
 from symedf import limits
 from symedf.errors import InputError, LimitError, quote, remark, suggest
 from symedf.exact import describe
-from symedf.files.sheets.flows import as_records, read_records
 from symedf.model.classes import CustomerClass, class_keys, read_class, read_stations
-from symedf.model.fields import CLASS_KEYS, TOP_KEYS, as_key, is_list, read_list
+from symedf.model.fields import CLASS_KEYS, TOP_KEYS, as_key, is_list, is_table, read_list
 from symedf.model.labels import labelled_items
-from symedf.model.names import read_name
-from symedf.model.units import Clock, read_unit
+from symedf.model.names import appearance, read_name
+from symedf.model.units import Clock
 
 
 class ClassList(NamedTuple):
@@ -26,33 +25,24 @@ class ClassList(NamedTuple):
 
 
 def read_classes(value: Any, time_unit: object, source: str | None = None) -> ClassList:
-    """From a mapping by name, a list, a frame, or records that each have a name."""
+    """Read the classes in ``value``: a mapping by name, a list, a frame, or named records.
+
+    ``time_unit`` is that of bare numbers, if it is stated, and ``source`` is the file that notes
+    name. Raises ``InputError`` for anything that is not a valid class.
+    """
     if is_list(value) and labelled_items(value) is None:
         value = read_list(value, "classes")  # it may be an iterator
-    if (records := as_records(value)) is not None:
-        data = read_records(*records, source)
-        value, own = data["classes"], data.get("time_unit")
-        if own and time_unit and read_unit(time_unit, "time_unit") != own:
-            raise InputError(f"the rows say {own}; convert with replace()", "time_unit")
-        time_unit = time_unit or own
-    items = labelled_items(value) if isinstance(value, Mapping) or is_list(value) else None
-    if items is None and is_list(value):
-        items = [(x.name if isinstance(x, CustomerClass) else k, x) for k, x in enumerate(value, 1)]
-    if items is None:
-        hint = "; use Network.from_graph" * isinstance(value, nx.Graph)
-        raise InputError(f"expected a table of classes, found {describe(value)}{hint}", "classes")
-    if not items:
-        raise InputError("no classes; add one, such as [classes.1] with route = [1]", "classes")
-    if len(items) > limits.VISITS:
-        raise _too_many()
-    tables: dict[str, dict[str, object]] = {}
-    for key, item in items:
-        if (name := read_name(key, "classes")) in tables:
-            raise InputError(f"class {quote(name)} is given twice", "classes")
-        tables[name] = class_keys(name, item)
-    clock, classes, visits = Clock.of(tables.values(), time_unit), [], 0
+    if _may_be_rows(value):
+        from symedf.files.sheets.frames import classes_in_rows
+
+        value, time_unit = classes_in_rows(value, time_unit, source)
+    tables = _tables_by_name(value)
+    clock = Clock.of(tables.values(), time_unit)
+    classes = []
+    visits = 0
     for name, table in tables.items():
-        classes.append(c := read_class(name, table, clock))
+        c = read_class(name, table, clock)
+        classes.append(c)
         visits += len(c.route) * (len(c.deadline.pieces) if c.deadline else 1)
         if visits > limits.VISITS:
             raise _too_many()
@@ -61,7 +51,51 @@ def read_classes(value: Any, time_unit: object, source: str | None = None) -> Cl
         raise InputError("every rate is 0; one must be positive", f"classes.{idle[0].name}.rate")
     for c in idle:
         remark(f"class {quote(c.name)} has rate 0, so it is left out", source)
+    _remark_on_twins(classes, source)
     return ClassList(tuple(c for c in classes if c.rate != 0), idle, clock.unit)
+
+
+def _may_be_rows(value: Any) -> bool:
+    """Whether it is a frame, or a list of records with more than the keys of a class."""
+    if hasattr(type(value), "columns") or hasattr(type(value), "to_pandas"):
+        return True
+    if not isinstance(value, list):
+        return False
+    for item in value:
+        keys = item.keys() if is_table(item) else getattr(item, "_fields", ())
+        if any(as_key(key) not in CLASS_KEYS for key in keys):
+            return True
+    return False
+
+
+def _tables_by_name(value: Any) -> dict[str, dict[str, object]]:
+    """Each class's table of keys. Those of a plain list are named 1, 2, ..."""
+    if not (isinstance(value, Mapping) or is_list(value)):
+        hint = "; use Network.from_graph" if isinstance(value, nx.Graph) else ""
+        raise InputError(f"expected a table of classes, found {describe(value)}{hint}", "classes")
+    items = labelled_items(value)
+    if items is None:
+        items = [(x.name if isinstance(x, CustomerClass) else k, x) for k, x in enumerate(value, 1)]
+    if not items:
+        raise InputError("no classes; add one, such as [classes.1] with route = [1]", "classes")
+    if len(items) > limits.VISITS:
+        raise _too_many()
+    tables: dict[str, dict[str, object]] = {}
+    for key, item in items:
+        name = read_name(key, "classes")
+        if name in tables:
+            raise InputError(f"class {quote(name)} is given twice", "classes")
+        tables[name] = class_keys(name, item)
+    return tables
+
+
+def _remark_on_twins(classes: list[CustomerClass], source: str | None) -> None:
+    """Two stations that look alike are most likely one. ``order_stations`` sees to letter case."""
+    seen: dict[str, str] = {}
+    for name in dict.fromkeys(station for c in classes for station in c.route):
+        first = seen.setdefault(appearance(name), name)
+        if first.casefold() != name.casefold():
+            remark(f"{quote(first)} and {quote(name)} look alike, but are two stations", source)
 
 
 def _too_many() -> LimitError:
@@ -88,14 +122,17 @@ def refuse_stray_keys(read: tuple[CustomerClass, ...], classes: object) -> None:
 
 def order_stations(read: ClassList, given: object) -> tuple[str, ...]:
     """As given; else integers ascending, and names by first appearance."""
-    classes, listed = read.classes, None if given is None else read_stations(given, "stations")
+    classes = read.classes
     unused = {j for c in read.idle for j in c.route}.difference(*(c.route for c in classes))
-    listed = listed and tuple(name for name in listed if name not in unused)
+    listed = None
+    if given is not None:
+        listed = tuple(name for name in read_stations(given, "stations") if name not in unused)
     spellings: dict[str, str] = {}
     places = [(name, "stations") for name in listed or ()]
     places += [(name, f"classes.{c.name}.route") for c in classes for name in c.route]
     for name, place in places:
-        if (first := spellings.setdefault(name.casefold(), name)) != name:
+        first = spellings.setdefault(name.casefold(), name)
+        if first != name:
             raise InputError(
                 f"stations {quote(first)} and {quote(name)} differ only in letter case", place
             )

@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from symedf.errors import InputError, quote
+from symedf.errors import InputError, quote, remark
 from symedf.exact import read_non_negative, read_positive, show
 from symedf.model.deadlines import Deadline, read_deadline
 from symedf.model.fields import CLASS_KEYS, as_key, is_list, is_table, read_list, read_table
@@ -15,7 +15,9 @@ from symedf.model.labels import in_order, labelled_items
 from symedf.model.names import read_name
 from symedf.model.units import RATE_KEYS, Clock
 
-_SAME = (("rate", "interarrival_time", "period"), ("service_rate", "service_time"))
+_ARRIVAL_KEYS = ("rate", "interarrival_time", "period")
+_SERVICE_KEYS = ("service_rate", "service_time")
+_SAME = (_ARRIVAL_KEYS, _SERVICE_KEYS)
 _STOP_SEPARATOR = re.compile(r"-+>|=>|[→,;]")
 
 
@@ -53,11 +55,14 @@ class CustomerClass:
 
     def in_longer_unit(self, factor: Fraction) -> "CustomerClass":
         """The same class, in a unit of time that is ``factor`` times as long."""
+        service_rate = None
+        if self.service_rate is not None:
+            service_rate = tuple(rate * factor for rate in self.service_rate)
         return replace(
             self,
-            rate=self.rate and self.rate * factor,
+            rate=None if self.rate is None else self.rate * factor,
             deadline=self.deadline.scaled(1 / factor) if self.deadline else None,
-            service_rate=self.service_rate and tuple(rate * factor for rate in self.service_rate),
+            service_rate=service_rate,
         )
 
     def changed(self, changes: Any) -> dict[str, object]:
@@ -85,6 +90,14 @@ def class_keys(name: str, value: object) -> dict[str, object]:
     return read_table(value if is_table(value) else {"route": value}, CLASS_KEYS, f"classes.{name}")
 
 
+def _one_of(keys: tuple[str, ...], table: Mapping[str, Any], field: str) -> str | None:
+    """Which of some keys that say the same thing the table has."""
+    given = [key for key in keys if key in table]
+    if len(given) > 1:
+        raise InputError(f"give {given[0]} or {given[1]}, not both", field)
+    return given[0] if given else None
+
+
 def read_class(name: str, table: Mapping[str, Any], clock: Clock) -> CustomerClass:
     """Read a class from its table of keys. Its rate may be 0."""
     field = f"classes.{name}"
@@ -93,10 +106,8 @@ def read_class(name: str, table: Mapping[str, Any], clock: Clock) -> CustomerCla
     route = read_stations(table["route"], f"{field}.route")
     if not route:
         raise InputError("the route is empty; a class must visit a station", f"{field}.route")
-    for keys in _SAME:
-        if len(given := [key for key in keys if key in table]) > 1:
-            raise InputError(f"give {given[0]} or {given[1]}, not both", field)
-    arrivals, services = (next(filter(table.__contains__, keys), None) for keys in _SAME)
+    arrivals = _one_of(_ARRIVAL_KEYS, table, field)
+    services = _one_of(_SERVICE_KEYS, table, field)
 
     def as_rate(key: str, value: object, place: str) -> Fraction:
         if key not in RATE_KEYS:
@@ -105,7 +116,8 @@ def read_class(name: str, table: Mapping[str, Any], clock: Clock) -> CustomerCla
         return number if key == "rate" and not number else read_positive(number, place)
 
     def per_stop(key: str, read: Callable[[object, str], Fraction]) -> tuple[Fraction, ...]:
-        given, place = table.get(key, 1), f"{field}.{key}"
+        given = table.get(key, 1)
+        place = f"{field}.{key}"
         if labelled_items(given, route) is not None:
             given = in_order(given, route, place, "station")
         items = read_list(given, place) if is_list(given) else [given] * len(route)
@@ -113,8 +125,9 @@ def read_class(name: str, table: Mapping[str, Any], clock: Clock) -> CustomerCla
             raise InputError(f"{len(items)} values for a route of {len(route)} stops", place)
         return tuple(read(item, place) for item in items)
 
-    scv = table.get("arrival_scv", int("period" not in table))
-    if (scv := read_non_negative(scv, f"{field}.arrival_scv")) and "period" in table:
+    usual_scv = 0 if "period" in table else 1
+    scv = read_non_negative(table.get("arrival_scv", usual_scv), f"{field}.arrival_scv")
+    if scv and "period" in table:
         cause = "a period has arrival_scv 0; for arrivals that vary, give interarrival_time"
         raise InputError(cause, f"{field}.arrival_scv")
     deadline = table.get("deadline")
@@ -135,11 +148,16 @@ def read_stations(value: object, field: str) -> tuple[str, ...]:
     if isinstance(value, str):
         only_integers = all(word.isdigit() for word in value.split())
         items = list(value.split() if only_integers else _STOP_SEPARATOR.split(value))
+        for text in map(str, items):
+            if re.search(r"\w\s*[>|]\s*\w", text):
+                shown = quote(text.strip())
+                remark(f"{shown} is read as one station; part a route's stops with ->", None)
     else:
         items = read_list(value, field) if is_list(value) else [value]
     stations: dict[str, None] = {}
     for item in items:
-        if (name := read_name(item, field)) in stations:
+        name = read_name(item, field)
+        if name in stations:
             raise InputError(f"station {quote(name)} is repeated; each may appear once", field)
         stations[name] = None
     return tuple(stations)

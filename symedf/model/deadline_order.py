@@ -53,10 +53,13 @@ def _read_chain(chain: str, classes: Sequence[str]) -> list[Relation]:
     parts = _SIGN.split(chain)  # names and signs alternate
     known = set(classes)
     longest = max(len(_SIGN.split(name)) for name in classes)  # a name may hold a sign itself
-    names, signs, start = [], [], 0
+    names = []
+    signs = []
+    start = 0
     while start < len(parts):
         for length in range(longest, 0, -2):
-            if (name := "".join(parts[start : start + length]).strip()) in known:
+            name = "".join(parts[start : start + length]).strip()
+            if name in known:
                 break
         else:
             if not name:
@@ -88,7 +91,8 @@ def _tied(relations: Sequence[Relation]) -> nx.DiGraph[tuple[str, ...]]:
 
 
 def _refuse_cycles(relations: Sequence[Relation]) -> None:
-    if not nx.is_directed_acyclic_graph(order := _tied(relations)):
+    order = _tied(relations)
+    if not nx.is_directed_acyclic_graph(order):
         names = [edge[0][0] for edge in nx.find_cycle(order)]
         cycle = " above ".join(map(quote, [*names, names[0]][:8]))
         raise InputError(

@@ -1,16 +1,26 @@
 """Deadline distributions, and the function H of (3.19)."""
 
+import re
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from symedf.errors import InputError
+from symedf.errors import InputError, quote
 from symedf.exact import read_non_negative, show
 from symedf.model.fields import is_pandas, read_list, read_table
 from symedf.model.units import Clock
 
 _BOUNDED = "the theory needs a largest deadline (2.8)"
+NO_DEADLINE = "for a class with no deadline, write one far above all the others"
+_NONE = re.compile(
+    r"\+?inf(inity|inite)?|∞|no(ne| deadline)?|never|best.effort|n/?a|[-\u2013\u2014]+"
+)
+
+# How far from 1 rounding alone can take a sum of probabilities
+_DOUBLE_ROUNDING = Fraction(1, 10**12)
+_SINGLE_ROUNDING = Fraction(1, 10**6)
 
 
 class Piece(NamedTuple):
@@ -153,13 +163,34 @@ def read_deadline(value: object, field: str, clock: Clock) -> Deadline:
     return Deadline(tuple(Piece(*ends, p) for ends, p in merged.items() if p))
 
 
+def refuse_no_deadline(value: object, field: str) -> None:
+    """Raises ``InputError`` if ``value`` says that there is no deadline, with what to write."""
+    if isinstance(value, str | float | Decimal) and _NONE.fullmatch(str(value).strip().lower()):
+        cause = f"must be a finite number, found {quote(str(value))}"
+        raise InputError(f"{cause}; a deadline cannot be unbounded, so {NO_DEADLINE}", field)
+
+
 def _time(value: object, field: str, clock: Clock) -> Fraction:
-    try:
-        return clock.time(value, field)
-    except InputError as error:
-        if "found inf" in error.cause.lower():
-            error.cause += f"; a deadline cannot be unbounded: {_BOUNDED}"
-        raise
+    refuse_no_deadline(value, field)
+    return clock.time(value, field)
+
+
+def _rounding_in(numbers: list[Any], container: object) -> Fraction:
+    """The rounding to allow for, by the precision of the numbers or of their array."""
+    kinds = {str(getattr(x, "dtype", "")).lower() for x in (container, *numbers)}
+    return _SINGLE_ROUNDING if "float32" in kinds else _DOUBLE_ROUNDING
+
+
+def _without_rounding(shares: list[Fraction], rounding: Fraction) -> list[Fraction]:
+    """Probabilities that add up to 1 exactly, if these miss it only by ``rounding``."""
+    total = sum(shares, Fraction(0))
+    if total == 1 or abs(total - 1) > rounding:
+        return shares
+    simple = [share.limit_denominator(1000) for share in shares]
+    is_close = all(abs(new - old) <= rounding * old for new, old in zip(simple, shares))
+    if is_close and sum(simple) == 1:
+        return simple
+    return [share / total for share in shares]
 
 
 def _discrete(values: Any, probabilities: Any, field: str, clock: Clock) -> list[Piece]:
@@ -173,7 +204,9 @@ def _discrete(values: Any, probabilities: Any, field: str, clock: Clock) -> list
         _time(value, f"{field}.values", clock) for value in read_list(values, f"{field}.values")
     ]
     field += ".probabilities"
-    shares = [read_non_negative(p, field) for p in read_list(probabilities, field)]
+    given = read_list(probabilities, field)
+    shares = [read_non_negative(p, field) for p in given]
+    shares = _without_rounding(shares, _rounding_in(given, probabilities))
     if len(times) != len(shares):
         raise InputError(f"{len(shares)} probabilities for {len(times)} values", field)
     if (total := sum(shares, Fraction(0))) != 1:
@@ -205,7 +238,10 @@ def _cdf(value: object, field: str, clock: Clock) -> list[Piece]:
         pieces.append(Piece(low, high, after - before))
     if points[0][1] != 0:
         raise InputError("the c.d.f. must start at 0; repeat a time to make a jump", field)
-    if (end := points[-1][1]) != 1:
+    rounding = _rounding_in([pair[1] for pair in pairs], value)
+    shares = _without_rounding([piece.probability for piece in pieces], rounding)
+    end = sum(shares, Fraction(0))
+    if end != 1:
         why = f", which leaves the deadline unbounded; {_BOUNDED}" if end < 1 else ""
         raise InputError(f"the c.d.f. ends at {show(end)}, not 1{why}", field)
-    return pieces
+    return [piece._replace(probability=share) for piece, share in zip(pieces, shares)]

@@ -22,6 +22,14 @@ _UNSUPPORTED = {
     "offset|phase|jitter|burst": "arrivals are renewal processes, set by rate and arrival_scv",
 }
 
+_SPREAD = re.compile(r"(^|_)(cv|cov|sd|std|stdev|stddev|sigma|var|variance|deviation)($|_)")
+SCV_HINT = "an scv is the square of the coefficient of variation: variance / mean^2"
+
+
+def names_a_spread(given: str) -> bool:
+    """Whether a key names a measure of spread other than the scv, so that renaming it is wrong."""
+    return bool(_SPREAD.search(as_key(given)))
+
 
 def is_pandas(value: object) -> bool:
     """Whether the value is a pandas row or frame. Their labels can pose as attributes."""
@@ -58,8 +66,11 @@ def as_key(given: object) -> str:
 def key_hint(given: str, item: object, keys: Sequence[str], field: str | None) -> str:
     """What an unknown key was most likely meant to be."""
     key = as_key(given)
+    if keys is CLASS_KEYS and names_a_spread(key):
+        return f"give arrival_scv or service_scv; {SCV_HINT}"
     if keys is CLASS_KEYS:
-        name, inner = f"{(field or '').removeprefix('classes.')}.{given}", item
+        name = f"{(field or '').removeprefix('classes.')}.{given}"
+        inner = item
         while isinstance(inner, Mapping) and inner and name.count(".") < limits.NESTING:
             if "route" in map(as_key, inner):
                 return f'a name with a dot needs quotes, as in [classes."{quote(name)[1:-1]}"]'
@@ -70,7 +81,7 @@ def key_hint(given: str, item: object, keys: Sequence[str], field: str | None) -
                 f'{suggest(key, keys)}; a name with a dot needs quotes, as in "{quote(name)[1:-1]}"'
             )
     if keys is not TOP_KEYS and key in TOP_KEYS:
-        instead = "; a class's stations are its route" * (key == "stations")
+        instead = "; a class's stations are its route" if key == "stations" else ""
         return f"it belongs at the top of the file, before any class{instead}"
     if keys is TOP_KEYS and key in CLASS_KEYS:
         return "it belongs to a class, under [classes.NAME]"

@@ -1,6 +1,7 @@
 """Names of stations and classes. They are labels only: symbols and code go by position."""
 
 import numbers
+import re
 import unicodedata
 from collections.abc import ItemsView, Iterable, Iterator, Mapping, Sequence, ValuesView
 from decimal import Decimal
@@ -17,6 +18,29 @@ V = TypeVar("V")
 # Direction overrides can make a comment in generated code read as code.
 _DIRECTION_CONTROLS = {"LRE", "RLE", "LRO", "RLO", "PDF", "LRI", "RLI", "FSI", "PDI"}
 
+# Joiners shape other scripts and emoji, so they are idle only beside ASCII or at an end.
+_INVISIBLE = re.compile(
+    r"[\u00ad\u180e\u200b\u200e\u200f\u2060-\u2064\ufeff]"
+    r"|(?<![^\x00-\x7f])[\u200c\u200d]+|[\u200c\u200d]+$"
+)
+_FULL_WIDTH = {code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)}
+_FULL_WIDTH |= {0x3000: " ", 0x3010: "[", 0x3011: "]", 0x3014: "(", 0x3015: ")"}
+
+
+def visible(text: str) -> str:
+    """The text without the characters of no width that copying and pasting leave behind."""
+    return text if text.isascii() else _INVISIBLE.sub("", text)
+
+
+def narrowed(text: str) -> str:
+    """The visible text, with full-width digits, letters and brackets as ASCII has them."""
+    return text if text.isascii() else visible(text).translate(_FULL_WIDTH)
+
+
+def appearance(name: str) -> str:
+    """What is left of a name when its case, width, spacing and a final stop are set aside."""
+    return " ".join(narrowed(name).casefold().split()).removesuffix(".")
+
 
 def read_text(value: object, field: str) -> str:
     """Read one line of printable text, trimmed and in Unicode normal form."""
@@ -27,7 +51,8 @@ def read_text(value: object, field: str) -> str:
         raise InputError(f"expected a name or an integer, found {value}", field)
     if not isinstance(value, str):
         raise InputError(f"expected a name or an integer, found {describe(value)}", field)
-    text = unicodedata.normalize("NFC", value).replace("\N{NO-BREAK SPACE}", " ").strip()
+    text = unicodedata.normalize("NFC", visible(value))
+    text = text.replace("\N{NO-BREAK SPACE}", " ").strip()
     if not text.isprintable():
         for char in text:
             if (

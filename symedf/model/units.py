@@ -1,132 +1,108 @@
 """Times and rates with units, read exactly."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from datetime import timedelta
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from symedf.errors import InputError, quote
-from symedf.exact import read_number, show
+from symedf.exact import is_numpy_duration, read_number, show
 from symedf.model.fields import as_key, is_list, is_table
+from symedf.model.names import narrowed
+from symedf.model.time_units import SECONDS, Span, duration, rate_span, time_unit
+
+__all__ = [
+    "RATE_KEYS", "SECONDS", "TIME_KEYS", "Clock", "Quantity", "map_numbers", "read_unit",
+    "split_quantity", "with_unit",
+]  # fmt: skip
 
 TIME_KEYS = ("deadline", "interarrival_time", "period", "service_time")
 RATE_KEYS = ("rate", "service_rate")
-SECONDS = {
-    "ns": Fraction(1, 10**9),
-    "us": Fraction(1, 10**6),
-    "ms": Fraction(1, 10**3),
-    "s": Fraction(1),
-    "min": Fraction(60),
-    "h": Fraction(3600),
-    "d": Fraction(86400),
-}
 
-_WORDS = {
-    "ns": "nsec nanosecond",
-    "us": "\N{MICRO SIGN}s \N{GREEK SMALL LETTER MU}s usec micros microsecond",
-    "ms": "msec millis millisecond",
-    "s": "sec second",
-    "min": "minute",
-    "h": "hr hour",
-    "d": "day",
-}
-_SPELLINGS = {
-    word + plural: unit
-    for unit, words in _WORDS.items()
-    for word in (unit, *words.split())
-    for plural in ("", "s" * (len(word) > 2 or word == "hr"))
-}
-_FREQUENCIES = {
-    "hz": "s",
-    "pps": "s",
-    "fps": "s",
-    "rps": "s",
-    "khz": "ms",
-    "kpps": "ms",
-    "ghz": "ns",
-}
-_COUNTED = "packet|pkt|frame|job|request|req|message|msg|event|customer|arrival|item|task|order"
-_PER = re.compile(rf"(?:1|(?:{_COUNTED})s?)?\s*(?:/|\bper\b)\s*(\w+)")
-_INVERSE = re.compile(r"([^\W\d_¹]+)(?:\^?-1|⁻¹)")
 _QUANTITY = re.compile(r"(.*?[0-9.])\s*(/?\s*(?![eE][-+]?[0-9])[^\W\d_].*)")
-_HOLD_UNITS = (str, timedelta, list, tuple, Mapping)
-_KNOWN = "ns, us, ms, s, min, h or d"
+_TWO_FIELDS = re.compile(r"[0-9]+:[0-9]{2}\b[^:]*")
+_KNOWN = "ns, us, ms, s, min, h, d or week"
 
 
-def time_unit(text: str) -> str | None:
-    """The unit that a text spells, if it spells a unit of time."""
-    return _SPELLINGS.get(text.strip().lower())
+class Quantity(NamedTuple):
+    """A number as it was given, and the text of its unit if it has one."""
 
-
-def is_count(text: str) -> bool:
-    """Whether a text is a word for customers, such as ``packets``."""
-    return bool(re.fullmatch(rf"(?:{_COUNTED}|count)s?", text.strip().lower()))
-
-
-def rate_unit(text: str) -> str | None:
-    """The unit of time that a unit of rate counts per, if the text spells one."""
-    if text.strip() in ("MHz", "MHZ"):  # mHz is another
-        return "us"
-    per = _PER.fullmatch(word := text.strip().lower()) or _INVERSE.fullmatch(word)
-    return time_unit(per[1]) if per else _FREQUENCIES.get(word)
+    number: object
+    unit: str | None
 
 
 def read_unit(value: object, field: str) -> str:
-    """Read a unit of time."""
-    if (unit := time_unit(str(value))) is None:
+    """Read a unit of time. Raises ``InputError``, naming ``field``, if ``value`` is not one."""
+    unit = time_unit(str(value))
+    if unit is None:
         raise InputError(f"unknown unit {quote(str(value))}; expected {_KNOWN}", field)
     return unit
 
 
-def _is_numpy_time(value: object) -> bool:
-    return type(value).__name__ == "timedelta64"
-
-
-def split_quantity(value: object) -> tuple[object, str | None]:
-    """A value's number, and the text of its unit if it has one."""
-    if _is_numpy_time(value):
+def split_quantity(value: object) -> Quantity:
+    """Part a value into its number and its unit."""
+    if is_numpy_duration(value):
         return split_quantity(str(value))  # as in "5 milliseconds"
     if isinstance(value, timedelta):
         nanoseconds = value // timedelta(microseconds=1) * 1000 + getattr(value, "nanoseconds", 0)
-        return show(Fraction(nanoseconds, 10**9)), "s"
-    if (
-        isinstance(value, str)
-        and len(value) < 500
-        and (found := _QUANTITY.fullmatch(value.strip()))
-    ):
-        return found[1], found[2]
-    return value, None
+        return Quantity(show(Fraction(nanoseconds, 10**9)), "s")
+    if not isinstance(value, str) or len(value) >= 500:
+        return Quantity(value, None)
+    text = narrowed(value).strip()
+    if span := duration(text):
+        return Quantity(show(span.amount), span.unit)
+    if found := _QUANTITY.fullmatch(text):
+        return Quantity(found[1], found[2])
+    return Quantity(text, None)
 
 
 def map_numbers(value: Any, change: Callable[[Any], object], key: str = "") -> object:
     """A key's value with each time or rate in it changed. Probabilities stay as they are."""
     if is_table(value):
-        return {k: map_numbers(x, change, as_key(k)) for k, x in value.items()}
+        return {name: map_numbers(item, change, as_key(name)) for name, item in value.items()}
     if key == "probabilities" or value is None:
         return value
     if not is_list(value):
         return change(value)
     if key == "cdf":
-        points = (list(point) if is_list(point) else point for point in value)
-        return [[change(p[0]), *p[1:]] if isinstance(p, list) and p else p for p in points]
+        return [_with_time_changed(point, change) for point in value]
     return [map_numbers(item, change) for item in value]
 
 
-def _units_in(tables: Iterable[Mapping[str, Any]], keys: Iterable[str]) -> Iterator[str]:
-    for table in tables:
-        for key in keys:
-            if _is_numpy_time(value := table.get(key)) or isinstance(value, _HOLD_UNITS):
-                found: list[str | None] = []
-                map_numbers(value, lambda x, found=found: found.append(split_quantity(x)[1]))  # type: ignore[misc]
-                yield from filter(None, (time_unit(x) or rate_unit(x) for x in filter(None, found)))
+def _with_time_changed(point: Any, change: Callable[[Any], object]) -> object:
+    if not is_list(point):
+        return point
+    pair = list(point)
+    if pair:
+        pair[0] = change(pair[0])
+    return pair
+
+
+def _first_unit(value: object) -> str | None:
+    """The unit of time behind the first number in a key's value that has one."""
+    is_array = hasattr(value, "dtype")
+    if not (is_array or isinstance(value, str | timedelta | list | tuple | Mapping)):
+        return None  # an iterator must not be used up
+    numbers: list[object] = []
+    map_numbers(value, numbers.append)
+    for number in numbers:
+        text = split_quantity(number).unit
+        if text is None:
+            continue
+        if span := rate_span(text):
+            return span.unit
+        if unit := time_unit(text):
+            return unit
+    return None
 
 
 class Clock:
     """Reads times and rates into one ``unit``. Unless that is ``stated``, none may be bare."""
 
     def __init__(self, unit: str | None = None, stated: bool = True) -> None:
-        self.unit, self.stated = unit, stated
+        self.unit = unit
+        self.stated = stated
 
     @classmethod
     def of(cls, tables: Iterable[Mapping[str, Any]], unit: object) -> "Clock":
@@ -134,42 +110,63 @@ class Clock:
         if unit is not None:
             return cls(read_unit(unit, "time_unit"))
         tables = list(tables)
-        found = (
-            next(_units_in(tables, keys), None) for keys in (TIME_KEYS[:1], TIME_KEYS, RATE_KEYS)
-        )
-        return cls(next(filter(None, found), None), stated=False)
+        for keys in (("deadline",), TIME_KEYS, RATE_KEYS):
+            for table in tables:
+                for key in keys:
+                    if found := _first_unit(table.get(key)):
+                        return cls(found, stated=False)
+        return cls(None, stated=False)
 
     def time(self, value: object, field: str) -> Fraction:
-        """Read a time."""
-        return self._read(value, field, False)
+        """Read a time. Raises ``InputError``, naming ``field``, if ``value`` is not one."""
+        quantity = split_quantity(value)
+        if isinstance(value, str) and quantity.unit != "s" and _TWO_FIELDS.fullmatch(value.strip()):
+            cause = "could be hours and minutes, or minutes and seconds; write it as h:mm:ss"
+            raise InputError(f"{quote(value)} {cause}", field)
+        if quantity.unit is None:
+            return self._bare(quantity.number, field)
+        number = read_number(quantity.number, field)
+        unit = time_unit(quantity.unit)
+        if unit is None:
+            raise InputError(f"{quote(str(value))} is not a time in {_KNOWN}", field)
+        return read_number(number * self._length_of(unit, value, field), field)
 
     def rate(self, value: object, field: str) -> Fraction:
-        """Read a rate."""
-        return self._read(value, field, True)
-
-    def _read(self, value: object, field: str, is_rate: bool) -> Fraction:
-        digits, text = split_quantity(value)
-        if text is None:
-            number = read_number(value, field)
-            if number and self.unit and not self.stated:
-                raise InputError(
-                    f"{show(number)} has no unit, but other numbers have; give it one, "
-                    "or say what bare numbers are with time_unit",
-                    field,
-                )
-            return number
-        number, unit = read_number(digits, field), (rate_unit if is_rate else time_unit)(text)
-        if unit is None:
-            wanted = 'a rate, such as "100/s" or "2 kHz"' if is_rate else f"a time in {_KNOWN}"
+        """Read a rate. Raises ``InputError``, naming ``field``, if ``value`` is not one."""
+        quantity = split_quantity(value)
+        if quantity.unit is None:
+            return self._bare(quantity.number, field)
+        number = read_number(quantity.number, field)
+        span = rate_span(quantity.unit)
+        unit = time_unit(quantity.unit)
+        if unit and isinstance(value, str) and "/" in narrowed(value):
+            span = Span(Fraction(1), unit)  # 100/5 min is 100/5 in each minute
+        if span is None:
+            wanted = 'a rate of customers, such as "100/s" or "2 kHz"'
             raise InputError(f"{quote(str(value))} is not {wanted}", field)
-        if self.unit is None:
+        length = span.amount * self._length_of(span.unit, value, field)
+        return read_number(number / length, field)
+
+    def _bare(self, value: object, field: str) -> Fraction:
+        number = read_number(value, field)
+        if number and self.unit and not self.stated:
             raise InputError(
-                f"{quote(str(value))} has a unit, but the network has no time_unit", field
+                f"{show(number)} has no unit, but other numbers have; give it one, "
+                "or say what bare numbers are with time_unit",
+                field,
             )
-        scale = SECONDS[unit] / SECONDS[self.unit]
-        return read_number(number / scale if is_rate else number * scale, field)
+        return number
+
+    def _length_of(self, unit: str, value: object, field: str) -> Fraction:
+        """How long the unit of ``value`` is, in the clock's own."""
+        if self.unit is None:
+            cause = f"{quote(str(value))} has a unit, but the network has no time_unit"
+            raise InputError(cause, field)
+        return SECONDS[unit] / SECONDS[self.unit]
 
 
 def with_unit(text: str, unit: str | None, per: bool = False) -> str:
-    """A heading or a label, with the unit of time if there is one."""
-    return f"{text} ({'1/' * per}{unit})" if unit else text
+    """A heading or a label, with the unit of time if there is one. ``per`` is for a rate."""
+    if not unit:
+        return text
+    return f"{text} (1/{unit})" if per else f"{text} ({unit})"

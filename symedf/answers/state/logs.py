@@ -42,11 +42,10 @@ class Answerer:
     """``evaluator`` is the network's, for arrays."""
 
     def __init__(self, network: Network, basis: str, normalize: bool, evaluator: Any) -> None:
-        self._evaluator, self._routes = evaluator, network.routes
-        self._weights, self._deadlines = (
-            weights_of(network, basis, normalize),
-            deadlines_of(network),
-        )
+        self._evaluator = evaluator
+        self._routes = network.routes
+        self._weights = weights_of(network, basis, normalize)
+        self._deadlines = deadlines_of(network)
         self._zero = _ROUNDING * float(rounding_scale(x for y in self._deadlines for x in y.knots))
         self._can_be_on_time = all(y.smallest >= 0 for y in self._deadlines)
         self.has_regions = hasattr(evaluator, "REGIONS")
@@ -56,23 +55,24 @@ class Answerer:
         frontiers = self._evaluator.frontiers(states)
         frontiers[np.abs(frontiers) <= self._zero] = 0
         behind = np.flatnonzero(frontiers.min(axis=1) < 0)
-        late, on_time = np.zeros(states.shape), np.full(len(states), self._can_be_on_time)
-        late[behind], on_time[behind] = self._late(states[behind], frontiers[behind]), False
+        late = np.zeros(states.shape)
+        late[behind] = self._late(states[behind], frontiers[behind])
+        on_time = np.full(len(states), self._can_be_on_time)
+        on_time[behind] = False
         regions = None
         if self.has_regions:
-            regions = np.array(self._evaluator.REGIONS, object)[
-                self._evaluator.region(states)
-            ].tolist()
+            names = np.array(self._evaluator.REGIONS, object)
+            regions = names[self._evaluator.region(states)].tolist()
         return Answers(frontiers, late, on_time, regions)
 
     def _late(self, states: Floats, frontiers: Floats) -> Floats:
         """Each queue, less what (3.20) puts above a lead time of zero."""
         late = states.T.copy()
         for route, weights, deadline in zip(self._routes, self._weights, self._deadlines):
-            cap, whole = np.full(len(states), np.inf), float(deadline.excess(Fraction(0)))
+            cap = np.full(len(states), np.inf)
+            whole = float(deadline.excess(Fraction(0)))
             for j, weight in zip(route, weights):
-                late[j] -= float(weight) * np.maximum(
-                    whole - _excess(deadline, np.maximum(cap, 0)), 0
-                )
+                in_time = np.maximum(whole - _excess(deadline, np.maximum(cap, 0)), 0)
+                late[j] -= float(weight) * in_time
                 cap = np.minimum(cap, frontiers[:, j])
         return np.where(frontiers < 0, np.maximum(late.T, 0), 0)

@@ -1,1 +1,1 @@
-"""Spreadsheets and logs, as people save them."""
+"""Sheets of classes: CSV files, workbooks and data frames."""

@@ -1,19 +1,48 @@
-"""Text in the cells of a CSV file, and how to tell its dialect."""
+"""What a cell may hold, in a sheet or a log."""
 
-import csv
 import re
-from collections.abc import Callable, Sequence
-from itertools import islice, pairwise
 from typing import Any, NamedTuple
 
-from symedf import limits
-
-DELIMITERS = ",;\t|"
-
-OVERFLOW = "more cells than headings; quote a cell that holds the delimiter"
+from symedf.model.names import narrowed, visible
 
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
-_DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\s*', re.IGNORECASE)
+_XML_SPACE = re.compile(r"_x(000[9ABCD]|0020|00A0)_", re.IGNORECASE)  # as xlsx escapes them
+_ERROR = re.compile(
+    r"#(N/A|N/?V|NAME\?|(DIV/0|VALUE|REF|NUM|NULL|SPILL|CALC|ERROR|WERT|BEZUG)!)|Err:5[0-9]{2}"
+)
+_PLACEHOLDER = re.compile(r"[-\u2013\u2014]+|n/a", re.IGNORECASE)
+_FOOTNOTE = re.compile(r"[#*†‡]+\s|```|(notes?|source|nb)\s*:", re.IGNORECASE)
+
+SUM_WORDS = ("total", "sum", "gesamt", "somme", "合計", "合计", "总计", "итого")
+TOTAL_WORDS = (*SUM_WORDS, "average", "avg", "mean", "median", "max", "min", "std", "count")
+_TOTAL = re.compile(
+    rf"(?:grand |sub-? ?|overall )?(?:{'|'.join(TOTAL_WORDS)}|summe|totale|m(?:ax|in)imum)s?"
+    r"(?: ?\(.*\))? ?:?|totals? (?:of|for|all)\b.*|.+ (?:sub)?total:?"
+)
+
+
+class Unreadable(NamedTuple):
+    """A workbook's cell that has no value to go by. It is an error only where it is needed."""
+
+    cause: str
+
+
+class Formatted(NamedTuple):
+    """A workbook's number, with a number format that may show a unit."""
+
+    number: float
+    format: str
+
+
+class Row(NamedTuple):
+    """A row's number, as the person who wrote the sheet sees it, and its cells."""
+
+    number: int
+    cells: list[Any]
+
+    def cell(self, place: int) -> Any:
+        """The cell at a place counted from 0, or None past the end."""
+        return self.cells[place] if place < len(self.cells) else None
 
 
 def escaped(text: str) -> str:
@@ -22,54 +51,51 @@ def escaped(text: str) -> str:
 
 
 def unescaped(text: str) -> str:
-    """A cell's text, trimmed, and without the apostrophe that kept it from being a formula."""
-    text = text.strip()
+    """A cell's text as it shows: trimmed, and without an apostrophe put before a formula."""
+    if "_x" in text:
+        text = _XML_SPACE.sub(lambda found: chr(int(found[1], 16)), text)
+    text = visible(text).strip()
     return text[1:] if text[:1] == "'" and _FORMULA.match(text) else text
 
 
-class Header(NamedTuple):
-    """The row that names the columns. ``row`` counts from 0, and not by lines of text."""
-
-    score: int
-    row: int
-    cells: Sequence[Any]
-    delimiter: str = ","
-
-
-def best_row(rows: Sequence[Sequence[Any]], score: Callable[[Sequence[Any]], int]) -> Header:
-    """The first of the opening rows that scores highest. A title may stand above it."""
-    found = [Header(score(row), n, row) for n, row in enumerate(rows[: limits.TITLE_ROWS + 1])]
-    return max(found, key=lambda header: header.score, default=Header(0, 0, ()))
+def text_of(cell: Any) -> str:
+    """Any cell as one line of text, for telling what kind of cell it is."""
+    if isinstance(cell, Formatted):
+        cell = cell.number
+    if not is_filled(cell):
+        return ""
+    if isinstance(cell, Unreadable):
+        return "?"
+    return " ".join(narrowed(unescaped(str(cell))).split())
 
 
-def find_header(lines: Sequence[str], score: Callable[[Sequence[Any]], int]) -> Header:
-    """The header among the opening lines, under the delimiter that makes the most of it."""
-    declared = _DECLARED.fullmatch(lines[0]) if lines else None
-    found = []
-    for delimiter in declared[1].replace('"', ",") if declared else DELIMITERS:
-        rows: list[list[str]] = []
-        try:
-            rows += islice(read_rows(lines, delimiter, strict=False), limits.TITLE_ROWS + 1)
-        except csv.Error:
-            rows = rows or [[]]
-        found.append(best_row(rows, score)._replace(delimiter=delimiter))
-    return max(found, key=lambda header: (header.score, len(header.cells)))
+def is_filled(cell: Any) -> bool:
+    """Whether a cell holds anything. pandas has NaN for a blank."""
+    if isinstance(cell, str):
+        return bool(unescaped(cell))
+    return cell is not None and not (isinstance(cell, float) and cell != cell)
 
 
-def read_rows(lines: Any, delimiter: str, strict: bool = True) -> Any:
-    """A reader of rows. If ``strict``, a quote that is never closed is an error."""
-    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
+def is_numeric(cell: Any) -> bool:
+    """Whether a cell starts as a number does."""
+    return bool(re.match(r"[-+]?[.,]?[0-9]", text_of(cell)))
 
 
-def overflows(row: Sequence[Any], width: int, usual: int) -> bool:
-    """Whether a delimiter in a cell has pushed the row past the header's ``width``.
+def is_error(text: str) -> bool:
+    """Whether a text is a spreadsheet's error, such as ``#N/A``."""
+    return bool(_ERROR.fullmatch(text))
 
-    Blank cells beyond it are harmless if the ``usual`` row has them too, unless ``1,000`` shows.
-    """
-    if len(row) <= width:
-        return False
-    if any(cell is not None and str(cell).strip() for cell in row[width:]):
-        return True
-    pairs = [b for a, b in pairwise(map(str, row[:width])) if a[-1:].isdigit() and b[:1].isdigit()]
-    is_split = any(len(row) > usual or re.fullmatch(r"0[0-9]{2}", b) for b in pairs)
-    return is_split and bool(str(row[width - 1]).strip())
+
+def is_placeholder(text: str) -> bool:
+    """Whether a text, such as a dash, only says that nothing belongs here."""
+    return bool(_PLACEHOLDER.fullmatch(text))
+
+
+def is_footnote(text: str) -> bool:
+    """Whether a text starts as a footnote or a comment does."""
+    return bool(_FOOTNOTE.match(text))
+
+
+def is_total(text: str) -> bool:
+    """Whether a text is the label of a row of totals, averages or the like."""
+    return len(text) < 80 and bool(_TOTAL.fullmatch(text.casefold()))

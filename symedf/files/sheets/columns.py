@@ -1,13 +1,20 @@
-"""What the columns of a sheet of flows mean."""
+"""What the columns of a sheet of classes mean."""
 
 import difflib
 import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from symedf.errors import InputError, quote, remark
-from symedf.model.fields import CLASS_KEYS
-from symedf.model.units import RATE_KEYS, TIME_KEYS, rate_unit, time_unit
+from symedf import limits
+from symedf.errors import InputError, LimitError, quote, quote_some, remark
+from symedf.files.sheets.cells import Row, Unreadable, is_placeholder, text_of
+from symedf.model.fields import CLASS_KEYS, SCV_HINT, names_a_spread
+from symedf.model.time_units import is_unit, rate_span, time_unit
+from symedf.model.units import RATE_KEYS, TIME_KEYS
+
+TEXT_KEYS = ("name", "route", "time_unit")  # every other column holds numbers
+PER_STOP_KEYS = ("service_rate", "service_time", "service_scv")
+CLOCK_FACES = ("h:mm:ss", "hh:mm:ss", "h:mm", "hh:mm", "m:ss", "mm:ss")
 
 _SYNONYMS = {
     "name": "class flow stream task class_name flow_name",
@@ -18,7 +25,11 @@ _SYNONYMS = {
     "service_time": "processing_time execution_time mean_service_time",
     "interarrival_time": "interarrival mean_interarrival_time",
     "period": "cycle_time",
+    "arrival_scv": "arrival_cv arrival_cv2 arrival_cv² arrival_cv^2 interarrival_cv",
+    "service_scv": "service_cv service_cv2 service_cv² service_cv^2 service_time_cv",
 }
+_ROOTS = ("arrivalcv", "interarrivalcv", "servicecv", "servicetimecv")  # to be squared
+_BRACKETED = re.compile(r"(.*?)\s*[(\[](.*)[)\]]")
 
 
 def _squeezed(text: str) -> str:
@@ -30,74 +41,173 @@ _KEYS = {
     for key in ("name", "time_unit", *CLASS_KEYS)
     for word in (key, *_SYNONYMS.get(key, "").split())
 }
-_BRACKETED = re.compile(r"(.*?)\s*[(\[](.*)[)\]]")
 
 
 class Column(NamedTuple):
-    """``unit`` is the text of a unit in the heading. An ignored column has no ``key``."""
+    """``unit`` is the text of the column's unit. An ignored column has no ``key``.
+
+    ``is_root`` says that the cells hold the square root of what the key means.
+    """
 
     heading: str
     key: str | None
     unit: str | None = None
     is_synonym: bool = False
+    is_root: bool = False
+
+    @property
+    def takes_unit(self) -> bool:
+        """Whether it holds times or rates."""
+        return self.key in TIME_KEYS or self.key in RATE_KEYS
+
+    @property
+    def holds_numbers(self) -> bool:
+        """Whether it is read, and not as text."""
+        return self.key is not None and self.key not in TEXT_KEYS
+
+    def at(self, row: Row) -> str:
+        """How a message names this column's cell in a row."""
+        return f"row {row.number}, column {quote(self.heading)}"
 
 
-def _column(cell: Any) -> Column:
-    heading = " ".join(str("" if cell is None else cell).split())
-    splits: list[tuple[str, str | None]] = [(heading, None)]
-    if found := _BRACKETED.fullmatch(heading[:200]):
-        splits.append((found[1], found[2]))
-    for gap in re.finditer(r"[ _,]+(?:in[ _]+)?|(?=/)", heading[:60]):  # deadline_ms, rate per s
-        rest = heading[gap.end() :].replace("_", " ")
-        if time_unit(rest) or rate_unit(rest):
-            splits.append((heading[: gap.start()], rest))
+def column_of(cell: Any) -> Column:
+    """What one heading means by itself."""
+    heading = text_of(cell)
+    bare = heading.rstrip("*†‡: ")  # without the mark of a footnote
+    splits: list[tuple[str, str | None]] = [(bare, None)]
+    if found := _BRACKETED.fullmatch(bare[:200]):
+        splits.append((found[1], found[2].removeprefix("in ")))
+    for gap in re.finditer(r"[ _,]+(?:in[ _]+)?|(?=/)", bare[:60]):  # deadline_ms, rate per s
+        rest = bare[gap.end() :].replace("_", " ")
+        if is_unit(rest):
+            splits.append((bare[: gap.start()], rest))
     for name, unit in splits:
-        if key := _KEYS.get(_squeezed(name)):
-            unit = unit and unit.removeprefix("/" * (key in TIME_KEYS))  # as in period/ms
-            return Column(heading, key, unit, _squeezed(name) != _squeezed(key))
+        word = _squeezed(name)
+        key = _KEYS.get(word)
+        if key is None:
+            continue
+        if unit and key in TIME_KEYS:
+            unit = unit.removeprefix("/")  # as in period/ms
+        return Column(heading, key, unit, word != _squeezed(key), word in _ROOTS)
     return Column(heading, None)
-
-
-def _meant(heading: str, keys: Sequence[str | None]) -> str | None:
-    """The missing key that an unknown heading looks like, if any."""
-    first, *_ = words = re.split(r"[\s_]+", re.sub(r"\s*[(\[].*", "", heading[:100]))
-    word = _squeezed("".join(words[:-1] if time_unit(words[-1]) else words))
-    near = difflib.get_close_matches(word, _KEYS, 1, 0.8)
-    near += [known for known in _KEYS if sorted(known) == sorted(word)]
-    near += ["deadline"] * (first.casefold() == "deadline")
-    return _KEYS[near[0]] if near and _KEYS[near[0]] not in keys else None
 
 
 def header_score(row: Sequence[Any]) -> int:
     """How many keys a row names, with the route counting double."""
-    keys = {_column(cell).key for cell in row[:1000] if isinstance(cell, str) and cell} - {None}
-    return len(keys) + ("route" in keys)
+    keys = {column_of(cell).key for cell in row[:1000] if isinstance(cell, str) and cell} - {None}
+    return len(keys) + 1 if "route" in keys else len(keys)
 
 
-def read_columns(header: Sequence[Any], place: str, source: str | None) -> list[Column]:
-    """Refuses a heading that looks like a misspelt key, and remarks on other unknown ones."""
-    columns = list(map(_column, header))
+def names_route(row: Sequence[Any]) -> bool:
+    """Whether a row has the one heading that every sheet needs."""
+    return any(column_of(cell).key == "route" for cell in row[:1000] if isinstance(cell, str))
+
+
+def read_columns(header: Row, above: Row | None, source: str | None) -> list[Column]:
+    """The columns of a ``header``, whose number is 0 if it is not a row of a file.
+
+    The row ``above`` may complete a heading, as Service does over Rate. Unknown headings get a
+    note that names ``source``. Raises ``InputError`` for one that looks like a misspelt key.
+    """
+    if len(header.cells) > limits.SHEET_COLUMNS:
+        cause = f"past the limit of {limits.SHEET_COLUMNS} columns; remove the unused ones"
+        raise LimitError(cause)
+    columns = []
+    for place, cell in enumerate(header.cells):
+        if isinstance(cell, Unreadable):
+            raise InputError(cell.cause, f"row {header.number}, column {place + 1}")
+        group = text_of(above.cell(place)) if above else ""
+        joined = column_of(f"{group} {text_of(cell)}")
+        columns.append(joined if joined.key and text_of(cell) else column_of(cell))
     exact = {column.key for column in columns if not column.is_synonym}
     columns = [c._replace(key=None) if c.is_synonym and c.key in exact else c for c in columns]
-    keys = [column.key for column in columns]
-    for heading, key, unit, _ in columns:
-        field = f"{place}column {quote(heading)}"
-        if key is None:
-            if meant := _meant(heading, keys):
-                cause = f"did you mean {quote(meant)}? If not, rename or remove it"
-                raise InputError(cause, field)
-        elif keys.count(key) > 1:
-            other = [column.heading for column in columns if column.key == key][-1]
-            raise InputError(f"{quote(other)} gives the {key} too; call just one {key}", field)
-        elif unit and key.endswith("scv") and unit.strip() not in ("-", "1"):
-            raise InputError(f"it is a plain number, not in {quote(unit)}", field)
-        elif unit and key in TIME_KEYS and not time_unit(unit):
-            raise InputError(f"{quote(unit)} is not a unit of time, such as ms", field)
-        elif unit and key in RATE_KEYS and not rate_unit(unit):
-            raise InputError(f"{quote(unit)} is not a unit of rate, such as 1/s or Hz", field)
-    if "route" not in keys:
-        raise InputError("no column is called route or path", place.rstrip(", ") or "classes")
-    if ignored := [quote(c.heading) for c in columns if c.key is None and c.heading]:
-        more = ", ..." * (len(ignored) > 8)
-        remark(f"ignored column{'s' * (len(ignored) > 1)} {', '.join(ignored[:8])}{more}", source)
+    row = f"row {header.number}, " if header.number else ""
+    for column in columns:
+        _check(column, columns, f"{row}column {quote(column.heading)}")
+    if not any(column.key == "route" for column in columns):
+        cause = "no column is called route or path"
+        if headings := [column.heading for column in columns if column.heading]:
+            cause += f"; found {quote_some(headings)}"
+        raise InputError(cause, row.rstrip(", ") or "classes")
+    ignored = [column.heading for column in columns if column.key is None and column.heading]
+    if ignored:
+        noun = "columns" if len(ignored) > 1 else "column"
+        remark(f"ignored {noun} {quote_some(ignored, 8)}", source)
     return columns
+
+
+def _check(column: Column, columns: list[Column], field: str) -> None:
+    if column.key is None:
+        meant = _resembled_key(column.heading)
+        if meant is None or any(other.key == meant for other in columns):
+            return
+        if names_a_spread(column.heading):
+            raise InputError(f"give arrival_scv or service_scv instead; {SCV_HINT}", field)
+        caution = f" ({SCV_HINT})" if meant.endswith("scv") else ""
+        cause = f"did you mean {quote(meant)}{caution}? If not, rename or remove it"
+        raise InputError(cause, field)
+    same = [other.heading for other in columns if other.key == column.key]
+    if len(same) > 1:
+        cause = f"{quote(same[-1])} gives the {column.key} too; call just one {column.key}"
+        raise InputError(cause, field)
+    _check_unit(column, field)
+
+
+def _check_unit(column: Column, field: str) -> None:
+    unit = column.unit
+    if not unit:
+        return
+    if column.key in TIME_KEYS:
+        if not (time_unit(unit) or unit.lower() in CLOCK_FACES):
+            raise InputError(f"{quote(unit)} is not a unit of time, such as ms", field)
+    elif column.key in RATE_KEYS:
+        if not rate_span(unit):
+            raise InputError(f"{quote(unit)} is not a unit of rate, such as 1/s or Hz", field)
+    elif column.holds_numbers and unit.strip() not in ("-", "1"):
+        raise InputError(f"it is a plain number, not in {quote(unit)}", field)
+
+
+def _resembled_key(heading: str) -> str | None:
+    """The key that an unknown heading looks like, if any."""
+    words = re.split(r"[\s_]+", re.sub(r"\s*[(\[].*", "", heading[:100]))
+    word = _squeezed("".join(words[:-1] if time_unit(words[-1]) else words))
+    near = difflib.get_close_matches(word, _KEYS, 1, 0.8)
+    near += [known for known in _KEYS if sorted(known) == sorted(word)]
+    if near:
+        return _KEYS[near[0]]
+    return "deadline" if words[0].casefold() == "deadline" else None
+
+
+def _unit_in(cell: Any) -> str:
+    """What a row of units says of a column, as in ``ms``, ``[ms]`` or ``Times (in ms)``."""
+    text = text_of(cell)
+    if found := _BRACKETED.fullmatch(text[:200]):
+        text = found[2]
+    return "" if is_placeholder(text) else text.removeprefix("in ")
+
+
+def gives_units(row: Row, columns: Sequence[Column]) -> bool:
+    """Whether a row has a unit for some column of times or rates."""
+    units = [_unit_in(cell) for column, cell in zip(columns, row.cells) if column.takes_unit]
+    return any(is_unit(unit) or unit.lower() in CLOCK_FACES for unit in units)
+
+
+def with_units(columns: Sequence[Column], row: Row) -> list[Column]:
+    """The columns, with the units that a row gives. Raises ``InputError`` if they conflict."""
+    result = []
+    for place, column in enumerate(columns):
+        unit = _unit_in(row.cell(place))
+        is_heading = text_of(row.cell(place)) in column.heading  # merged, or a group's name
+        is_percent = column.holds_numbers and unit == "%"
+        if unit and (column.takes_unit or is_percent) and (is_unit(unit) or not is_heading):
+            if column.unit and _meaning(column.unit) != _meaning(unit):
+                cause = f"{quote(unit)} is not the unit in the heading; give just one"
+                raise InputError(cause, column.at(row))
+            column = column._replace(unit=unit)
+            _check_unit(column, column.at(row))
+        result.append(column)
+    return result
+
+
+def _meaning(unit: str) -> object:
+    return time_unit(unit) or rate_span(unit) or unit

@@ -4,11 +4,12 @@ import re
 
 from symedf.errors import InputError, quote
 from symedf.files.sheets.numerals import Numerals
+from symedf.model.time_units import duration, time_unit
 
-_BETWEEN = re.compile(r"\s*(?:[;|→]|-*>|,\s)\s*")
+_BETWEEN = re.compile(r"\s*(?:[;|→\n]|-*>|,\s)\s*")
 _RUN = re.compile(r"[0-9][, ][0-9]")  # these may part the stops, or the digits of one number
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([, ][0-9]{3})+(\.[0-9]+)?\D*")
-_QUOTIENT = re.compile(r"([0-9.,]+)\s*/\s*[0-9.,]+\D*")
+_QUOTIENT = re.compile(r"([0-9.,]+)\s*/\s*[0-9.,]+(\D*)")
 
 
 def clues(text: str, stops: int) -> list[str]:
@@ -21,11 +22,18 @@ def per_stop(
     text: str, stops: int, is_time: bool, numerals: Numerals, field: str
 ) -> str | list[str]:
     """The value or values, as a network file has them. What could be either is refused."""
+    if duration(text):
+        terms = re.split(r"(?<=[^\d\s,]) +(?=[0-9])", text)
+        if len(terms) == stops > 1 and ":" not in text:
+            raise _doubt(text, stops, field)
+        return text
     parts = _BETWEEN.split(text)
-    if len(parts) == 1 < stops:
+    if len(parts) == 1 and stops > 1:
         quotient = _QUOTIENT.fullmatch(text)
-        if quotient and stops == 2 and (is_time or quotient[1] != "1"):
-            raise _doubt(text, 2, field)
+        if quotient and stops == 2:
+            is_one_rate = quotient[1] == "1" or time_unit(quotient[2])
+            if is_time or not is_one_rate:
+                raise _doubt(text, 2, field)
         if _RUN.search(text):
             parts = _parted(text, stops, numerals, field)
     values = [numerals.plain(part, field) for part in parts]

@@ -1,100 +1,217 @@
-"""Read a sheet of flows from an xlsx file, with openpyxl."""
+"""Read a sheet of classes from an xlsx file, with openpyxl."""
 
 import io
-import re
 import warnings
 import zipfile
+from bisect import bisect_left
+from datetime import time, timedelta
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 from symedf import limits
-from symedf.errors import InputError, LimitError, SymedfError, quote, remark, require_extra
-from symedf.files.sheets.cells import best_row
-from symedf.files.sheets.columns import header_score
-from symedf.files.sheets.flows import read_records, too_many_rows
-from symedf.model.units import rate_unit, time_unit
+from symedf.errors import (
+    InputError,
+    LimitError,
+    SymedfError,
+    quote,
+    quote_some,
+    remark,
+    require_extra,
+)
+from symedf.files.sheets.cells import Formatted, Row, Unreadable, is_filled, is_numeric, text_of
+from symedf.files.sheets.classes import read_records
+from symedf.files.sheets.columns import column_of, header_score, names_route
+from symedf.files.sheets.dialect import SEARCHED_ROWS, Header, best_row, too_low
+from symedf.files.sheets.rows import Record, Sheet, class_records, too_many_rows
+from symedf.files.sheets.worksheet_xml import Details, Merge, read_details
 
 _LAST_ROW = 2**20
+_SAMPLED_ROWS = 20  # under a header, to tell a table from a legend
+_UNCALCULATED = Unreadable(
+    "the formula has no saved value; recalculate and save the file in a spreadsheet"
+)
+
+Grid = dict[int, list[Any]]
+"""The cells of each row that has any, by the row's number."""
+
+
+class Worksheet(NamedTuple):
+    """The worksheet that is read, and the titles of the ``others`` that have a header too."""
+
+    title: str
+    grid: Grid
+    details: Details
+    others: list[str]
 
 
 def read_workbook(content: bytes, source: str | None) -> dict[str, Any]:
-    """The first worksheet that has a header of flows."""
+    """The content of a network file, from the worksheet in ``content`` that fits best.
+
+    Notes name ``source``. Raises ``InputError``, naming the row and the column.
+    """
     require_extra("xlsx", "an xlsx file", "openpyxl")
     try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            # zipfile never gives more of a member than the size that is declared for it.
-            if sum(member.file_size for member in archive.infolist()) > limits.UNPACKED_BYTES:
-                size = limits.UNPACKED_BYTES // 2**20
-                raise LimitError(f"it unpacks past the limit of {size} MiB; save the flows as CSV")
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of styles and extensions, which do not matter here
-            titles, rows, formulas = _flows_sheet(content)
+            worksheet = _open(content)
     except SymedfError:
         raise
     except Exception as error:  # openpyxl passes on whatever a damaged file makes its parsers raise
-        cause = f"not a readable xlsx file ({str(error)[:100]}); save the flows as xlsx or CSV"
+        cause = f"not a readable xlsx file ({str(error)[:100]}); save the classes as xlsx or CSV"
         raise InputError(" ".join(cause.split())) from None
-    if len(titles) > 1:
-        remark(f"read the worksheet {quote(titles[0])}, and not {quote(titles[1])}", source)
-    header = best_row([rows.get(n + 1, ()) for n in range(limits.TITLE_ROWS + 1)], header_score)
-    for number, place in formulas:
-        if number > header.row + 1 and header_score(header.cells[place : place + 1]):
-            cause = "the formula has no saved value; open and save the file in a spreadsheet"
-            raise InputError(cause, f"row {number}, column {quote(str(header.cells[place]))}")
-    below = [(number, row) for number, row in rows.items() if number > header.row + 1]
-    return read_records(header.cells, below, source, header)
+    if worksheet.others:
+        others = quote_some(worksheet.others)
+        remark(f"read the worksheet {quote(worksheet.title)}, and not {others}", source)
+    records = class_records(_unmerged(worksheet.grid, worksheet.details.merges), source)
+    _remark_on_hidden(records, worksheet.details, source)
+    return read_records(records, None, source)
 
 
-def _flows_sheet(content: bytes) -> tuple[list[str], dict[int, list[Any]], list[tuple[int, int]]]:
-    """The worksheets with flows; the first one's rows; and its formulas that have no value."""
+def _open(content: bytes) -> Worksheet:
     import openpyxl
 
-    def cells(sheet: Any, bare: bool = True) -> Any:
-        sheet.reset_dimensions()  # they may be wrong, or huge
-        return islice(
-            sheet.iter_rows(max_col=limits.SHEET_COLUMNS + 1, values_only=bare), _LAST_ROW
-        )
-
-    values, typed = (
-        openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=saved)
-        for saved in (True, False)
-    )
-    titles = [
-        sheet.title
-        for sheet in values.worksheets
-        if sheet.sheet_state == "visible"
-        and best_row(list(islice(cells(sheet), limits.TITLE_ROWS + 1)), header_score).score > 1
-    ]
-    if not titles:
-        raise InputError("no worksheet has a header with a column called route or path")
-    rows, formulas = {}, []
-    blank = (None,) * (limits.SHEET_COLUMNS + 1)
-    for number, row in enumerate(cells(values[titles[0]]), 1):
-        if row is not blank and tuple(row) == blank:
-            blank = row  # openpyxl gives one object for every missing row
-        elif row is not blank:
-            width = max(n + 1 for n, cell in enumerate(row) if cell is not None)
-            # A spreadsheet shows 15 digits, and its arithmetic leaves noise beyond them.
-            rows[number] = [float(f"{x:.15g}") if type(x) is float else x for x in row[:width]]
-            if len(rows) > limits.VISITS + limits.TITLE_ROWS:
-                raise too_many_rows()
-    width = max(map(len, rows.values()))
-    rows = {number: row + [None] * (width - len(row)) for number, row in rows.items()}
-    for number, row in enumerate(islice(cells(typed[titles[0]], False), max(rows)), 1):
-        if number in rows:
-            rows[number] = list(map(_with_shown_unit, rows[number], row))
-            saved = enumerate(zip((cell.value for cell in row), rows[number]))
-            # A formula that can give the empty text is rightly saved with no value.
-            lost = (n for n, (x, y) in saved if y is None and x is not None and '""' not in str(x))
-            formulas += [(number, n) for n in lost]
-    return titles, rows, formulas
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        # zipfile never gives more of a member than the size that is declared for it.
+        if sum(member.file_size for member in archive.infolist()) > limits.UNPACKED_BYTES:
+            size = limits.UNPACKED_BYTES // 2**20
+            raise LimitError(f"it unpacks past the limit of {size} MiB; save the classes as CSV")
+        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+        shown = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+        fits = {sheet.title: fit for sheet in shown if (fit := _fit(sheet))}
+        if not fits:
+            raise _no_header(shown)
+        title = max(fits, key=fits.__getitem__)
+        details = read_details(archive, title)
+    others = [other for other in fits if other != title]
+    return Worksheet(title, _grid(book[title], details), details, others)
 
 
-def _with_shown_unit(value: Any, cell: Any) -> Any:
-    """A number format such as ``0 "ms"`` shows a unit, so the number has it."""
-    if type(value) not in (int, float):
-        return value
-    shown = "".join(map("".join, re.findall(r'"([^"]*)"|\\(.)', cell.number_format.split(";")[0])))
-    if not (time_unit(shown) or rate_unit(shown)):
-        return value
-    return f"{value:.14e} {shown.strip()}"
+def _rows(sheet: Any, count: int, values_only: bool = True) -> Any:
+    sheet.reset_dimensions()  # they may be wrong, or huge
+    return islice(sheet.iter_rows(max_col=limits.SHEET_COLUMNS + 1, values_only=values_only), count)
+
+
+def _fit(sheet: Any) -> tuple[float, int] | None:
+    """How well a worksheet fits, if it has a header. A legend has words where numbers belong."""
+    rows = list(_rows(sheet, limits.TITLE_ROWS + 1 + _SAMPLED_ROWS))
+    header = best_row(rows, header_score)
+    if header.score < 2:
+        return None
+    if not names_route(header.cells):
+        return -1, header.score
+    below = [row for row in rows[header.row + 1 :] if any(map(is_filled, row))]
+    if not below:
+        return -1, header.score
+    places = [n for n, cell in enumerate(header.cells) if column_of(cell).holds_numbers]
+    texts = [text_of(row[n]) for row in below[:_SAMPLED_ROWS] for n in places if is_filled(row[n])]
+    numbers = [text for text in texts if is_numeric(text) or text.startswith(("[", "{", "PT"))]
+    if not texts:
+        return 0.25, header.score
+    if len(numbers) > len(texts) / 2:
+        return 1, 0  # among real tables, the first is taken
+    return len(numbers) / len(texts), header.score
+
+
+def _no_header(sheets: list[Any]) -> InputError:
+    for sheet in sheets:
+        header = best_row(_rows(sheet, SEARCHED_ROWS), header_score, SEARCHED_ROWS)
+        if names_route(header.cells):
+            return too_low(header)
+    return InputError("no visible worksheet has a header with a column called route or path")
+
+
+def _grid(sheet: Any, details: Details) -> Grid:
+    grid = {}
+    with_formulas = {number for number, _ in details.uncalculated}
+    missing = None  # openpyxl gives one object for every missing row
+    for number, row in enumerate(_rows(sheet, _LAST_ROW, values_only=False), 1):
+        if row is missing:
+            continue
+        if number not in with_formulas and all(cell.value is None for cell in row):
+            missing = row
+            continue
+        cells = [_value(cell, (number, column), details) for column, cell in enumerate(row, 1)]
+        while cells and cells[-1] is None:
+            cells.pop()
+        grid[number] = cells
+        if len(grid) > limits.VISITS + limits.TITLE_ROWS:
+            raise too_many_rows()
+    width = max(map(len, grid.values()))
+    return {number: cells + [None] * (width - len(cells)) for number, cells in grid.items()}
+
+
+def _value(cell: Any, place: tuple[int, int], details: Details) -> Any:
+    if place in details.uncalculated:
+        return _UNCALCULATED
+    value = cell.value
+    if value is None:
+        return None
+    if cell.data_type == "e":
+        return Unreadable(f"it holds the spreadsheet's error {str(value)[:20]}")
+    if isinstance(value, time | timedelta) and place in details.stored:
+        seconds = float(details.stored[place]) * 86400  # it is stored in days
+        return Formatted(float(f"{seconds:.13g}"), '0 "s"')
+    if type(value) is float:
+        # A spreadsheet shows 15 digits, and its arithmetic leaves noise beyond them.
+        value = float(f"{value:.15g}")
+    if type(value) in (int, float) and cell.number_format != "General":
+        return Formatted(value, cell.number_format)
+    return value
+
+
+def _unmerged(grid: Grid, merges: list[Merge]) -> Sheet:
+    """The sheet, with a merged cell's value in every row and column that it covers."""
+    numbers = list(grid)
+    width = len(grid[numbers[0]])
+    merges = [merge for merge in merges if merge.rows[0] in grid and merge.columns[0] <= width]
+    covered = {}
+    for merge in merges:
+        first = bisect_left(numbers, merge.rows.start)
+        covered[merge] = numbers[first : bisect_left(numbers, merge.rows.stop)]
+    area = sum(len(rows) * min(len(merge.columns), width) for merge, rows in covered.items())
+    if area > width * len(grid):
+        raise InputError("its merged cells overlap; save the classes as CSV")
+    for merge in merges:
+        place = merge.columns[0] - 1
+        for number in covered[merge]:
+            grid[number][place] = grid[merge.rows[0]][place]
+    header = best_row((grid.get(n + 1, ()) for n in range(limits.TITLE_ROWS + 1)), header_score)
+    for merge in merges:
+        _spread_across(merge, covered[merge], grid, header)
+    rows = [Row(number, cells) for number, cells in grid.items()]
+    above = [row for row in rows if row.number <= header.row]
+    below = [row for row in rows if row.number > header.row + 1]
+    return Sheet(above, Row(header.row + 1, list(header.cells)), below)
+
+
+def _spread_across(merge: Merge, numbers: list[int], grid: Grid, header: Header) -> None:
+    """A value reaches each column that has a heading. Text across the table is a title."""
+    first = merge.columns[0] - 1
+    places = range(first + 1, min(merge.columns[-1], len(header.cells)))
+    value = grid[merge.rows[0]][first]
+    if header.row + 1 in merge.rows:
+        below = [cells for number, cells in grid.items() if number > merge.rows[-1]]
+        if column_of(value).key and any(is_filled(cells[n]) for cells in below for n in places):
+            cause = "it is merged over several columns of values; put them in one cell"
+            raise InputError(cause, f"row {header.row + 1}, column {quote(text_of(value))}")
+        return
+    is_alone = sum(map(is_filled, grid[merge.rows[0]])) == 1
+    columns = [column_of(header.cells[place]) for place in (first, *places)]
+    if is_alone and not all(column.holds_numbers for column in columns):
+        return
+    for number in numbers:
+        for place in places:
+            if is_filled(header.cells[place]):
+                grid[number][place] = value
+
+
+def _remark_on_hidden(records: list[Record], details: Details, source: str | None) -> None:
+    rows = [record.row.number for record in records if record.row.number in details.hidden_rows]
+    if rows:
+        shown = ", ".join(map(str, rows[:8]))
+        more = f" and {len(rows) - 8:,} more" if len(rows) > 8 else ""
+        remark(f"hidden rows are read too: {shown}{more}; delete any that should not count", source)
+    columns = enumerate(records[0].columns, 1)
+    headings = [c.heading for number, c in columns if c.key and number in details.hidden_columns]
+    if headings:
+        remark(f"hidden columns are read too: {quote_some(headings)}", source)

@@ -1,0 +1,1 @@
+"""Logs of states, read some rows at a time."""

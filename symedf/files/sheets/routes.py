@@ -1,0 +1,82 @@
+"""The cell that holds a route, and the slips that make a station of something else."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from symedf.errors import InputError, quote, remark
+from symedf.files.sheets.cells import SUM_WORDS, is_error, is_placeholder, is_total
+from symedf.files.sheets.literals import read_literal
+from symedf.model.classes import read_stations
+from symedf.model.names import appearance
+
+_ARROW = re.compile(r"[-=\u2013\u2014]*[>\uff1e]+|[→⇒⟶➔➜➝➞⇨»\u203a]")
+_OTHER_SEPARATOR = re.compile(r"[|\uff5c\uff0c\uff1b、]|[\r\n]+")
+_JOINT = re.compile(r"\s*[-\u2013/+& ]\s*")
+_CHOICE = re.compile(r"\s(?:[/+&]|or|and)\s")
+
+
+class Route(NamedTuple):
+    """A class's stations. One that ``is_listed``, in brackets, is above suspicion."""
+
+    name: str
+    stations: Sequence[str]
+    is_listed: bool
+    field: str
+
+
+def read_route(cell: Any, field: str) -> tuple[str, ...]:
+    """The stations in a cell. Raises ``InputError``, naming ``field``, if they are not clear."""
+    if not isinstance(cell, str):
+        return read_stations(cell, field)
+    if cell.startswith("["):
+        return read_stations(read_literal(cell, field), field)
+    if re.search(r"[<←↔⇄]", cell):
+        raise InputError(f"{quote(cell)} points backwards; list the stops in order, with >", field)
+    if _ARROW.search(cell) and re.search(r"[|\uff5c]", cell):
+        cause = "may mean a choice of stations; give each route a class, with > between its stops"
+        raise InputError(f"{quote(cell)} {cause}", field)
+    text = re.sub(r"\s*->\s*", "->", _ARROW.sub("->", cell))
+    text = re.sub(r"([,;])\s+", r"\1", text)  # a line may break after a separator
+    stations = read_stations(_OTHER_SEPARATOR.sub("->", text), field)
+    for station in stations:
+        if is_error(station) or is_placeholder(station):
+            raise InputError(f"{quote(station)} is not a station", field)
+    return stations
+
+
+def check_routes(routes: Sequence[Route], source: str | None) -> None:
+    """Look at the ``routes`` together. Notes name ``source``.
+
+    Raises ``InputError`` for stations that look alike, or a class that looks like a total.
+    """
+    typed = [route for route in routes if not route.is_listed]
+    spellings: dict[str, str] = {}
+    for route in typed:
+        for station in route.stations:
+            first = spellings.setdefault(appearance(station), station)
+            if first.casefold() != station.casefold():
+                cause = f"stations {quote(first)} and {quote(station)} look alike"
+                raise InputError(f"{cause}; spell them the same, or further apart", route.field)
+    visits = Counter(station for route in routes for station in route.stations)
+    for route in typed:
+        is_sum = is_total(route.name) and any(word in route.name.casefold() for word in SUM_WORDS)
+        if not is_sum or len(routes) == 1:
+            continue
+        if all(visits[station] == 1 for station in route.stations):
+            cause = f"{quote(route.name)} may be a row of totals; remove it"
+            raise InputError(f'{cause}, or if it is a class write its route as ["a"]', route.field)
+        remark(f"{quote(route.name)} is read as a class; remove it if it is a total", source)
+    _remark_on_joined(list(spellings.values()), source)
+
+
+def _remark_on_joined(stations: list[str], source: str | None) -> None:
+    """Routes such as ``1-2`` or ``edge core`` are of one station, which may not be meant."""
+    known = set(stations)
+    for station in stations:
+        parts = _JOINT.split(station)
+        is_joined = len(parts) > 1 and (all(map(str.isdigit, parts)) or known.intersection(parts))
+        if is_joined or _CHOICE.search(station):
+            remark(f"{quote(station)} is read as one station; part a route's stops with >", source)
+            return
