@@ -113,6 +113,8 @@ def test_long_form_across_chunks_and_with_gaps():
         ("t,front,gateway\ns,packets,packets\n1,3,4\n2,1240,6\n", "line 2, a row of units"),
         ("front,gateway,note\n3,4\n1240,6,x\n", "too few cells"),
         ("t,front,gateway\n1,3,4\nNight,,\n2,1240,6\n* a, b, c, d\n```\n", "passed over: 3"),
+        ("id,t,front,gateway\n1,a,3,4\n2,b,1240,6\n3,Total,1243,10\n", "totals passed over"),
+        ("t,front,gateway\n1,3,4\n2,1240,6\n,1243,10\n", "totals passed over"),
         ("stat,front,gateway\nmean,3,4\nmean,1240,6\n", ""),
         ("t,front,gateway,note\n1,3,4,\n2,1240,6,max\n", ""),
         ("load\tfront\tgateway\n0,95\t3\t4\n1\t1.240\t6\n", ""),
@@ -127,7 +129,7 @@ def test_joined_logs_and_bare_totals():
     assert read("t,1,2\n9,3,4\nt,2,1\n9,6,1240\n", ("1", "2"))[0] == STATES
     rows, _ = read("t,front,gateway\n" + "1,3,4\n" * 12_000 + "t,gateway,cpu\n1,2,3\n")
     assert rows[-2:] == [[3, 4], "line 12003, column 'front': blank"]
-    assert "line 4 is the sum" in read("t,front,gateway\n1,3,4\n2,5,6\n,8,10\n")[1]
+    assert "line 4 is the sum" in read("front,gateway\n3,4\n5,6\n8,10\n")[1]
 
 
 def test_a_late_clue_in_an_unused_column():

@@ -120,7 +120,12 @@ class Log:
                 states = np.delete(states, sorted(asides), axis=0)
             if not chunk.rows:
                 continue
-            self._watch_for_sum(chunk, states)
+            if self._ends_in_total(chunk, states):
+                self._notes.count("rows of totals passed over", chunk.lines[-1])
+                chunk = chunk.part(0, -1)
+                states = states[:-1]
+            if not chunk.rows:
+                continue
             faults = {}
             if chunk.faults:
                 lines = enumerate(chunk.lines)
@@ -160,7 +165,7 @@ class Log:
         return chunk
 
     def _without_totals(self, chunk: Chunk, unused: str) -> Chunk:
-        """A row of totals has its label in the first other column, or as its only other text."""
+        """A row of totals has its label first among the other cells; Total may stand in any."""
         lowered = unused.lower()
         if self._first_row is None or not any(word in lowered for word in TOTAL_WORDS):
             return chunk
@@ -168,8 +173,11 @@ class Log:
         places = [n for n in self._others if not is_total(text_of(self._first_row[n]))]
         totals = set()
         for n, row in enumerate(chunk.rows):
-            label = next((place for place in self._others if row[place].strip()), None)
-            if label in places and is_total(text_of(row[label])):
+            first = next((place for place in self._others if row[place].strip()), None)
+            labels = [
+                row[place] for place in places if place == first or "total" in row[place].lower()
+            ]
+            if any(is_total(text_of(label)) for label in labels):
                 totals.add(n)
                 self._notes.count("rows of totals passed over", chunk.lines[n])
         return chunk.without(totals)
@@ -193,12 +201,23 @@ class Log:
                 self._notes.count("footnotes and titles passed over", line)
         return asides
 
-    def _watch_for_sum(self, chunk: Chunk, states: Floats) -> None:
-        """A last row with no label may be a total too, but it could be a state."""
+    def _ends_in_total(self, chunk: Chunk, states: Floats) -> bool:
+        """Whether the last row is the sum of all above it, and lacks the time that they have.
+
+        In a log with no times such a row could be a state, and only gets a note.
+        """
         with np.errstate(over="ignore", invalid="ignore"):
             above = self._sums + states[:-1].sum(axis=0)
             is_sum = above.any() and np.allclose(states[-1], above, rtol=1e-9, atol=0)
             self._sums = above + states[-1]
         self._rows += len(states)
-        has_stamp = self._others and any(map(str.isdigit, chunk.rows[-1][self._others[0]]))
-        self._sum_line = chunk.lines[-1] if is_sum and self._rows > 2 and not has_stamp else None
+        self._sum_line = None
+        if not is_sum or self._rows < 3 or self._first_row is None:
+            return False
+        stamps = [place for place in self._others if self._first_row[place].strip()]
+        if stamps and any(map(str.isdigit, chunk.rows[-1][stamps[0]])):
+            return False
+        if stamps and not chunk.rows[-1][stamps[0]].strip():
+            return True
+        self._sum_line = chunk.lines[-1]
+        return False

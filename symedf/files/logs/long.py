@@ -10,7 +10,10 @@ from symedf.files.logs.notes import Notes
 from symedf.files.logs.stream import Chunk
 from symedf.files.logs.wide import squared_up
 
-_TIME = {"time", "timestamp", "stamp", "ts", "t", "date", "datetime", "when", "epoch", "tick"}
+_TIME = {
+    "time", "timestamp", "stamp", "ts", "t", "date", "datetime", "when", "epoch", "tick", "step",
+    "sample", "day", "hour", "minute", "second", "seconds", "elapsed",
+}  # fmt: skip
 _VALUE = {"value", "val"}
 _STATION = {
     "station", "queue", "node", "name", "metric", "series", "instance", "host", "server",
