@@ -11,7 +11,7 @@ import typer
 
 from symedf.cli import options as opt
 from symedf.cli.console import emit, note, progress_bar
-from symedf.cli.predict import Method, Seed
+from symedf.cli.predict import Method, Model, NonPreemptive, Seed
 from symedf.errors import InputError, choose, in_file
 
 
@@ -48,6 +48,8 @@ def design(
         typer.Option("--output", "-o", help="Write the new network: .toml, .json or .csv."),
     ] = None,
     format: opt.TextOrJson = "text",
+    model: Model = "refined",
+    non_preemptive: NonPreemptive = False,
     method: Method = "auto",
     seed: Seed = 0,
 ) -> None:
@@ -58,14 +60,17 @@ def design(
     from symedf.files.loader import load
 
     choose(format, ("text", "json"), "format")
-    model, file_format = load(network), opt.network_format(output)
-    with in_file(model.source), progress_bar("factors tried", from_count=2) as progress:
+    loaded = load(network)
+    file_format = opt.network_format(output)
+    with in_file(loaded.source), progress_bar("factors tried", from_count=2) as progress:
         result = designing.design(
-            model,
-            _targets(target, model.class_names),
+            loaded,
+            _targets(target, loaded.class_names),
             vary,
             customer_class=customer_class,
             station=station,
+            model=model,
+            preemptive=not non_preemptive,
             method=method,
             seed=seed,
             progress=progress,

@@ -17,8 +17,14 @@ Method = Annotated[
     str,
     typer.Option(metavar="auto|exact|sampled", help="Default: exact, unless that is too large."),
 ]
+Model = Annotated[
+    str,
+    typer.Option(metavar="refined|heavy-traffic", help="The second sees only a backlog of all."),
+]
+NonPreemptive = Annotated[bool, typer.Option("--non-preemptive", help="Never interrupt a service.")]
 Seed = Annotated[int, typer.Option(metavar="N", help="The same seed gives the same sample.")]
 
+_LONG = 12  # stations and classes, from which a prediction may take a while
 _DOCUMENTS = {name: FORMATS[name].extensions for name in ("text", "markdown", "latex", "json")}
 _PICTURES = {"tikz": (".tikz",), "png": (".png",), "svg": (".svg",), "pdf": (".pdf",)}
 _OTHER_PICTURES = (".bmp", ".emf", ".eps", ".gif", ".jpeg", ".jpg", ".ps", ".tif", ".tiff", ".webp")
@@ -48,6 +54,8 @@ def predict(
         typer.Option("--class", metavar="NAME", help="Draw this class's tail. May be repeated."),
     ] = None,
     standalone: opt.Standalone = False,
+    model: Model = "refined",
+    non_preemptive: NonPreemptive = False,
     method: Method = "auto",
     seed: Seed = 0,
 ) -> None:
@@ -66,18 +74,25 @@ def predict(
     from symedf.files.loader import load
     from symedf.model.units import Clock
 
-    model = load(network)
-    times = [Clock(model.time_unit).time(time, "--beyond") for time in beyond or ()]
-    with in_file(model.source), progress_bar("", from_count=0) as progress:
+    loaded = load(network)
+    times = [Clock(loaded.time_unit).time(time, "--beyond") for time in beyond or ()]
+    with in_file(loaded.source), progress_bar("", from_count=_LONG) as progress:
         result = prediction.predict(
-            model, method=method, seed=seed, progress=lambda *done: progress(*done, "stations")
+            loaded,
+            model=model,
+            preemptive=not non_preemptive,
+            method=method,
+            seed=seed,
+            progress=lambda done, steps: progress(done, steps, "stations and classes"),
         )
-        for time in times if result.method == "sampled" else ():  # each is another sample
-            for k, name in enumerate(model.class_names):
-                progress(k, len(model.classes), "classes, for --beyond")
-                result.beyond(name, time)
-        written = "text" if format in _PICTURES else format
-        text = write_prediction(result, written, times, closed_form, standalone)
+        text = write_prediction(
+            result,
+            "text" if format in _PICTURES else format,
+            times,
+            closed_form,
+            standalone,
+            progress=lambda done, steps: progress(done, steps, "classes' tails"),
+        )
         figure = result.figure(customer_class or None) if format in _PICTURES else None
     is_filed = output is not None and str(output) != "-"
     if figure is None:

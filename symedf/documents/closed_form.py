@@ -3,28 +3,29 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from sympy import Add, Expr, Float, Mul, N, Pow, Rational, Rel, Symbol
 
+from symedf.answers.long_run.formulas import LEFT_OUT, ClosedForm
+from symedf.answers.long_run.prediction import Prediction, shown_late
 from symedf.documents import columns
-from symedf.documents.grids import legend
+from symedf.documents.grid import legend
 from symedf.documents.layout import Layout
+from symedf.documents.page import ONE_COLUMN_WIDTH
 from symedf.documents.registry import FORMATS
+from symedf.exact import TINY
+from symedf.model import symbols
 from symedf.model.flows import flows_of
 from symedf.model.network import Network
 from symedf.printing.escaping import ESCAPES
+from symedf.printing.estimates import two_digits
 from symedf.printing.latex import Latex
 from symedf.printing.nodes import Chain, chain, chained, relation
 from symedf.printing.order import contents, is_negative, terms_of
 from symedf.printing.templating import Folder, render_template
 from symedf.printing.text import Arithmetic, Text
 
-if TYPE_CHECKING:
-    from symedf.answers.long_run.formulas import ClosedForm
-    from symedf.answers.long_run.prediction import Prediction
-
-_LINE = 330.0  # points
 _CANCELLED = 1e4  # terms this many times their sum need a word of warning
 
 
@@ -37,24 +38,68 @@ def closed_form_data(form: ClosedForm) -> dict[str, Any]:
         "definitions": list(map(code, form.definitions)),
         "values": {symbol.name: str(value) for symbol, value in form.values.items()},
         "cancels": _cancels(form),
+        "cuts": [list(cut) for cut in form.cuts],
+        "gives": _values(form),
     }
+
+
+def _term_values(form: ClosedForm, formula: Expr) -> list[Expr]:
+    return [N(term.xreplace(form.values), 20) for term in Add.make_args(formula)]
 
 
 def _cancels(form: ClosedForm) -> bool:
     """Whether floats would lose many digits, as they do where rates nearly coincide."""
     for formula in form.late.values():
-        terms = [N(term.xreplace(form.values), 20) for term in Add.make_args(formula)]
-        if sum(map(abs, terms)) > _CANCELLED * abs(sum(terms)):
+        terms = _term_values(form, formula)
+        if sum(abs(term) for term in terms) > _CANCELLED * abs(sum(terms)):
             return True
     return False
+
+
+def _values(form: ClosedForm) -> dict[str, float]:
+    """What each formula gives with the network's numbers."""
+    return {
+        name: float(N(formula.xreplace(form.values), 15, maxn=500))
+        for name, formula in form.late.items()
+    }
+
+
+def _scope(prediction: Prediction) -> list[str]:
+    """Sentences on what the refined model's formulas are, and how far from its numbers."""
+    if prediction.model != "refined":
+        return []
+    sentences = [
+        "Each formula is that of the heavy-traffic chain, for the cut that binds its class. "
+        f"It leaves out {LEFT_OUT}, which the predicted numbers include."
+    ]
+    near = []
+    far = []
+    for name, value in _values(prediction.closed_form).items():
+        late = prediction.late[name]
+        shown = two_digits(max(value, TINY) if late else value)
+        if value <= 2 * late and late <= 2 * value:
+            near.append(f"{shown} for class {name}")
+        else:
+            far.append(
+                f"For class {name} the formula gives {shown}, which is not its late fraction of "
+                f"{shown_late(prediction, name)}: what it leaves out decides."
+            )
+    if near:
+        sentences.append(f"With the network's numbers it gives {', '.join(near)}.")
+    cuts = prediction.closed_form.cuts
+    if cuts:
+        numbered = "; ".join(f"{n} is {', '.join(cut)}" for n, cut in enumerate(cuts, 1))
+        far.append(f"A further index on a hazard or decay numbers its cut: {numbered}.")
+    return sentences + far
 
 
 def _signed(formula: Expr) -> Iterator[tuple[str, Expr]]:
     for n, term in enumerate(terms_of(formula) if formula.is_Add else [formula]):
         if is_negative(term):
-            yield "-", Mul(*(x for x in (-term.args[0], *term.args[1:]) if x != 1), evaluate=False)
+            factors = [-term.args[0], *term.args[1:]]
+            yield "-", Mul(*(factor for factor in factors if factor != 1), evaluate=False)
         else:
-            yield "+" * bool(n), term
+            yield ("+" if n else ""), term
 
 
 def _assumed(form: ClosedForm) -> list[Chain]:
@@ -74,9 +119,10 @@ def _short(number: Rational) -> Expr:
 def _given(network: Network, form: ClosedForm) -> Iterator[Rel]:
     """The network's numbers, for the rates and deadlines that the formulas name."""
     values = network.substitutions()
-    for k, (c, route) in enumerate(zip(network.classes, network.routes), 1):
+    for k, (c, route) in enumerate(zip(network.classes, network.routes)):
         for j, mu in zip(route, c.service_rate or ()):
-            values |= dict.fromkeys(map(Symbol, (f"mu_{j + 1}", f"mu_{k}_{j + 1}")), Rational(mu))
+            values[Symbol(symbols.service_rate_name(k, j))] = Rational(mu)
+            values[Symbol(symbols.station_rate_name(j))] = Rational(mu)
     used = set().union(*(x.free_symbols for x in (*form.definitions, *form.assumptions)))
     for symbol in sorted(used & values.keys(), key=contents):
         yield relation(symbol, "==", _short(values[symbol]))
@@ -86,7 +132,7 @@ def write_closed_form(
     prediction: Prediction,
     format: str,
     notation: Mapping[str, str] | None = None,
-    width: float = _LINE,
+    width: float = ONE_COLUMN_WIDTH,
     templates: Folder = None,
     numbered: bool = False,
 ) -> str:
@@ -94,17 +140,19 @@ def write_closed_form(
 
     Unless the document has ``numbered`` the classes and stations, it says which is which.
     """
-    form, network = prediction.closed_form, prediction.network
+    form = prediction.closed_form
+    network = prediction.network
     tex = Latex(notation, named_signs=format == "markdown")
     first: dict[Expr, Symbol] = {}
     late = []
-    for k, formula in enumerate(form.late.values(), 1):
-        own = Symbol(f"p_{k}")
+    for k, formula in enumerate(form.late.values()):
+        own = Symbol(symbols.late_fraction_name(k))
         is_new = first.setdefault(formula, own) == own or formula.is_Number
         late.append(relation(own, "==", formula if is_new else first[formula]))
     names = legend("Classes", network.class_names) + legend("Stations", network.stations)
     context = {
         "late": late,
+        "scope": _scope(prediction),
         "definitions": form.definitions,
         "assumed": _assumed(form),
         "legend": "" if numbered else names.strip(),
@@ -114,7 +162,9 @@ def write_closed_form(
             x.exp < 0 for f in form.late.values() for x in f.atoms(Pow) if x.base.is_Add
         ),
         "hazards": [
-            relation(h, "==", _short(x)) for h, x in form.values.items() if h.name[0] == "h"
+            relation(h, "==", _short(x))
+            for h, x in form.values.items()
+            if h.name[0] == symbols.HAZARD
         ],
         "cancels": _cancels(form),
         "maths": Text() if format == "text" else tex,

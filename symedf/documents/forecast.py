@@ -5,7 +5,8 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from symedf.answers.long_run.formulas import ClosedForm
-from symedf.answers.long_run.prediction import DISCLAIMER, Prediction, predict
+from symedf.answers.long_run.prediction import DISCLAIMER, Prediction, assumption, predict
+from symedf.documents.prediction import cause_sentences
 from symedf.errors import LimitError
 from symedf.model.flows import is_piecewise_linear
 from symedf.model.network import Network
@@ -21,7 +22,9 @@ class Forecast(NamedTuple):
     @classmethod
     def of(cls, network: Network, symbolic: bool) -> Forecast:
         """Closed forms come only with ``symbolic`` formulas."""
-        prediction, form, remarks = predict(network), None, [DISCLAIMER]
+        prediction = predict(network)
+        form = None
+        remarks = [assumption(prediction), *cause_sentences(prediction), DISCLAIMER]
         if prediction.method == "sampled":
             remarks.append("It is sampled, and each number has its standard error beside it.")
         remarks += [f"Warning: {warning}." for warning in prediction.warnings]

@@ -1,195 +1,165 @@
-"""Each class's late fraction as a finite sum of exponentials, for discrete deadlines.
+"""The chance that a route is blocked, as a finite sum of exponentials, for discrete deadlines.
 
-Between two deadlines the chain's rates are constant, so its backward equations solve in turn. Equal
-rates turn poles into powers, so every tie that the numbers hold is put in before solving.
+Between two deadlines the chain's rates are constant. Let u_S(t) be the chance of being blocked at
+level 0, from the set S at a height t above the lower deadline. With R the rate of leaving S,
+
+    u_S(t) = exp(-R t) u_S(0) + sum_j r_j * integral from 0 to t of exp(-R (t - s)) u_(S+j)(s) ds
+
+So the sets solve in turn, from the largest. Equal rates turn poles into powers of t, and so every
+tie that the numbers hold is put in before solving.
 """
 
 from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from fractions import Fraction
-from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import networkx as nx
 import sympy
-from sympy import Expr, Rational, Symbol
+from sympy import Expr, Symbol
 from sympy.polys.rings import ring
 
 from symedf import limits
-from symedf.errors import LimitError
+from symedf.long_run.ratios import Polynomial, Ratio, collect, exponential_term, too_large
 
 TIE = 1e-10  # rates this close, relatively, are equal
 
-Polynomial = Any  # an element of a SymPy ring in the hazards and deadlines
 
-
-class SymbolicFlow(NamedTuple):
-    """A flow whose deadline is the ``level``-th largest, with its hazard at each stop."""
+class FlowHazards(NamedTuple):
+    """A flow's hazard at each station, in route order. Its deadline is the ``level``-th largest."""
 
     level: int
-    route: tuple[int, ...]
-    hazards: tuple[Expr, ...]
+    hazards: dict[int, Expr]
 
 
 class TieFound(Exception):
     """The numbers make ``symbol`` equal to ``value``, where the formula would have a pole."""
 
     def __init__(self, symbol: Symbol, value: Expr) -> None:
-        self.symbol, self.value = symbol, value
+        self.symbol = symbol
+        self.value = value
 
 
-class _Ratio(NamedTuple):
-    """A polynomial over a product of differences of rates. Those are linear, so need no gcd."""
+class _Shape(NamedTuple):
+    """The function ``t**power * exp(-exponent - rate * t)``."""
 
-    top: Polynomial
-    poles: Counter[Polynomial]
-
-    def times(self, factor: Polynomial) -> _Ratio:
-        return _Ratio(self.top * factor, self.poles)
-
-    def over(self, pole: Polynomial) -> _Ratio:
-        return _Ratio(self.top.quo_ground(pole.LC), self.poles + Counter([pole.monic()]))
-
-
-_Sum = dict[Polynomial, _Ratio]  # of ratio * exp(-key)
-
-
-def _too_large(what: str) -> LimitError:
-    return LimitError(f"a closed form is past the limit of {what}; the numbers need none")
-
-
-def _check_size(terms: int) -> None:
-    if terms > limits.FORMULA_TERMS:
-        raise _too_large(f"{limits.FORMULA_TERMS:,} terms")
-
-
-def _add(ratios: Sequence[_Ratio]) -> _Ratio:
-    poles: Counter[Polynomial] = Counter()
-    for ratio in ratios:
-        poles |= ratio.poles
-    top = 0
-    for part, own in ratios:
-        for pole in (poles - own).elements():
-            _check_size(len(part := part * pole))
-        top = part + top
-    for pole in list(poles.elements()):
-        quotient, rest = divmod(top, pole)
-        if not rest:
-            top, poles[pole] = quotient, poles[pole] - 1
-    return _Ratio(top, +poles)
-
-
-def _collect(terms: Iterable[tuple[Any, _Ratio]]) -> dict[Any, _Ratio]:
-    groups: dict[Any, list[_Ratio]] = {}
-    for key, ratio in terms:
-        groups.setdefault(key, []).append(ratio)
-    sums, size = {}, 0
-    for key, ratios in groups.items():
-        if (total := _add(ratios) if len(ratios) > 1 else ratios[0]).top:
-            sums[key] = total
-            _check_size(size := size + len(total.top))
-    return sums
+    exponent: Polynomial
+    rate: Polynomial
+    power: int
 
 
 def blocked_formula(
     route: Sequence[int],
-    flows: Sequence[SymbolicFlow],
+    upstream: Collection[int],
+    flows: Sequence[FlowHazards],
     levels: Sequence[Symbol],
-    values: dict[Symbol, Fraction],
+    values: Mapping[Symbol, Fraction | None],
 ) -> Expr:
     """The chance that a route is blocked at level 0. ``levels`` fall, and stay above it.
 
-    ``values`` holds the hazards. Raises ``TieFound`` for a tie among them that is not yet put in.
+    Only the route's stations and those ``upstream`` of it count. ``values`` lists the hazards, with
+    their numbers if they have any. Raises ``TieFound`` for a tie that is not yet put in.
     """
-    hops = nx.DiGraph(hop for flow in flows for hop in zip(flow.route, flow.route[1:]))
-    hops.add_nodes_from(route)
-    relevant = set(route).union(*(nx.ancestors(hops, j) for j in route))
-    used = {x for f in flows for j, h in zip(*f[1:]) if j in relevant for x in h.free_symbols}
-    hazards = [symbol for symbol in values if symbol in used]
-    if not (hazards and levels):
-        return sympy.Integer(bool(route))
-    polynomials = ring([*hazards, *levels], sympy.QQ)[0]
-    heights, one = [*map(polynomials, levels), 0], _Ratio(polynomials.one, Counter())
-    polynomial = cache(polynomials)
-    seen: set[frozenset[int]] = set()
+    used: set[Symbol] = set()
+    for flow in flows:
+        for j, hazard in flow.hazards.items():
+            if j in upstream:
+                used |= hazard.free_symbols
+    numbers = {symbol: value for symbol, value in values.items() if symbol in used}
+    if not numbers or not levels:
+        return sympy.Integer(1 if route else 0)
+    equations = _BackwardEquations(route, upstream, flows, levels, numbers)
+    terms = equations.at_level(0, frozenset()).items()
+    hazards = list(numbers)
+    return sympy.Add(*(exponential_term(ratio, exponent, hazards) for exponent, ratio in terms))
 
-    def is_zero(gap: Polynomial) -> bool:
-        parts = {x: gap.coeff(polynomial(x)) for x in hazards}
-        sizes = {x: float(part) * float(values[x]) for x, part in parts.items()}
-        if gap and abs(math.fsum(sizes.values())) <= TIE * sum(map(abs, sizes.values())):
-            x = max(reversed(hazards), key=lambda x: abs(sizes[x]))
-            raise TieFound(x, x - gap.quo_ground(parts[x]).as_expr())
-        return not gap
 
-    @cache
-    def within(n: int, placed: frozenset[int]) -> dict[tuple[Polynomial, Polynomial, int], _Ratio]:
-        """The chance from a height t above level n + 1: ``ratio t**power exp(-key - rate t)``."""
-        seen.add(placed)
-        if len(seen) > limits.FORMULA_SETS:
-            raise _too_large(f"{limits.FORMULA_SETS} sets of stations")
-        if placed.issuperset(route):
-            return {}
-        rates: dict[int, Polynomial] = {}
+class _BackwardEquations:
+    def __init__(
+        self,
+        route: Sequence[int],
+        upstream: Collection[int],
+        flows: Sequence[FlowHazards],
+        levels: Sequence[Symbol],
+        values: Mapping[Symbol, Fraction | None],
+    ) -> None:
+        self._route = route
+        self._values = values
+        self._ring = ring([*values, *levels], sympy.QQ)[0]
+        self._heights = [*(self._ring(level) for level in levels), self._ring.zero]
+        self._flows = []  # with None for the hazard at a station that does not count
         for flow in flows:
-            j, hazard = next((stop for stop in zip(*flow[1:]) if stop[0] not in placed), (None, 0))
-            if flow.level <= n and j is not None and j in relevant:
-                rates[j] = polynomial(hazard) + rates.get(j, 0)
-        leaving = sum(rates.values(), polynomials.zero)
-        terms = [((key, leaving, 0), ratio) for key, ratio in at(n + 1, placed).items()]
-        for j, jump in rates.items():
-            for (key, rate, power), ratio in within(n, placed | {j}).items():
-                ratio = ratio.times(jump)
-                if is_zero(gap := leaving - rate):
-                    terms.append(((key, rate, power + 1), ratio.times(sympy.QQ(1, power + 1))))
-                    continue
-                for lower in range(power, -1, -1):  # integrate by parts
-                    terms.append(((key, rate, lower), ratio := ratio.over(gap)))
-                    ratio = ratio.times(-max(lower, 1))
-                terms.append(((key, leaving, 0), ratio))
-        return _collect(terms)
+            stops = {j: self._ring(h) if j in upstream else None for j, h in flow.hazards.items()}
+            self._flows.append(FlowHazards(flow.level, stops))
+        self._solved: dict[tuple[int, frozenset[int]], dict[_Shape, Ratio]] = {}
+        self._sets: set[frozenset[int]] = set()
 
-    @cache
-    def at(n: int, placed: frozenset[int]) -> _Sum:
-        if n == len(levels):
-            return {polynomials.zero: one}
-        span = heights[n] - heights[n + 1]
-        return _collect(
-            (key + rate * span, ratio.times(span**power))
-            for (key, rate, power), ratio in within(n, placed).items()
-        )
+    def at_level(self, n: int, placed: frozenset[int]) -> dict[Polynomial, Ratio]:
+        """The chance from the nth level, as a sum of ``ratio * exp(-exponent)``, by exponent."""
+        if n + 1 == len(self._heights):
+            return {self._ring.zero: Ratio(self._ring.one, Counter())}
+        t = self._heights[n] - self._heights[n + 1]
+        terms = []
+        for shape, ratio in self._below_level(n, placed).items():
+            terms.append((shape.exponent + shape.rate * t, ratio.times(t**shape.power)))
+        return collect(terms)
 
-    return sympy.Add(*(_term(*item, hazards) for item in at(0, frozenset()).items()))
+    def _below_level(self, n: int, placed: frozenset[int]) -> dict[_Shape, Ratio]:
+        """u_S(t) between the nth level and the next."""
+        if (n, placed) in self._solved:
+            return self._solved[n, placed]
+        self._sets.add(placed)
+        if len(self._sets) > limits.FORMULA_SETS:
+            raise too_large(f"{limits.FORMULA_SETS} sets of stations")
+        if placed.issuperset(self._route):
+            return {}
 
+        rates = self._rates(n, placed)
+        leaving = sum(rates.values(), self._ring.zero)
+        terms = []
+        for exponent, ratio in self.at_level(n + 1, placed).items():
+            terms.append((_Shape(exponent, leaving, 0), ratio))
+        for j, rate in rates.items():
+            for shape, ratio in self._below_level(n, placed | {j}).items():
+                terms += self._integral(shape, ratio.times(rate), leaving)
+        self._solved[n, placed] = collect(terms)
+        return self._solved[n, placed]
 
-def _term(exponent: Polynomial, ratio: _Ratio, hazards: Sequence[Symbol]) -> Expr:
-    """``ratio * exp(-exponent)``, with the deadlines gathered under the hazards."""
-    top, poles = _add([ratio])
-    common = tuple(map(min, zip(*top.monoms())))
-    factors = [top.ring({common: 1}).as_expr()]
-    top = top.quo_term((common, sympy.QQ(1)))
-    denominator, top = top.clear_denoms()
-    content, top = top.primitive()
-    sign = 1 if 2 * sum(c > 0 for c in top.coeffs()) >= len(top) else -1
-    number = Rational(sign * int(content), int(denominator))
-    for pole, power in poles.items():
-        scale, whole = pole.clear_denoms()
-        number *= int(scale) ** power
-        factors.append(whole.as_expr() ** -power)
-    factors += [_gathered(top * sign, hazards), sympy.exp(_gathered(-exponent, hazards))]
-    return sympy.Mul(number, *factors)
+    def _rates(self, n: int, placed: frozenset[int]) -> dict[int, Polynomial]:
+        """r_j: the hazards of the flows that have entered, and wait at station j."""
+        rates: dict[int, Polynomial] = {}
+        for flow in self._flows:
+            ahead = [j for j in flow.hazards if j not in placed]
+            if flow.level <= n and ahead and flow.hazards[ahead[0]] is not None:
+                rates[ahead[0]] = flow.hazards[ahead[0]] + rates.get(ahead[0], 0)
+        return rates
 
+    def _integral(
+        self, shape: _Shape, ratio: Ratio, leaving: Polynomial
+    ) -> Iterator[tuple[_Shape, Ratio]]:
+        """The integral from 0 to t of ``exp(-leaving (t - s)) * ratio * shape(s) ds``."""
+        gap = leaving - shape.rate
+        if not gap:
+            power = shape.power + 1
+            yield shape._replace(power=power), ratio.times(sympy.QQ(1, power))
+            return
+        self._refuse_a_tie(gap)
+        for power in range(shape.power, -1, -1):  # by parts, each time with one power fewer
+            ratio = ratio.over(gap)
+            yield shape._replace(power=power), ratio
+            ratio = ratio.times(-max(power, 1))
+        yield _Shape(shape.exponent, leaving, 0), ratio  # from the lower end, s = 0
 
-def _gathered(polynomial: Polynomial, hazards: Sequence[Symbol]) -> Expr:
-    groups: dict[tuple[int, ...], dict[tuple[int, ...], Any]] = {}
-    count = len(hazards)
-    for powers, coefficient in polynomial.terms():
-        groups.setdefault(powers[:count], {})[(0,) * count + powers[count:]] = coefficient
-    terms = []
-    for powers, group in groups.items():
-        inner = polynomial.ring(group)
-        sign = 1 if inner.LC > 0 else -1
-        terms.append(sympy.Mul(sign, *map(pow, hazards, powers), (inner * sign).as_expr()))
-    return sympy.Add(*terms)
+    def _refuse_a_tie(self, gap: Polynomial) -> None:
+        """If the numbers make the gap zero, solve that for its largest hazard."""
+        coefficients = dict(zip(self._values, (gap.coeff(x) for x in self._ring.gens)))
+        sizes = {}
+        for hazard, value in self._values.items():
+            if value is None:
+                return
+            sizes[hazard] = float(coefficients[hazard]) * float(value)
+        if abs(math.fsum(sizes.values())) <= TIE * sum(abs(size) for size in sizes.values()):
+            hazard = max(reversed(sizes), key=lambda hazard: abs(sizes[hazard]))
+            raise TieFound(hazard, hazard - gap.quo_ground(coefficients[hazard]).as_expr())

@@ -1,150 +1,118 @@
-"""Lateness and time in the network in the long run, from the chain of each piece of a network.
+"""The heavy-traffic model: one chain for all the classes of each connected piece of a network.
 
-A customer leaves with the least of its deadline and the frontiers on its route.
+A customer leaves with the least of its deadline and the frontiers on its route. Its own service
+takes no time, and no station is ever idle.
 """
 
 import math
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import cache
-from itertools import pairwise
 
-import networkx as nx
 import numpy as np
 
-from symedf import limits
-from symedf.errors import LimitError
 from symedf.exact import TINY
-from symedf.long_run.chain import Estimate, ExactChain, Stream, Watch, reachable_sets
-from symedf.long_run.hazards import hazards_of
-from symedf.long_run.sampling import PLAIN_PATHS, SampledChain
+from symedf.long_run.backlog import Backlog, always_busy
+from symedf.long_run.hazards import Hazards
+from symedf.long_run.records import Cause, ClassHazards, Estimate
+from symedf.long_run.sampling import EXCEEDANCES, PLAIN_PATHS, SampledChain
+from symedf.long_run.solution import as_chance
 from symedf.model.network import Network
+from symedf.model.structure import connected_pieces
 from symedf.model.weights import deadlines_of
 
-_ZERO = Fraction(0)
-_EXCEEDANCES = 20  # of the unweighted paths, for a quantile to be read from them
 
+class HeavyTraffic:
+    """A ``Solution``."""
 
-def pieces_of(network: Network) -> list[list[int]]:
-    """The classes of each connected piece of the network."""
-    links: nx.Graph[int] = nx.empty_graph(len(network.stations))
-    links.add_edges_from(hop for route in network.routes for hop in pairwise(route))
-    return [
-        [k for k, route in enumerate(network.routes) if route[0] in stations]
-        for stations in nx.connected_components(links)
-    ]
+    def __init__(self, network: Network, hazards: Hazards, method: str, seed: int) -> None:
+        self._deadlines = deadlines_of(network)
+        self._of_class: dict[int, Backlog] = {}
+        self._of_station: dict[int, Backlog] = {}
+        busy = always_busy(dict(enumerate(hazards.decays)))
+        for piece in connected_pieces(network):
+            classes = {
+                k: ClassHazards(network.routes[k], hazards.hazards[k], self._deadlines[k])
+                for k in piece.classes
+            }
+            backlog = Backlog(classes, busy, method, seed)
+            self._of_class |= dict.fromkeys(piece.classes, backlog)
+            self._of_station |= dict.fromkeys(piece.stations, backlog)
 
+    def cut(self, k: int) -> list[int]:
+        """The classes whose backlog makes a class late: all those of its piece."""
+        return list(self._of_class[k].classes)
 
-class LongRun:
-    """Classes and stations go by position. A station with no randomness holds nobody up."""
+    def cause(self, k: int) -> Cause:
+        """This model knows no other cause than a backlog, unless a class enters late."""
+        return Cause(backlog=True, blocker=None, enters_late=self._deadlines[k].largest < 0)
 
-    def __init__(self, network: Network, method: str, seed: int) -> None:
-        self.hazards = hazards_of(network)
-        deadlines, decays = deadlines_of(network), self.hazards.decays
-        self._classes: dict[int, tuple[ExactChain | SampledChain, Stream]] = {}
-        self._stations: dict[int, tuple[ExactChain | SampledChain, Watch]] = {}
-        for classes in pieces_of(network):
-            stations = sorted({j for k in classes for j in network.routes[k]})
-            index = {j: n for n, j in enumerate(j for j in stations if decays[j] < math.inf)}
-            watches: dict[int, Watch] = {j: ((index[j],),) if j in index else () for j in stations}
-            streams = []
-            for k in classes:
-                route: tuple[int, ...] = ()
-                for j in network.routes[k]:
-                    if j in index:
-                        route += (index[j],)
-                    elif deadlines[k].largest >= 0:  # it is placed once any class reaches it
-                        watches[j] += (route,)
-                hazards = tuple(filter(math.isfinite, self.hazards.hazards[k]))
-                streams.append(Stream(route, hazards, deadlines[k]))
-            watched = [*watches.values(), *((stream.route,) for stream in streams)]
-            chain = _chain(streams, watched, method, seed)
-            self._classes |= {k: (chain, stream) for k, stream in zip(classes, streams)}
-            self._stations |= {j: (chain, watch) for j, watch in watches.items()}
-
-    def is_sampled(self, k: int) -> bool:
-        """Whether a class's numbers are sampled."""
-        return isinstance(self._classes[k][0], SampledChain)
-
-    def can_be_late(self, k: int, time: Fraction = _ZERO) -> bool:
+    def can_be_late(self, k: int, time: Fraction) -> bool:
         """Whether a class has any chance, however small, of being late by more than ``time``."""
-        stream = self._classes[k][1]
-        return bool(stream.route) or stream.deadline.smallest < -time
+        return self._of_class[k].holds_up(k) or self._deadlines[k].smallest < -time
 
-    def station(self, j: int) -> Estimate:
+    def behind(self, j: int) -> Estimate:
         """The chance that a station's frontier is below zero."""
-        chain, watch = self._stations[j]
-        estimate = _chance(*chain.blocked(watch, _ZERO, _ZERO))
-        return _unsure(estimate) if isinstance(chain, SampledChain) and all(watch) else estimate
+        backlog = self._of_station[j]
+        return as_chance(backlog.behind(j), backlog.can_be_behind(j))
 
     def beyond(self, k: int, time: Fraction) -> Estimate:
         """The fraction of a class that is late by more than ``time``."""
-        chain, (route, _, deadline) = self._classes[k]
-        above = deadline.survival(-time)
-        above += sum(p for low, high, p in deadline.pieces if low == high == -time)
-        if not above:
-            return Estimate(1.0)
-        value, error = chain.blocked((route,), -time, -time)
-        estimate = _chance(float(1 - above) + float(above) * value, float(above) * error)
-        return _unsure(estimate) if self.is_sampled(k) and route else estimate
+        backlog = self._of_class[k]
+        deadline = self._deadlines[k]
+        in_time = deadline.survival(-time)  # the share that does not enter so late already
+        in_time += sum(p for low, high, p in deadline.pieces if low == high == -time)
+        if not in_time:
+            return Estimate(1.0, 0.0 if backlog.is_sampled else None)
+        blocked = backlog.blocked(k, -time, -time)
+        value = float(1 - in_time) + float(in_time) * blocked.value
+        error = None if blocked.error is None else float(in_time) * blocked.error
+        return as_chance(Estimate(value, error), backlog.holds_up(k))
 
-    def longer(self, k: int, time: Fraction) -> float:
-        """The fraction of a class that spends more than ``time`` in the network."""
-        chain, (route, _, deadline) = self._classes[k]
-        total = sum(
-            float(p) * chain.blocked((route,), low - time, high - time).value
-            for low, high, p in deadline.pieces
-        )
-        return _chance(total, 0).value
+    def longer(self, k: int, times: Sequence[Fraction]) -> list[float]:
+        """The fraction of a class that spends more than each time in the network."""
+        backlog = self._of_class[k]
+        fractions = []
+        for time in times:
+            total = 0.0
+            for low, high, probability in self._deadlines[k].pieces:
+                total += float(probability) * backlog.blocked(k, low - time, high - time).value
+            fractions.append(as_chance(Estimate(total)).value)
+        return fractions
 
     def quantile(self, k: int, tail: Fraction) -> Estimate:
         """The least time in the network that no more than ``tail`` of a class exceeds."""
-        chain, stream = self._classes[k]
-        if not stream.route:
-            return Estimate(0.0)
-        high, tolerance = 1 / max(stream.hazards), 1e-10
-        if isinstance(chain, SampledChain):
-            share = max(float(tail), _EXCEEDANCES / PLAIN_PATHS)
-            spread = math.sqrt(share * (1 - share) / PLAIN_PATHS)
-            shares = np.clip(1 - share + spread * np.arange(-2, 3, 2), 0, 1)
-            under, time, over = np.quantile(chain.sojourns(stream), shares).tolist()
-            if share == float(tail):
-                return Estimate(time, (over - under) / 4)
-            high, tolerance = time or high, 1e-3
+        backlog = self._of_class[k]
+        error = 0.0 if backlog.is_sampled else None
+        if not backlog.holds_up(k):
+            return Estimate(0.0, error)
+        guess = 1 / max(backlog.classes[k].hazards)
+        if not isinstance(backlog.chain, SampledChain):
+            return Estimate(self._crossing(k, tail, guess, 1e-10))
+
+        share = max(float(tail), EXCEEDANCES / PLAIN_PATHS)
+        spread = math.sqrt(share * (1 - share) / PLAIN_PATHS)
+        shares = np.clip([1 - share - 2 * spread, 1 - share, 1 - share + 2 * spread], 0, 1)
+        sojourns = backlog.chain.sojourns(backlog.classes[k])
+        under, time, over = np.quantile(sojourns, shares).tolist()
+        if share == float(tail):
+            return Estimate(time, (over - under) / 4)
+        return Estimate(self._crossing(k, tail, time or guess, 1e-3), error)
+
+    def _crossing(self, k: int, tail: Fraction, guess: float, tolerance: float) -> float:
+        """The time at which the fraction that stays longer falls to ``tail``."""
+        from scipy.optimize import brentq
 
         @cache
         def excess(time: float) -> float:
-            return math.log(max(self.longer(k, Fraction(time)), TINY)) - math.log(tail)
+            (longer,) = self.longer(k, [Fraction(time)])
+            return math.log(max(longer, TINY)) - math.log(tail)
 
         if tail == 1 or excess(0.0) <= 0:
-            return Estimate(0.0)
+            return 0.0
         low = 0.0
+        high = guess
         while excess(high) > 0:
-            low, high = high, 2 * high
-        from scipy.optimize import brentq
-
-        return Estimate(brentq(excess, low, high, xtol=TINY, rtol=tolerance, disp=False))
-
-
-def _chain(
-    streams: list[Stream], watches: list[Watch], method: str, seed: int
-) -> ExactChain | SampledChain:
-    is_random = any(stream.route for stream in streams)
-    if (method != "sampled" or not is_random) and (sets := reachable_sets(streams)):
-        chain = ExactChain(streams, watches, sets)
-        if method == "exact" or chain.work <= limits.EXACT_WORK:
-            return chain
-    if method == "exact":
-        raise LimitError(
-            f"the exact chain is past the limit of {limits.EXACT_SETS:,} sets of stations, or "
-            f"{limits.EXACT_CELLS:,} sets times visits; leave the method to symedf"
-        )
-    return SampledChain(streams, watches, seed)
-
-
-def _chance(value: float, error: float) -> Estimate:
-    return Estimate(1.0 if value > 1 - 1e-11 else value, error) if value >= TINY else Estimate(0.0)
-
-
-def _unsure(estimate: Estimate) -> Estimate:
-    """A sample cannot show that a chance is zero."""
-    return estimate if estimate.value else Estimate(TINY, TINY)
+            low = high
+            high *= 2
+        return float(brentq(excess, low, high, xtol=TINY, rtol=tolerance, disp=False))

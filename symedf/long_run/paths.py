@@ -1,4 +1,7 @@
-"""Many paths of the chain at once: Lemma 5.1 for a batch of workloads, in floats."""
+"""Many paths of the chain at once: Lemma 5.1 for a batch of workloads, in floats.
+
+In every array of frontiers or workloads, a row is a station and a column is a path.
+"""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -8,11 +11,17 @@ from typing import NamedTuple
 import numpy as np
 
 from symedf.exact import TINY
-from symedf.long_run.chain import Route, Stream
-from symedf.long_run.stepping import Floats, Integers
+from symedf.long_run.records import ClassHazards, Floats, Integers, Route
 
 _SETTLED = 1e-4  # a workload, in units of its mean
 _NEWTON_STEPS = 3  # at a station, before the next has its turn
+
+
+class Solved(NamedTuple):
+    """The frontiers, or the floor where they lie below it, and the workload ``above`` each."""
+
+    frontiers: Floats
+    above: Floats
 
 
 class _Visit(NamedTuple):
@@ -24,12 +33,14 @@ class _Visit(NamedTuple):
     width: float
 
 
-class _Station:
+class Station:
     """The equation ``sum_k h_k (H_k(F) - H_k(cap_k))^+ = workload``. A row is a visit."""
 
     def __init__(self, visits: list[_Visit]) -> None:
         visits.sort(key=lambda visit: len(visit.upstream))
-        self.hazards, self.highs, self.widths = np.array([visit[1:] for visit in visits]).T.copy()
+        self.hazards = np.array([visit.hazard for visit in visits])
+        self.highs = np.array([visit.high for visit in visits])
+        self.widths = np.array([visit.width for visit in visits])
         self._upstream = [  # the nth station before it, for each of the last rows
             np.array([visit.upstream[n] for visit in visits if len(visit.upstream) > n])
             for n in range(len(visits[-1].upstream))
@@ -45,13 +56,14 @@ class _Station:
             np.minimum(rows, frontiers.take(before, axis=0), out=rows)
         return caps
 
-    def above(self, frontier: Floats, caps: Floats) -> tuple[Floats, Floats]:
+    def above(self, frontier: Floats | float, caps: Floats) -> tuple[Floats, Floats]:
         """The equation's left side, and minus its derivative."""
         gaps = caps - frontier
         densities = (gaps > 0).astype(float)
         gaps *= densities
         if not self._is_discrete:
-            start, width = self.highs[:, None] - caps, self.widths[:, None]
+            start = self.highs[:, None] - caps
+            width = self.widths[:, None]
             ramp = np.clip(width - start, 0, gaps)  # the part of the gap in which 1 - G rises
             inverse = np.divide(1, width, where=width > 0, out=np.zeros_like(width))
             densities *= np.where(ramp < gaps, 1, (start + ramp) * inverse)
@@ -65,51 +77,57 @@ class Paths:
     Each equation is convex and falling, so Newton's steps from below only ever raise a frontier.
     """
 
-    def __init__(self, streams: Sequence[Stream], zero: Fraction) -> None:
+    def __init__(self, classes: Sequence[ClassHazards], zero: Fraction) -> None:
         visits: dict[int, list[_Visit]] = defaultdict(list)
-        for route, hazards, deadline in streams:
-            for low, high, probability in deadline.pieces:
-                share, ends = float(probability), (float(high - zero), float(high - low))
-                for n, (j, hazard) in enumerate(zip(route, hazards)):
-                    visits[j].append(_Visit(route[:n], share * hazard, *ends))
-        self._stations = [_Station(visits[j]) for j in range(len(visits))]
-        self.stations = len(visits)
-        self._order = list(range(self.stations))
-        typical = np.ones((self.stations, 1))  # from the top down, fewer passes settle them all
-        self._order = np.argsort(-self.solve(typical, self.bottom(typical))[0][:, 0]).tolist()
+        for c in classes:
+            for piece in c.deadline.pieces:
+                share = float(piece.probability)
+                high = float(piece.high - zero)
+                width = float(piece.high - piece.low)
+                for n, j in enumerate(c.route):
+                    visits[j].append(_Visit(c.route[:n], share * c.hazards[n], high, width))
+        self.stations = [Station(visits[j]) for j in range(len(visits))]
 
-    def bottom(self, workloads: Floats) -> Floats:
-        """For each path, a level below all its frontiers."""
-        lowest = min((station.highs - station.widths).min() for station in self._stations)
-        slowest = np.array([station.hazards.min() for station in self._stations])
-        return np.asarray(lowest - 2 / slowest @ workloads)
+        # Taken from the top down, fewer passes settle them all.
+        self._order = list(range(len(visits)))
+        typical = np.ones((len(visits), 1))
+        frontiers = self.solve(typical, self.bottom(typical)).frontiers
+        self._order = np.argsort(-frontiers[:, 0]).tolist()
 
-    def solve(self, workloads: Floats, floor: Floats) -> tuple[Floats, Floats]:
-        """The frontiers, or ``floor`` where they lie below it, and the workload above each.
+    def bottom(self, workloads: Floats) -> float:
+        """A level below all the frontiers."""
+        lowest = min((station.highs - station.widths).min() for station in self.stations)
+        slowest = np.array([station.hazards.min() for station in self.stations])
+        return float(lowest - (2 / slowest @ (workloads + 1)).max())
 
-        A row is a station and a column a path.
-        """
-        frontiers, above = np.tile(floor, (self.stations, 1)), np.empty_like(workloads)
-        moving = np.arange(len(floor))
+    def solve(self, workloads: Floats, floor: float) -> Solved:
+        """Raise the frontiers from the ``floor`` until a whole pass moves none."""
+        frontiers = np.full(workloads.shape, floor)
+        above = np.empty_like(workloads)
+        moving = np.arange(workloads.shape[1])
         while len(moving):
             part = frontiers.take(moving, axis=1)
             above[:, moving], moved = self._raise(part, workloads.take(moving, axis=1))
             frontiers[:, moving] = part
             moving = moving[moved]
-        return frontiers, np.where(frontiers > floor, workloads, above)
+        return Solved(frontiers, np.where(frontiers > floor, workloads, above))
 
     def _raise(self, frontiers: Floats, workloads: Floats) -> tuple[Floats, Integers]:
         """One pass over the stations. Gives the workloads above, and which paths it moved."""
-        before, above = frontiers.copy(), np.empty_like(frontiers)
+        before = frontiers.copy()
+        above = np.empty_like(frontiers)
         for j in self._order:
-            station = self._stations[j]
-            frontier, workload, caps = frontiers[j], workloads[j], station.caps(frontiers)
-            above[j], density = station.above(frontier, caps)
-            if len(rising := np.flatnonzero(above[j] > workload + _SETTLED)):
-                caps, workload = caps.take(rising, axis=1), workload[rising]
-                level = frontier[rising] + (above[j, rising] - workload) / density[rising]
-                for _ in range(_NEWTON_STEPS - 1):
-                    mass, density = station.above(level, caps)
-                    level += np.maximum(mass - workload, 0) / (density + TINY)
-                frontier[rising] = level
+            station = self.stations[j]
+            caps = station.caps(frontiers)
+            above[j], density = station.above(frontiers[j], caps)
+            rising = np.flatnonzero(above[j] > workloads[j] + _SETTLED)
+            if not len(rising):
+                continue
+            caps = caps.take(rising, axis=1)
+            workload = workloads[j, rising]
+            level = frontiers[j, rising] + (above[j, rising] - workload) / density[rising]
+            for _ in range(_NEWTON_STEPS - 1):
+                mass, slope = station.above(level, caps)
+                level += np.maximum(mass - workload, 0) / (slope + TINY)
+            frontiers[j, rising] = level
         return above, np.flatnonzero((frontiers > before).any(axis=0))

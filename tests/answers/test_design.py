@@ -60,14 +60,14 @@ def test_a_narrow_window_is_found():
     """Patient customers lengthen the lead times in a queue, but too many of them fill it."""
 
     def late(factor):
-        return predict(mixed.replace({1: {"rate": factor}})).late[2]
+        return predict(mixed.replace({1: {"rate": factor}}), model="heavy-traffic").late[2]
 
     mixed = numbered([[1], [1]], [400, 10], [1, "0.5"])
     factors = [Fraction(n, 1000) for n in range(185, 235)]
     target = min(map(late, factors)) * 1.001
     assert min(late(Fraction(1, 10)), late(Fraction(3, 10))) > 100 * target
     largest = max(factor for factor in factors if late(factor) <= target)
-    found = design(mixed, {2: target}, "rates", customer_class=1).factor
+    found = design(mixed, {2: target}, "rates", customer_class=1, model="heavy-traffic").factor
     assert largest <= found < largest + Fraction(1, 1000)
 
 
@@ -76,7 +76,13 @@ def test_a_narrow_window_is_found():
     [
         ("job-shop", 1e-4, "speed", {"station": "mill"}, "class (shafts|gears) stands in the way"),
         ("fisfo", 0.5, "deadlines", {}, "no factor on every deadline.*class orders"),
-        ("job-shop", 0.5, "deadlines", {"customer_class": "repairs"}, "no limit.*near 0"),
+        (
+            "job-shop",
+            0.5,
+            "deadlines",
+            {"customer_class": "repairs", "model": "heavy-traffic"},
+            "no limit.*near 0",
+        ),
         (
             numbered([[1], [2]], [50, 50]),
             {1: 0.1},

@@ -13,6 +13,8 @@ from symedf.drawing.scene import stroke
 from symedf.printing.estimates import two_digits
 from tests.support import HOSTILE_NAMES, assert_refused, cli, compile_latex, named, numbered
 
+API = "Flow,Path,Rate,Deadline,Service time\napi,app,0.3,32,2\nbatch,app,0.03,2000,10\n"
+
 
 def hostile():
     network = named([*HOSTILE_NAMES[:5], "a very long name with_spaces & more", "`c`*d*"])
@@ -32,6 +34,8 @@ def test_json_holds_the_numbers_and_formulas_that_give_them():
         cli("predict", "web-service", "--beyond", "-20", "--closed-form", "--format", "json").stdout
     )
     result, form = symedf.predict("web-service"), data["closed_form"]
+    heavy = symedf.predict("web-service", model="heavy-traffic")
+    assert (data["model"], data["preemptive"]) == ("refined", True)
     assert (data["method"], data["warnings"]) == ("exact", list(result.warnings))
     names = {name: float(Fraction(value)) for name, value in form["values"].items()}
     for entry in data["classes"]:
@@ -39,10 +43,12 @@ def test_json_holds_the_numbers_and_formulas_that_give_them():
         assert (entry["late_fraction"], entry["standard_error"]) == (result.late[k], None)
         assert entry["beyond"][0]["fraction"] == pytest.approx(result.beyond(k, -20))
         assert entry["quantiles"][1]["time"] == pytest.approx(result.quantile(k, 0.99))
-        assert eval(form["late"][k], names | {"exp": math.exp}) == pytest.approx(result.late[k])
+        assert (entry["cut"], entry["cause"]) == (["pages", "api", "reports"], result.cause[k])
+        formula = eval(form["late"][k], names | {"exp": math.exp})
+        assert [formula, form["gives"][k]] == pytest.approx([heavy.late[k]] * 2)
     assert data["stations"][0] == {
         "name": "app", "intensity": 0.95, "decay": 0.05, "standard_error": None,
-        "late_fraction": pytest.approx(result.late["api"]),
+        "late_fraction": pytest.approx(0.95 * heavy.late["api"]),
     }  # fmt: skip
 
 
@@ -84,24 +90,26 @@ def test_a_long_document_compiles(tmp_path):
     assert compile_latex(tmp_path, write_prediction(many, "latex", standalone=True)).exists()
 
 
-def test_the_figure_marks_each_late_fraction_on_a_log_axis():
-    result = symedf.predict("kruk2004")
+@pytest.mark.parametrize(("model", "tolerance"), [("heavy-traffic", 1e-6), ("refined", 1e-3)])
+def test_the_figure_marks_each_late_fraction_on_a_log_axis(model, tolerance):
+    result = symedf.predict("kruk2004", model=model)
     scene = result.figure([2, 3, 4])._scene
     assert [dot.colour for dot in scene.dots] == [stroke(k)[0] for k in (1, 2, 3)]
     ticks = {x.text: x.centre[1] for x in scene.labels if x.align == -1}
     decade = (ticks["1"] - ticks["1e\N{MINUS SIGN}4"]) / 4
     for dot, k in zip(scene.dots, (2, 3, 4)):
-        assert 10 ** ((dot.centre[1] - ticks["1"]) / decade) == pytest.approx(result.late[k])
+        height = 10 ** ((dot.centre[1] - ticks["1"]) / decade)
+        assert height == pytest.approx(result.late[k], rel=tolerance)
 
 
 @pytest.mark.parametrize(
     ("name", "start"),
-    [("a.md", b"# A web"), ("a.tikz", b"% Generated")],
+    [("a.md", b"# Long-run"), ("a.tikz", b"% Generated")],
 )
 def test_the_extension_chooses_the_format(tmp_path, name, start):
-    result = cli("predict", "web-service", "-o", tmp_path / name)
+    result = cli("predict", "-", "-o", tmp_path / name, input=API)
     assert (tmp_path / name).read_bytes().startswith(start)
-    assert (result.stdout + result.stderr).count("far safer") == 1
+    assert (result.stdout + result.stderr).count("over twice as late") == 1
 
 
 def test_design_writes_the_network(tmp_path):

@@ -4,102 +4,108 @@ import math
 from collections.abc import Iterator, Sequence
 
 from symedf.exact import TINY
-from symedf.long_run.chain import Estimate
-from symedf.long_run.hazards import hazards_of
-from symedf.long_run.heavy_traffic import pieces_of
+from symedf.long_run.hazards import Hazards, demands_of
+from symedf.long_run.records import Estimate
 from symedf.model.network import Network
-from symedf.model.weights import deadlines_of, intensities, weights_of
+from symedf.model.weights import intensities
+from symedf.printing.estimates import two_digits
 
 REGULAR_SERVICE = 0.5  # a station's service scv, weighted by load, is regular below this
-FEW_SERVICE_TIMES = 15  # a deadline is short below this many times its route's mean service
-FAR_SAFER = 5  # than the worst class of its piece of the network
 LIGHT_TRAFFIC = 0.7
 ROUGH = 0.1  # a standard error above this share of its estimate
+FAR_LATER = 2.02  # twice, and the error of the arithmetic
 
 DOUBTS = {
     "regular": "regular service in series, so the real late fraction may be many times lower, "
     "or a few times higher",
-    "short": f"a deadline of under {FEW_SERVICE_TIMES} service times, so the real late fraction "
-    "may be far higher",
-    "safer": "far safer than the worst class, so the prediction may be several times too high",
-    "light": f"traffic intensity below {LIGHT_TRAFFIC}, far from the heavy traffic that the model "
-    "assumes",
 }
 
 
-def listed(kind: str, names: Sequence[str]) -> str:
-    """``class a``, or ``classes a, b, c and 4 more``."""
-    plural = ("es" if kind == "class" else "s") * (len(names) > 1)
-    more = f" and {len(names) - 4} more" * (len(names) > 4)
-    return f"{kind}{plural} {', '.join(names[:4])}{more}"
+def listed(kind: str, names: Sequence[str], most: int = 4) -> str:
+    """``class a``, or ``classes a, b, c, d and 4 more``."""
+    if len(names) > 1:
+        kind += "es" if kind == "class" else "s"
+    return f"{kind} {few(names, most)}"
+
+
+def few(names: Sequence[str], most: int = 4) -> str:
+    """``a, b, c, d and 4 more``."""
+    shown = ", ".join(names[:most])
+    return shown if len(names) <= most else f"{shown} and {len(names) - most} more"
 
 
 def _in_regular_series(network: Network) -> list[int]:
-    loads, scvs = intensities(network), [0.0] * len(network.stations)
-    for c, route, row in zip(network.classes, network.routes, weights_of(network, "workload")):
-        for j, load, scv in zip(route, row, c.service_scv):
-            scvs[j] += float(load / loads[j] * scv)
-    counts = (sum(scvs[j] < REGULAR_SERVICE for j in route) for route in network.routes)
-    return [k for k, count in enumerate(counts) if count > 1]
-
-
-def _light(network: Network) -> list[int]:
-    return [j for j, load in enumerate(intensities(network)) if float(load) < LIGHT_TRAFFIC]
+    is_regular = []
+    for demands in demands_of(network):
+        load = sum(demand.load for demand in demands.values())
+        scv = sum(demand.load * demand.service_scv for demand in demands.values()) / load
+        is_regular.append(scv < REGULAR_SERVICE)
+    return [k for k, route in enumerate(network.routes) if sum(is_regular[j] for j in route) > 1]
 
 
 def doubts(network: Network, late: Sequence[float]) -> dict[str, list[int]]:
     """The classes to which each of ``DOUBTS`` applies, given their predicted late fractions."""
-    worst: dict[int, float] = {}
-    for piece in pieces_of(network):
-        worst |= dict.fromkeys(piece, max(late[k] for k in piece))
-    short = []
-    for k, (c, deadline) in enumerate(zip(network.classes, deadlines_of(network))):
-        least = FEW_SERVICE_TIMES * sum(1 / rate for rate in c.service_rate or ())
-        short += [k] * any(high >= 0 and low < least for low, high, _ in deadline.pieces)
-    light = set(_light(network))
-    return {
-        "regular": [k for k in _in_regular_series(network) if TINY < late[k] < 1],
-        "short": [k for k in short if late[k] < 1],
-        "safer": [k for k, x in enumerate(late) if TINY < x < worst[k] / FAR_SAFER],
-        "light": [k for k, route in enumerate(network.routes) if light & {*route}],
-    }
+    return {"regular": [k for k in _in_regular_series(network) if TINY < late[k] < 1]}
 
 
-def _of_stations(network: Network) -> Iterator[str]:
-    stations = network.stations
-    if light := _light(network):
-        yield f"{listed('station', [stations[j] for j in light])}: {DOUBTS['light']}"
-    decays = hazards_of(network).decays
-    if fixed := [
-        j for j, x in zip(stations, decays) if x == math.inf and network.classes_at(j)[1:]
-    ]:
+def _without_randomness(network: Network, hazards: Hazards) -> Iterator[str]:
+    fixed = [
+        station
+        for station, decay in zip(network.stations, hazards.decays)
+        if decay == math.inf and len(network.classes_at(station)) > 1
+    ]
+    if fixed:
         yield (
             f"{listed('station', fixed)}: no randomness, so the model sees no queue; "
             "customers who arrive together still wait, and may be late far more often"
         )
 
 
-def caveats(network: Network, late: Sequence[Estimate], possible: Sequence[bool]) -> Iterator[str]:
+def caveats(
+    network: Network, hazards: Hazards, late: Sequence[Estimate], possible: Sequence[bool]
+) -> Iterator[str]:
     """``late`` goes by class, and ``possible`` says who can be late at all."""
-    measured, every = doubts(network, [x.value for x in late]), range(len(late))
-    found = {DOUBTS[doubt]: measured[doubt] for doubt in ("regular", "short", "safer")} | {
+    values = [estimate.value for estimate in late]
+    found = {DOUBTS[doubt]: classes for doubt, classes in doubts(network, values).items()}
+    never = [k for k, can_be_late in enumerate(possible) if not can_be_late]
+    too_small = [k for k, value in enumerate(values) if possible[k] and value <= TINY]
+    rough = [k for k, x in enumerate(late) if x.value > TINY and (x.error or 0) > ROUGH * x.value]
+    found |= {
         "no randomness on the route, so the model sees no queue; customers who arrive together "
-        "still wait": [k for k in every if not possible[k]],
-        f"the late fraction is below {TINY:g}, too small to compute": [
-            k for k in every if possible[k] and late[k].value <= TINY
-        ],
-        "the sample is rough, and its standard error may be too low; compare another seed": [
-            k for k in every if late[k].value > TINY and late[k].error > ROUGH * late[k].value
-        ],
+        "still wait": never,
+        f"the late fraction is below {TINY:g}, too small to compute": too_small,
+        "the sample is rough, and its standard error may be too low; compare another seed": rough,
     }
     for warning, classes in found.items():
         if classes:
             yield f"{listed('class', [network.class_names[k] for k in classes])}: {warning}"
-    yield from _of_stations(network)
+    yield from _without_randomness(network, hazards)
 
 
-def share_caveats(network: Network) -> Iterator[str]:
-    """Those that bear on the regions' shares of time."""
-    if regular := [network.class_names[k] for k in _in_regular_series(network)]:
+def far_later(
+    network: Network, late: Sequence[float], other: Sequence[float], how: str, flag: str
+) -> Iterator[str]:
+    """Warn of the classes that are over twice as late in the ``other`` figures."""
+    later = [k for k, x in enumerate(other) if x > FAR_LATER * max(late[k], TINY)]
+    if later:
+        names = [network.class_names[k] for k in later]
+        worst = max(later, key=lambda k: other[k])
+        figure = two_digits(other[worst])
+        if len(later) > 1:
+            figure = f"up to {figure}"
+        yield f"{listed('class', names)}: over twice as late {how} ({figure}); see {flag}"
+
+
+def share_caveats(network: Network, hazards: Hazards) -> Iterator[str]:
+    """Those that bear on the regions' shares of time, which come from the heavy-traffic chain."""
+    regular = [network.class_names[k] for k in _in_regular_series(network)]
+    if regular:
         yield f"{listed('class', regular)}: regular service in series, which the model fits poorly"
-    yield from _of_stations(network)
+    loads = zip(network.stations, intensities(network))
+    light = [station for station, load in loads if float(load) < LIGHT_TRAFFIC]
+    if light:
+        yield (
+            f"{listed('station', light)}: traffic intensity below {LIGHT_TRAFFIC}, far from the "
+            "heavy traffic that the model assumes"
+        )
+    yield from _without_randomness(network, hazards)

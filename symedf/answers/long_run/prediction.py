@@ -1,26 +1,29 @@
-"""How often each class is late in the long run."""
+"""How often each class is late in the long run.
+
+Outside this package, ``solution_of`` and ``shown_late`` are the ways into a ``Prediction``.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from symedf.answers.long_run.caveats import caveats
-from symedf.drawing.figure import Figure
-from symedf.drawing.scene import read_width
-from symedf.drawing.tails import Tail, tails_scene
-from symedf.errors import InputError, choose, in_file
-from symedf.exact import TINY, read_number, read_whole, rounded
+from symedf.answers.long_run.caveats import caveats, far_later
+from symedf.answers.long_run.reasons import cause_words
+from symedf.answers.long_run.settings import Settings
+from symedf.errors import InputError, in_file
+from symedf.exact import TINY, read_number, rounded
 from symedf.files.loader import NetworkLike, as_network
-from symedf.long_run.heavy_traffic import LongRun
-from symedf.model.fields import is_list, read_list
+from symedf.long_run.hazards import hazards_of
+from symedf.long_run.refined import Refined
+from symedf.long_run.solution import Solution
 from symedf.model.names import ByName, Name, position
 from symedf.model.network import Network
 from symedf.model.units import Clock, with_unit
-from symedf.model.weights import deadlines_of, intensities
+from symedf.model.weights import intensities
 from symedf.printing.estimates import with_error
 from symedf.printing.notebook import html_table
 
@@ -28,13 +31,10 @@ if TYPE_CHECKING:
     from sympy import Expr
 
     from symedf.answers.long_run.formulas import ClosedForm
+    from symedf.drawing.figure import Figure
     from symedf.tables.table import Table
 
-METHODS = ("auto", "exact", "sampled")
 DISCLAIMER = "This is symedf's own approximation: not the paper's, and no guarantee."
-
-_DRAWN = 12  # classes in a figure, unless they are named
-_DRAWN_IF_SAMPLED = 4
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,8 @@ class Prediction:
     """A network's long run, by symedf's own approximation. Get one from ``predict``.
 
     ``method`` is ``"exact"`` or ``"sampled"``. ``standard_error`` is that of ``late``, from
-    sampling alone, and None for a class that needed none.
+    sampling alone, and None for a class that needed none. ``cut`` names the classes of the cut
+    that binds each class, and ``cause`` says in a few words what makes it late.
     """
 
     network: Network
@@ -64,45 +65,57 @@ class Prediction:
     standard_error: ByName[float | None]
     stations: ByName[StationForecast]
     warnings: tuple[str, ...]
-    _run: LongRun = field(compare=False)
+    model: str
+    preemptive: bool
+    cut: ByName[tuple[str, ...]]
+    cause: ByName[str]
+    _solution: Solution = field(compare=False)
 
     def beyond(self, customer_class: Name, time: object) -> float:
-        """The fraction of a class that is late by more than ``time``, which may be negative.
+        """The fraction of ``customer_class`` that is late by more than ``time``.
+
+        The time may be negative, and may have a unit. Raises ``InputError`` for an unknown class.
 
         >>> f"{predict('kruk2004').beyond(4, 50):.1e}"
-        '1.5e-05'
+        '1.4e-05'
         """
-        return self._run.beyond(self._position(customer_class), self._time(time)).value
+        return self._solution.beyond(self._position(customer_class), self._time(time)).value
 
     def beyond_error(self, customer_class: Name, time: object) -> float | None:
-        """The standard error of ``beyond``, if the class is sampled.
+        """The standard error of ``beyond`` with the same arguments, if it is sampled.
 
         >>> print(predict("kruk2004").beyond_error(4, 50))
         None
         """
-        k, time = self._position(customer_class), self._time(time)
-        return self._run.beyond(k, time).error if self._run.is_sampled(k) else None
+        return self._solution.beyond(self._position(customer_class), self._time(time)).error
 
     def quantile(self, customer_class: Name, p: object) -> float:
-        """The time in the network that a share ``p`` of a class stays within.
+        """The time in the network that a share ``p`` of ``customer_class`` stays within.
+
+        Raises ``InputError`` for an unknown class, or unless ``0 <= p < 1``.
 
         >>> round(predict("job-shop").quantile("gears", 0.99))
         74
         """
-        k, share = self._position(customer_class), read_number(p, "p")
+        k = self._position(customer_class)
+        share = read_number(p, "p")
         if not 0 <= share < 1 - Fraction(1, 10**200):
             raise InputError(f"must be at least 0 and below 1, found {rounded(share)}", "p")
-        return self._run.quantile(k, 1 - share).value
+        return self._solution.quantile(k, 1 - share).value
 
     @cached_property
     def closed_form(self) -> ClosedForm:
         """Every class's formula, with its assumptions and the meaning of its symbols."""
         from symedf.answers.long_run.formulas import closed_form
 
-        return closed_form(self.network)
+        refined = self._solution if isinstance(self._solution, Refined) else None
+        return closed_form(self.network, refined)
 
     def formula(self, customer_class: Name) -> Expr:
-        """A class's late fraction in the hazards and deadlines, under ``closed_form.assumptions``.
+        """The heavy-traffic chain's formula for ``customer_class``, in the cut that binds it.
+
+        It holds under ``closed_form.assumptions``. It leaves out idle stations, the customer's own
+        service and blockers, so it equals ``late`` only under the heavy-traffic model.
 
         >>> predict("kruk2004").formula(3)
         (h*(y_2 - y_4) + 2)*exp(-h*(y_1 + y_2 + y_3)) - exp(-h*(y_1 + y_2 + y_3 + y_4))
@@ -113,7 +126,9 @@ class Prediction:
         return self.closed_form.late[name]
 
     def shares(self, table: Table) -> ByName[float]:
-        """The share of time spent in each region of the network's table.
+        """The share of time spent in each region of ``table``, always by the heavy-traffic chain.
+
+        Raises ``InputError`` if the table is of another network.
 
         >>> from symedf import derive
         >>> round(predict("kruk2004").shares(derive("kruk2004"))["III"], 2)
@@ -126,48 +141,21 @@ class Prediction:
     def figure(
         self, classes: Iterable[Name] | Name | None = None, width: float | None = None
     ) -> Figure:
-        """The tail of each class's time in the network. Of many classes, the latest are drawn.
+        """The tail of the time in the network of these ``classes``, or of the latest ones.
+
+        ``width`` is in points. Raises ``InputError`` for an unknown class.
 
         >>> predict("job-shop").figure(["gears", "repairs"])
         <Figure>
         """
-        return self._figure(classes, width, "Dots mark deadlines. " + DISCLAIMER, {})
+        from symedf.answers.long_run.tails import tails_figure
 
-    def _figure(
-        self,
-        classes: Iterable[Name] | Name | None,
-        width: float | None,
-        note: str,
-        measured: Mapping[int, Sequence[tuple[float, float]]],
-    ) -> Figure:
-        names = self.network.class_names
-        if classes is None:
-            most = _DRAWN if self.method == "exact" else _DRAWN_IF_SAMPLED
-            chosen = sorted(range(len(names)), key=lambda k: -self.late[names[k]])[:most]
-            note = f"The {most} latest of {len(names)} classes. " * (len(names) > most) + note
-        else:
-            given = read_list(classes if is_list(classes) else [classes], "classes")
-            if not (chosen := list(map(self._position, given))):
-                raise InputError("name at least one class", "classes")
-        deadlines = deadlines_of(self.network)
-        if any(deadlines[k].smallest != deadlines[k].largest for k in chosen):
-            note += " Of a random deadline, a dot's height is not the late fraction."
-        ends = [1.2 * float(deadlines[k].largest) for k in chosen]
-        ends += [self._run.quantile(k, Fraction(1, 1000)).value for k in chosen]
-        end = max(*ends, 0) or 1.0
-        tails = [self._tail(k, Fraction(end)) for k in sorted(set(chosen))]
-        tails = [tail._replace(measured=measured.get(tail.position, ())) for tail in tails]
-        label = with_unit("time in the network", self.network.time_unit)
-        return Figure(tails_scene(tails, end, label, note, read_width(width)))
+        return tails_figure(self, classes, width, f"Dots mark deadlines. {DISCLAIMER}", {})
 
-    def _tail(self, k: int, end: Fraction) -> Tail:
-        deadline = deadlines_of(self.network)[k]
-        knots = deadline.knots if deadline.is_discrete else {deadline.smallest, deadline.largest}
-        marks, count = {y for y in knots if y >= 0}, 8 if self._run.is_sampled(k) else 100
-        times = sorted(marks | {end * n / count for n in range(count + 1)})
-        points = {time: (float(time), self._run.longer(k, time)) for time in times}
-        name = self.network.class_names[k]
-        return Tail(k, name, list(points.values()), [points[y] for y in sorted(marks)])
+    def _figure(self, *arguments: Any) -> Figure:
+        from symedf.answers.long_run.tails import tails_figure
+
+        return tails_figure(self, *arguments)
 
     def _time(self, time: object) -> Fraction:
         return Clock(self.network.time_unit).time(time, "time")
@@ -175,62 +163,138 @@ class Prediction:
     def _position(self, customer_class: Name) -> int:
         return position(customer_class, self.network.class_names, "class")
 
-    def _shown(self, name: str, sign: str = "+/-") -> str:
-        """A class's late fraction for a person to read."""
-        underflows = not self.late[name] and self._run.can_be_late(self._position(name))
-        return with_error(TINY if underflows else self.late[name], self.standard_error[name], sign)
+    def _shown(self, name: str) -> str:
+        return shown_late(self, name)
 
     def __repr__(self) -> str:
         worst = sorted(self.late, key=lambda name: -self.late[name])[:4]
-        shown = [f"{name}: {self._shown(name)}" for name in self.late if name in worst]
-        more = ", ..." * (len(self.late) > len(shown))
-        warned = f"; {len(self.warnings)} in .warnings" * bool(self.warnings)
-        return f"<Prediction: late {', '.join(shown)}{more}{warned}>"
+        shown = [f"{name}: {shown_late(self, name)}" for name in self.late if name in worst]
+        if len(self.late) > len(shown):
+            shown.append("...")
+        warned = f"; {len(self.warnings)} in .warnings" if self.warnings else ""
+        return f"<Prediction: late {', '.join(shown)}{warned}>"
 
     def _repr_html_(self) -> str:
-        rows = [[c.name, c.deadline, self._shown(c.name, "±")] for c in self.network.classes]
-        caption = " ".join([DISCLAIMER, *(f"Warning: {text}." for text in self.warnings)])
-        header = ["Class", with_unit("Deadline", self.network.time_unit), "Late fraction"]
-        return html_table(caption, header, rows)
+        rows = [
+            [c.name, c.deadline, shown_late(self, c.name, "±"), self.cause[c.name]]
+            for c in self.network.classes
+        ]
+        notes = notes_on(self, self.warnings)
+        header = ["Class", with_unit("Deadline", self.network.time_unit), "Late fraction", "Cause"]
+        return html_table(" ".join(notes), header, rows)
+
+
+def solution_of(prediction: Prediction) -> Solution:
+    """The solved model, which goes by position and gives standard errors."""
+    return prediction._solution
+
+
+def shown_late(prediction: Prediction, name: str, sign: str = "+/-") -> str:
+    """A class's late fraction for a person to read."""
+    late = prediction.late[name]
+    k = prediction.network.class_names.index(name)
+    if not late and solution_of(prediction).can_be_late(k, Fraction(0)):
+        late = TINY
+    return with_error(late, prediction.standard_error[name], sign)
+
+
+def assumption(prediction: Prediction) -> str:
+    """A sentence on the model and the discipline."""
+    if prediction.model == "heavy-traffic":
+        return "The model is the heavy-traffic limit, in which preemption makes no difference."
+    if prediction.preemptive:
+        return "Service is taken to be preemptive: an earlier deadline interrupts it."
+    return "Service is taken to be non-preemptive: it is never interrupted."
+
+
+def notes_on(prediction: Prediction, warnings: Iterable[str]) -> list[str]:
+    """The sentences that go with a prediction's numbers."""
+    return [assumption(prediction), DISCLAIMER, *(f"Warning: {text}." for text in warnings)]
 
 
 def predict(
     network: NetworkLike,
     *,
+    model: str = "refined",
+    preemptive: bool = True,
     method: str = "auto",
     seed: int = 0,
     progress: Callable[[int, int], None] | None = None,
 ) -> Prediction:
-    """Each class's long-run late fraction, taking the workloads to be independent exponentials.
+    """Each class's long-run late fraction. This is symedf's own approximation, not the paper's.
 
-    This is symedf's own approximation: not the paper's, and no guarantee. ``method`` says how its
-    Markov chain is solved: ``"exact"``, ``"sampled"`` from ``seed``, or by default exactly unless
-    it is too large. While sampling, ``progress`` is told how many stations are done.
+    ``network`` is a ``Network``, a path or an example's name. ``model`` is ``"refined"``, which
+    holds at any load, or ``"heavy-traffic"``, which sees only a backlog of everyone. Unless
+    ``preemptive``, a service is never interrupted. ``method`` says how the model's Markov chains
+    are solved: ``"exact"``, ``"sampled"`` from ``seed``, or by default exactly unless one is too
+    large. ``progress`` is told how many stations and classes are done, and of how many.
 
     >>> predict("job-shop")
-    <Prediction: late shafts: 0.074, gears: 0.074, repairs: 0.035>
+    <Prediction: late shafts: 0.072, gears: 0.073, repairs: 0.033>
 
-    Raises ``InputError`` for an overloaded station, or a network that lacks a number.
+    Raises ``InputError`` for an overloaded station, or a network that lacks a number, and
+    ``LimitError`` if an exact chain is asked for and is too large.
     """
     network = as_network(network)
     with in_file(network.source):
-        run = LongRun(network, choose(method, METHODS, "method"), read_whole(seed, "seed"))
-    classes = range(len(network.classes))
-    sampled = {j for k in classes if run.is_sampled(k) for j in network.routes[k]}
+        return predict_with(network, Settings.read(model, preemptive, method, seed), progress)
+
+
+def predict_with(
+    network: Network, settings: Settings, progress: Callable[[int, int], None] | None = None
+) -> Prediction:
+    """``predict``, once its arguments are read."""
+    names = network.class_names
+    hazards = hazards_of(network)
+    solution = settings.solve(network, hazards)
+    if isinstance(solution, Refined):
+        refined = solution
+    else:  # only to warn
+        refined = Refined(network, settings.preemptive, "auto", settings.seed)
+    report = progress or (lambda done, steps: None)
+    steps = len(network.stations) + len(names)
+
     stations = []
-    for j, (load, decay) in enumerate(zip(intensities(network), run.hazards.decays)):
-        if progress and sampled:
-            progress(j, len(network.stations))
-        value, error = run.station(j)
-        stations.append(StationForecast(float(load), decay, value, error if j in sampled else None))
-    late = [run.beyond(k, Fraction(0)) for k in classes]
-    errors = (late[k].error if run.is_sampled(k) else None for k in classes)
+    for j, load in enumerate(intensities(network)):
+        report(j, steps)
+        behind = solution.behind(j)
+        stations.append(StationForecast(float(load), hazards.decays[j], behind.value, behind.error))
+
+    late = []
+    by_refined = []
+    if_never_interrupted = []
+    cuts = []
+    causes = []
+    for k in range(len(names)):
+        report(len(stations) + k, steps)
+        late.append(solution.beyond(k, Fraction(0)))
+        by_refined.append(refined.beyond(k, Fraction(0)).value)
+        if_never_interrupted.append(refined.without_preemption(k))
+        cuts.append(tuple(names[i] for i in solution.cut(k)))
+        causes.append(cause_words(solution.cause(k), cuts[-1], names))
+
+    values = [estimate.value for estimate in late]
+    possible = [solution.can_be_late(k, Fraction(0)) for k in range(len(names))]
+    warnings = [
+        *far_later(network, values, by_refined, "by the refined model", "--model refined"),
+        *far_later(
+            network, by_refined, if_never_interrupted, "without preemption", "--non-preemptive"
+        ),
+        *caveats(network, hazards, late, possible),
+    ]
+    errors = [estimate.error for estimate in late]
+    is_sampled = any(error is not None for error in errors)
+    is_sampled = is_sampled or any(station.standard_error is not None for station in stations)
     return Prediction(
-        network,
-        "sampled" if sampled else "exact",
-        ByName(network.class_names, (estimate.value for estimate in late)),
-        ByName(network.class_names, errors),
-        ByName(network.stations, stations),
-        tuple(caveats(network, late, list(map(run.can_be_late, classes)))),
-        run,
+        network=network,
+        method="sampled" if is_sampled else "exact",
+        late=ByName(names, values),
+        standard_error=ByName(names, errors),
+        stations=ByName(network.stations, stations),
+        warnings=tuple(warnings),
+        model=settings.model,
+        preemptive=settings.preemptive,
+        cut=ByName(names, cuts),
+        cause=ByName(names, causes),
+        _solution=solution,
     )

@@ -1,10 +1,11 @@
-"""The long run, against exact cases, known values and independent methods."""
+"""The heavy-traffic model, against exact cases, known values and independent methods."""
 
 import itertools
 import math
 import pickle
 import random
 from fractions import Fraction
+from functools import partial
 
 import mpmath
 import numpy as np
@@ -14,10 +15,12 @@ from scipy.integrate import solve_ivp
 
 import symedf
 from benchmarks.families import mesh, two_way
-from symedf import InputError, LimitError, Network, limits, predict
+from symedf import InputError, LimitError, Network, limits
 from symedf.long_run import stepping
 from symedf.long_run.hazards import hazards_of
 from tests.support import excess, numbered, paper, random_network
+
+predict = partial(symedf.predict, model="heavy-traffic")
 
 KINDS = ("constant", "discrete", "uniform", "cdf")
 CDF = {"cdf": [[-5, 0], [-5, 1e-18], [180, 1e-18], [380, 0.5], [380, 0.6], [580, 1]]}
@@ -223,7 +226,7 @@ def test_past_the_limit_it_samples(monkeypatch):
     monkeypatch.setattr(limits, "EXACT_SETS", 7)
     calls = []
     assert predict("job-shop", progress=lambda *x: calls.append(x)).method == "sampled"
-    assert calls == [(0, 3), (1, 3), (2, 3)]
+    assert calls == [(n, 6) for n in range(6)]
     with pytest.raises(LimitError, match="7 sets"):
         predict("job-shop", method="exact")
 
@@ -316,10 +319,8 @@ CLOCKED = {"route": [1, 2], "period": 5, "service_time": 2, "service_scv": [0, 1
     ("network", "words"),
     [
         (line([1, 1, 1], 80, service_scv=0), "class 1: regular service in series"),
-        (paper((40, 30, 20, 10), "0.2"), "class 4: a deadline of under 15 service times"),
-        (paper((40, 30, 20, 10), "0.2"), "stations 1, 2: traffic intensity below 0.7"),
+        (numbered([[1], [1]], [20, 1000], "0.45"), "class 1: over twice as late by the refined"),
         (Network([CLOCKED, CLOCKED]), "station 1: no randomness"),
-        ("web-service", "class api: far safer"),
         (line([1], 10**5), "class 1: the late fraction is below 1e-300"),
         (line([1], 100, arrival_scv=0, service_scv=0), "class 1: no randomness"),
     ],

@@ -1,0 +1,125 @@
+"""Cuts: the sub-networks of the customers whose deadlines are at most some value.
+
+Under EDF nobody waits for a longer deadline until a backlog has lasted for the difference. So when
+deadlines lie far apart, a backlog of the urgent classes alone is the likeliest way to be late.
+"""
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from itertools import pairwise
+from typing import NamedTuple
+
+import networkx as nx
+
+from symedf.long_run.backlog import Backlog
+from symedf.long_run.bins import truncated
+from symedf.long_run.hazards import Demand, backlog_chance, station_tail
+from symedf.long_run.records import ClassHazards
+from symedf.model.network import Network
+from symedf.model.structure import Piece, station_graph
+from symedf.model.weights import deadlines_of
+
+MOST_CUTS = 100
+
+Shares = tuple[tuple[int, Fraction], ...]
+"""Some classes, each with the share of its customers that is meant."""
+
+
+class CutStation(NamedTuple):
+    """A station with a cut's work alone. ``demands`` and ``hazards`` go by class."""
+
+    demands: dict[int, Demand]
+    hazards: dict[int, float]
+    load: Fraction
+    busy: float
+
+
+class Cut(NamedTuple):
+    """The customers whose deadline is at most ``top``: a share of each of some classes."""
+
+    top: Fraction
+    shares: dict[int, Fraction]
+    stations: dict[int, CutStation]
+
+
+class Cuts:
+    """Makes a network's cuts and their chains. What several cuts have in common is solved once."""
+
+    def __init__(
+        self, network: Network, demands: Sequence[dict[int, Demand]], method: str, seed: int
+    ) -> None:
+        self._network = network
+        self._deadlines = deadlines_of(network)
+        self._demands = demands
+        self._method = method
+        self._seed = seed
+        self._stations: dict[tuple[int, Shares], CutStation] = {}
+        self._parts: dict[tuple[Fraction, int], Shares] = {}
+        self._backlogs: dict[Shares, Backlog] = {}
+
+    def of(self, piece: Piece, tops: Iterable[Fraction]) -> list[Cut]:
+        """The cuts of a connected piece at these deadlines, from the least up."""
+        return [self._cut(piece, top) for top in _thinned(sorted(set(tops)))]
+
+    def part(self, cut: Cut, k: int) -> Shares:
+        """The classes of the cut that routes within it join to class k."""
+        if (cut.top, k) not in self._parts:
+            links = nx.empty_graph(cut.stations)
+            for a, b, hop in station_graph(self._network).edges(data=True):
+                if not cut.shares.keys().isdisjoint(hop["classes"]):
+                    links.add_edge(a, b)
+            for stations in nx.connected_components(links):
+                classes = [i for i in cut.shares if self._network.routes[i][0] in stations]
+                shares = tuple((i, cut.shares[i]) for i in classes)
+                self._parts |= {(cut.top, i): shares for i in classes}
+        return self._parts[cut.top, k]
+
+    def backlog(self, cut: Cut, k: int) -> Backlog:
+        """The chain of that part."""
+        part = self.part(cut, k)
+        if part not in self._backlogs:
+            classes = {}
+            for i, _ in part:
+                route = self._network.routes[i]
+                hazards = tuple(cut.stations[j].hazards[i] for j in route)
+                classes[i] = ClassHazards(route, hazards, truncated(self._deadlines[i], cut.top))
+            busy = {j: station.busy for j, station in cut.stations.items()}
+            self._backlogs[part] = Backlog(classes, busy, self._method, self._seed)
+        return self._backlogs[part]
+
+    def _cut(self, piece: Piece, top: Fraction) -> Cut:
+        shares = {k: 1 - self._deadlines[k].survival(top) for k in piece.classes}
+        shares = {k: share for k, share in shares.items() if share}
+        stations = {}
+        for j in piece.stations:
+            here = tuple((k, shares[k]) for k in self._demands[j] if k in shares)
+            if here:
+                stations[j] = self._station(j, here)
+        return Cut(top, shares, stations)
+
+    def _station(self, j: int, shares: Shares) -> CutStation:
+        if (j, shares) not in self._stations:
+            demands = {k: self._demands[j][k].thinned(share) for k, share in shares}
+            listed = list(demands.values())
+            tail = station_tail(listed)
+            self._stations[j, shares] = CutStation(
+                demands=demands,
+                hazards=dict(zip(demands, tail.hazards)),
+                load=sum((demand.load for demand in listed), Fraction(0)),
+                busy=backlog_chance(listed, tail),
+            )
+        return self._stations[j, shares]
+
+
+def _thinned(tops: list[Fraction]) -> list[Fraction]:
+    """Past the limit, a cut that lies relatively closest to the next one up is merged with it."""
+    while len(tops) > MOST_CUTS:
+        gaps = [float((high - low) / max(abs(low), abs(high))) for low, high in pairwise(tops)]
+        excess = len(tops) - MOST_CUTS
+        closest = sorted(range(len(gaps)), key=gaps.__getitem__)[: max(excess // 2, 1)]
+        dropped: set[int] = set()
+        for n in closest:
+            if dropped.isdisjoint({n - 1, n + 1}):
+                dropped.add(n)
+        tops = [top for n, top in enumerate(tops) if n not in dropped]
+    return tops

@@ -1,0 +1,127 @@
+"""The tail of a sum of independent times, with its relative accuracy kept at any depth.
+
+Each time is rounded up or down to a lattice, at random, so that its mean is kept. The chance that
+it then exceeds n steps is the mean of its own tail over the nth cell, and an array of those chances
+is called a *tail* here. Tails are added with positive terms only: an FFT would lose 1e-15.
+"""
+
+from collections.abc import Callable
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import gammaincc
+
+from symedf.exact import TINY
+from symedf.long_run.records import Floats
+
+NO_CHANCE = TINY * 1e-7
+
+_FIRST_CELL = 2.0 ** np.arange(-8, 0)  # where a tail is also read, since it may fall there at once
+
+
+class Service(NamedTuple):
+    """A gamma time, or a constant one if ``scv`` is 0."""
+
+    mean: Fraction
+    scv: Fraction
+
+    def partial_moment(self, power: int, times: Floats) -> Floats:
+        """The mean of ``(S / mean)**power``, counting only S above each time."""
+        scaled = times / float(self.mean)
+        scv = float(self.scv)
+        if not scv:
+            return (scaled < 1).astype(float)
+        moment = 1 + scv if power == 2 else 1.0
+        return np.asarray(moment * gammaincc(1 / scv + power, scaled / scv))
+
+    def excess(self, times: Floats) -> Floats:
+        """The mean of ``(S - time)^+``, over the mean. It is also the tail of a residual time."""
+        scaled = times / float(self.mean)
+        if self.scv == 1:
+            return np.exp(-scaled)
+        return np.maximum(self.partial_moment(1, times) - scaled * self.partial_moment(0, times), 0)
+
+    def squared_excess(self, times: Floats) -> Floats:
+        """Half the mean of the square of that."""
+        scaled = times / float(self.mean)
+        if self.scv == 1:
+            return np.exp(-scaled)
+        if not self.scv:
+            return np.square(np.maximum(1 - scaled, 0)) / 2
+        first = self.partial_moment(1, times)
+        return (self.partial_moment(2, times) - scaled * (first + self.excess(times))) / 2
+
+
+class Lattice:
+    """``cells`` steps, the middle of the last of which is at the time ``span``."""
+
+    def __init__(self, span: float, cells: int) -> None:
+        self.step = span / (cells - 0.5)
+        self.edges: Floats = self.step * np.arange(cells + 1, dtype=np.float64)
+        self.points = np.concatenate([[0], self.step * _FIRST_CELL, self.edges[1:]])
+        self._residuals: dict[Service, Floats] = {}
+
+    def service(self, service: Service, least: float) -> Floats:
+        """The tail of a service time, less the ``least`` that it takes."""
+        times = least + self.edges
+        return self._cell_means(service, service.excess(times), service.partial_moment(0, times))
+
+    def residual(self, service: Service) -> Floats:
+        """The tail of what is left of a service that is found under way."""
+        if service not in self._residuals:
+            integral = service.squared_excess(self.edges)
+            means = self._cell_means(service, integral, service.excess(self.edges))
+            self._residuals[service] = means
+        return self._residuals[service]
+
+    def _cell_means(self, service: Service, integral: Floats, chances: Floats) -> Floats:
+        """From a tail's integral. Rounding cannot take a mean outside the values at the edges."""
+        means = -np.diff(integral) * float(service.mean) / self.step
+        return np.asarray(np.clip(means, chances[1:], chances[:-1]))
+
+    def averaged(self, chances: Floats) -> Floats:
+        """The tail of a time whose ``chances`` are known at ``points``, and exponential between."""
+        left = np.maximum(chances[..., :-1], NO_CHANCE)
+        right = np.maximum(chances[..., 1:], NO_CHANCE)
+        falls = np.maximum(np.log(left) - np.log(right), 1e-9)
+        areas = chances[..., :-1] * -np.expm1(-falls) / falls * np.diff(self.points) / self.step
+        first = len(_FIRST_CELL) + 1
+        areas[..., first - 1] = areas[..., :first].sum(axis=-1)
+        return np.asarray(areas[..., first - 1 :])
+
+    def read(self, tail: Floats, times: Floats) -> Floats:
+        """The chance of exceeding each time."""
+        middles = self.edges[:-1] + self.step / 2
+        return np.exp(np.interp(times, middles, np.log(np.maximum(tail, NO_CHANCE))))
+
+
+def weights_of_tail(tail: Floats) -> Floats:
+    """The chance of each number of steps."""
+    return np.maximum(-np.diff(tail, prepend=1.0), 0)
+
+
+def add(first: Floats, second: Floats) -> Floats:
+    """The tail of a sum: the first exceeds n alone, or it is i and the second exceeds n - i."""
+    weights = weights_of_tail(first)
+    used = np.flatnonzero(weights > NO_CHANCE)
+    if not len(used):
+        return first
+    return np.asarray(first + np.convolve(weights[: used[-1] + 1], second)[: len(first)])
+
+
+def refine(
+    chances_on: Callable[[int], Floats], cells: int, most: int, negligible: float
+) -> tuple[Floats, int]:
+    """Double the cells until the chances settle, and give the limit and the cells that it took.
+
+    Halving the step quarters the error, so a third of the last change is still to come.
+    """
+    coarse = chances_on(cells)
+    while True:
+        cells *= 2
+        fine = chances_on(cells)
+        change = np.log(fine) - np.log(coarse)
+        if cells >= most or np.all((np.abs(change) < 0.02) | (fine < negligible)):
+            return np.minimum(fine * np.exp(np.clip(change, -0.3, 0.3) / 3), 1), cells
+        coarse = fine

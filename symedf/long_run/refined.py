@@ -1,0 +1,313 @@
+"""The refined model: cuts, idle stations, a customer's own service, and blockers.
+
+In each cut that holds it, a customer's time in the network is its wait in that cut's chain plus its
+own time. The cut in which it is likeliest to stay too long *binds*, and gives the answer.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from symedf.exact import TINY
+from symedf.long_run import sojourn
+from symedf.long_run.bins import Bin, deadline_bins
+from symedf.long_run.cuts import Cut, Cuts, Shares
+from symedf.long_run.hazards import demands_of
+from symedf.long_run.own_time import Blocker, OwnService, blockers_at, service_of
+from symedf.long_run.ranking import Ranking
+from symedf.long_run.records import Cause, Curve, Estimate, Floats, total_error
+from symedf.long_run.sampling import EXCEEDANCES, PLAIN_PATHS
+from symedf.long_run.sojourn import Parts, PieceCuts, Question, Sojourn
+from symedf.long_run.solution import as_chance
+from symedf.model.network import Network
+from symedf.model.structure import connected_pieces
+from symedf.model.weights import deadlines_of
+
+_AT_ONCE = 1e-9  # of a mean service time: the time that stands for none
+_OCTAVE = 2.0 ** np.linspace(-1, 0, 33)  # the times at which a quantile is sought
+_SLIGHT = 1e-5  # of what is late so far: a bin that cannot add more is passed over
+_TELLING = 2.5  # a cause is named if lateness is this many times rarer without it
+
+
+class LateBin(NamedTuple):
+    """Some of a class's customers, the fraction of the class that they make late, and their cut."""
+
+    customers: Bin
+    late: Estimate
+    cut: Cut
+
+
+class Refined:
+    """A ``Solution``."""
+
+    def __init__(self, network: Network, preemptive: bool, method: str, seed: int) -> None:
+        self.preemptive = preemptive
+        self._routes = network.routes
+        self._deadlines = deadlines_of(network)
+        self._demands = demands_of(network)
+        self._maker = Cuts(network, self._demands, method, seed)
+        self._sojourns: dict[int, Sojourn] = {}
+        self._pieces: dict[int, PieceCuts] = {}  # by station
+        self._late: dict[tuple[int, Fraction], list[LateBin]] = {}
+        self._octaves: dict[tuple[int, int, bool], Curve] = {}
+
+        for piece in connected_pieces(network):
+            services = {k: self._own_service(k) for k in piece.classes}
+            tops = [
+                part.top
+                for k, service in services.items()
+                for part in deadline_bins(self._deadlines[k], service.mean / 2, Fraction(0))
+            ]
+            cuts = self._maker.of(piece, tops)
+            ranked = PieceCuts(cuts, self._maker, Ranking(network, piece, cuts))
+            self._pieces |= dict.fromkeys(piece.stations, ranked)
+            for k, service in services.items():
+                self._sojourns[k] = Sojourn(k, self._routes[k], service, self._demands, ranked)
+
+    def _own_service(self, k: int) -> OwnService:
+        return OwnService([service_of(self._demands[j][k]) for j in self._routes[k]])
+
+    # Lateness
+
+    def can_be_late(self, k: int, time: Fraction) -> bool:
+        """Whether a class has any chance, however small, of being late by more than ``time``."""
+        everyone = self._pieces[self._routes[k][0]].cuts[-1]
+        if any(everyone.stations[j].demands[i].is_random for j, i in self._met(k)):
+            return True
+        return self.beyond(k, time).value > 0
+
+    def _met(self, k: int) -> list[tuple[int, int]]:
+        return [(j, i) for j in self._routes[k] for i in self._demands[j]]
+
+    def beyond(self, k: int, time: Fraction) -> Estimate:
+        """The fraction of a class that is late by more than ``time``."""
+        return _total(self.late_bins(k, time))
+
+    def late_bins(self, k: int, time: Fraction = Fraction(0)) -> list[LateBin]:
+        """``beyond``, for each deadline of the class."""
+        if (k, time) not in self._late:
+            self._late[k, time] = self._solve_bins(k, time, self.preemptive)
+        return self._late[k, time]
+
+    def without_preemption(self, k: int) -> float:
+        """The late fraction of a class if no service were ever interrupted."""
+        if not self.preemptive:
+            return self.beyond(k, Fraction(0)).value
+        late = self.late_bins(k)
+        known = [part.late.value / float(part.customers.probability) for part in late]
+        blocked = self._solve_bins(k, Fraction(0), False, known)
+        return sum(max(a.late.value, b.late.value) for a, b in zip(late, blocked))
+
+    def _solve_bins(
+        self, k: int, time: Fraction, preemptive: bool, known: Sequence[float] = ()
+    ) -> list[LateBin]:
+        own = self._sojourns[k]
+        cuts = self._pieces[self._routes[k][0]].cuts
+        bins = deadline_bins(self._deadlines[k], own.service.mean / 2, own.service.least - time)
+        late = []
+        total = 0.0
+        for n, customers in enumerate(sorted(bins, key=lambda customers: customers.deadline)):
+            share = float(customers.probability)
+            question = self._question(k, customers.deadline, time, preemptive)
+            if question is None:
+                own_cut = cuts[own.cuts_holding(customers.deadline)[0]]
+                late.append(LateBin(customers, Estimate(share), own_cut))
+            else:
+                negligible = min(max(TINY, _SLIGHT * total / share), 1)
+                question = question._replace(negligible=negligible, known=known[n] if known else 0)
+                curve, cut = own.answer(question)
+                error = None if curve.errors is None else share * float(curve.errors[0])
+                late.append(
+                    LateBin(customers, Estimate(share * float(curve.values[0]), error), cut)
+                )
+            total += late[-1].late.value
+        return late
+
+    def _question(
+        self, k: int, deadline: Fraction, time: Fraction, preemptive: bool
+    ) -> Question | None:
+        """None if the customer's least service is already too long."""
+        service = self._sojourns[k].service
+        slack = deadline + time - service.least
+        if slack < 0 or (slack == 0 and not service.is_constant):
+            return None
+        times = np.array([float(slack) or _AT_ONCE * float(service.mean)])
+        return Question(deadline, times, preemptive, -time)
+
+    # Why
+
+    def binding(self, k: int) -> LateBin:
+        """The latest customers of the cut that accounts for most of a class's lateness."""
+        by_cut: dict[Fraction, list[LateBin]] = defaultdict(list)
+        for part in self.late_bins(k):
+            by_cut[part.cut.top].append(part)
+        most = max(by_cut.values(), key=lambda parts: sum(part.late.value for part in parts))
+        return max(most, key=lambda part: part.late.value)
+
+    def part(self, cut: Cut, k: int) -> Shares:
+        """The classes of a cut that routes within it join to class k."""
+        return self._maker.part(cut, k)
+
+    def cut(self, k: int) -> list[int]:
+        """The classes of the cut that binds a class."""
+        return [i for i, _ in self.part(self.binding(k).cut, k)]
+
+    def cause(self, k: int) -> Cause:
+        """Found by leaving out the backlog, and the blockers, in turn."""
+        late = self.beyond(k, Fraction(0)).value
+        if late <= TINY:
+            return Cause(backlog=True, blocker=None)
+        latest = self.binding(k)
+        if latest.customers.deadline < 0:
+            return Cause(backlog=False, blocker=None, enters_late=True)
+
+        chance = alone = with_blockers = with_backlog = 0.0
+        for customers, estimate, cut in self.late_bins(k):
+            if estimate.value >= late / 100 or customers == latest.customers:
+                question = self._question(k, customers.deadline, Fraction(0), self.preemptive)
+                parts = self._sojourns[k].parts(question, cut) if question else Parts(1, 1, 1)
+                chance += estimate.value
+                alone += customers.probability * parts.alone
+                with_blockers += customers.probability * parts.with_blockers
+                with_backlog += customers.probability * parts.with_backlog
+        if chance <= 2 * alone:
+            return Cause(backlog=False, blocker=None)
+        needs_backlog = chance > _TELLING * with_blockers
+        needs_blocker = chance > _TELLING * with_backlog
+        if not needs_backlog and not needs_blocker:  # either would do: name the likelier
+            needs_blocker = with_blockers > with_backlog
+        blocker = None
+        if needs_blocker and not self.preemptive:
+            slack = max(latest.customers.deadline - self._sojourns[k].service.mean, Fraction(0))
+            blocker = self._likeliest_blocker(k, latest.cut, np.array([float(slack)]))
+        return Cause(backlog=needs_backlog or blocker is None, blocker=blocker)
+
+    def _likeliest_blocker(self, k: int, cut: Cut, slack: Floats) -> int | None:
+        def merit(blocker: Blocker) -> tuple[float, float]:
+            """Its chance of using up the slack, or else the mean wait that it causes."""
+            alone = float(blocker.service.excess(slack)[0])
+            residual = float(blocker.service.mean * (1 + blocker.service.scv))
+            return blocker.chance * alone, blocker.chance * residual
+
+        blockers = [b for j in self._routes[k] for b in blockers_at(cut, j, self._demands[j])]
+        return max(blockers, key=merit).customer_class if blockers else None
+
+    # Stations
+
+    def behind(self, j: int) -> Estimate:
+        """The largest chance, in any cut, that a station's frontier is below zero."""
+        cuts = self._pieces[j].cuts
+        guesses = self._pieces[j].ranking.behind(j)
+        places = [n for n, cut in enumerate(cuts) if j in cut.stations and cut.top >= 0]
+        if not places:
+            return Estimate(1.0)
+        best = None
+        for n in sorted(places, key=lambda n: -guesses[n]):
+            if sojourn.MARGIN * guesses[n] < max(best.value if best else 0, TINY):
+                break
+            backlog = self._maker.backlog(cuts[n], min(cuts[n].stations[j].hazards))
+            estimate = as_chance(backlog.behind(j, on_curve=True), backlog.can_be_behind(j))
+            if best is None or estimate.value > best.value:
+                best = estimate
+        return best or Estimate(0.0)
+
+    # Time in the network
+
+    def longer(self, k: int, times: Sequence[Fraction]) -> list[float]:
+        """The fraction of a class that spends more than each time in the network."""
+        service = self._sojourns[k].service
+        fractions = []
+        for time in times:
+            if time < service.least:
+                fractions.append(1.0)
+                continue
+            spare = max(float((time - service.least) / service.mean), _AT_ONCE)
+            n = math.ceil(math.log2(spare))
+            values = np.maximum(self._octave(k, n, is_rare=True).values, TINY * 1e-6)
+            value = math.exp(np.interp(spare, 2.0**n * _OCTAVE, np.log(values)))
+            fractions.append(as_chance(Estimate(value)).value)
+        return fractions
+
+    def quantile(self, k: int, tail: Fraction) -> Estimate:
+        """The least time in the network that no more than ``tail`` of a class exceeds."""
+        service = self._sojourns[k].service
+        share = float(tail)
+        is_rare = share < EXCEEDANCES / PLAIN_PATHS
+        lowest = math.ceil(math.log2(_AT_ONCE))
+        n = self._first_octave(k, share)
+        while self._octave(k, n, is_rare).values[-1] > share:
+            n += 1
+        while self._octave(k, n, is_rare).values[0] <= share:
+            at_once = n < -3 and self._octave(k, lowest, is_rare).values[0] <= share
+            if at_once or tail == 1:
+                return Estimate(float(service.least))
+            n -= 1
+
+        curve = self._octave(k, n, is_rare)
+        times = float(service.mean) * 2.0**n * _OCTAVE
+        time = _crossing(times, curve.values, share)
+        if curve.errors is None:
+            return Estimate(float(service.least) + time)
+        late = _crossing(times, curve.values + curve.errors, share)
+        early = _crossing(times, curve.values - curve.errors, share)
+        return Estimate(float(service.least) + time, max(late - time, time - early))
+
+    def _first_octave(self, k: int, share: float) -> int:
+        """The octave of the quantile by the quick guess, for the longest deadline."""
+        own = self._sojourns[k]
+
+        def is_past(n: int) -> bool:
+            time = np.array([float(own.service.mean) * 2.0**n])
+            question = Question(self._deadlines[k].largest, time, self.preemptive, None)
+            return bool(own.guess(question)[0] <= share)
+
+        low = 0
+        high = 3
+        while not is_past(high):
+            low = high
+            high *= 2
+        while high - low > 1:
+            middle = (low + high) // 2
+            if is_past(middle):
+                high = middle
+            else:
+                low = middle
+        return high
+
+    def _octave(self, k: int, n: int, is_rare: bool) -> Curve:
+        """The tail up to 2**n mean services past the least. Unless it is rare, plain paths do."""
+        if (k, n, is_rare) in self._octaves:
+            return self._octaves[k, n, is_rare]
+        own = self._sojourns[k]
+        span = own.service.mean * Fraction(2) ** n
+        least = TINY if is_rare else EXCEEDANCES / PLAIN_PATHS / 10
+        values = np.zeros(len(_OCTAVE))
+        errors = []
+        deadline = self._deadlines[k]
+        for customers in deadline_bins(deadline, deadline.largest - deadline.smallest):
+            share = float(customers.probability)
+            level = customers.deadline - span if is_rare else None
+            negligible = max(least, _SLIGHT * values.min() / share)
+            times = float(span) * _OCTAVE
+            question = Question(customers.deadline, times, self.preemptive, level, negligible)
+            curve = own.answer(question).curve
+            values += share * curve.values
+            if curve.errors is not None:
+                errors.append(share * curve.errors)
+        self._octaves[k, n, is_rare] = Curve(values, np.sum(errors, axis=0) if errors else None)
+        return self._octaves[k, n, is_rare]
+
+
+def _total(parts: Sequence[LateBin]) -> Estimate:
+    value = sum(part.late.value for part in parts)
+    return as_chance(Estimate(value, total_error(part.late.error for part in parts)))
+
+
+def _crossing(times: Floats, chances: Floats, share: float) -> float:
+    """Where a falling curve passes the share."""
+    depths = -np.log(np.maximum(np.minimum.accumulate(chances), TINY * 1e-6))
+    return float(np.interp(-math.log(share), depths, times))

@@ -1,0 +1,209 @@
+"""One class's time in the network under the refined model: its wait in a cut, and its own time."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from symedf.exact import TINY
+from symedf.long_run.cuts import Cut, Cuts
+from symedf.long_run.hazards import Demand
+from symedf.long_run.lattice import NO_CHANCE, Lattice, Service, add, refine, weights_of_tail
+from symedf.long_run.own_time import OwnService, blockers_at, by_service, with_blockers
+from symedf.long_run.ranking import Ranking
+from symedf.long_run.records import Curve, Floats, Focus, Route
+
+MARGIN = 10.0  # a cut is solved if this many times its guess would bind
+
+_STATION_MARGIN = 1e5  # a sample leaves out a station whose guess is this many times too low
+_GUESS_CELLS = 96
+_PARTS_CELLS = 768
+_FEWEST_CELLS = 48
+_MOST_CELLS = 16_000
+
+
+class Question(NamedTuple):
+    """How often a customer with this ``deadline`` stays longer than ``times`` past its least.
+
+    The times lie within a factor of 2. Chances below ``negligible`` need not be accurate, and no
+    cut matters that cannot pass ``known``. A sample looks down to the ``level``, if there is one.
+    """
+
+    deadline: Fraction
+    times: Floats
+    preemptive: bool
+    level: Fraction | None
+    negligible: float = TINY
+    known: float = 0.0
+
+
+class Answer(NamedTuple):
+    """The largest chance in any cut at each time, and the ``cut`` that binds at the last."""
+
+    curve: Curve
+    cut: Cut
+
+
+class Parts(NamedTuple):
+    """The chance at the last time with only some of the causes. Own service is always one."""
+
+    alone: float
+    with_blockers: float
+    with_backlog: float
+
+
+class PieceCuts(NamedTuple):
+    """A connected piece's cuts from the least up, with what makes and what ranks them."""
+
+    cuts: list[Cut]
+    maker: Cuts
+    ranking: Ranking
+
+
+class _Lattices:
+    """The lattices of one question, each with the tail of the class's own service."""
+
+    def __init__(self, question: Question, service: OwnService) -> None:
+        self._span = float(question.times.max())
+        self._service = service
+        self._made: dict[int, tuple[Lattice, Floats]] = {}
+
+    def of(self, cells: int) -> tuple[Lattice, Floats]:
+        if cells not in self._made:
+            lattice = Lattice(self._span, cells)
+            self._made[cells] = (lattice, self._service.tail(lattice))
+        return self._made[cells]
+
+
+class Sojourn:
+    """Answers questions on class k, solving only the cuts that can bind."""
+
+    def __init__(
+        self,
+        k: int,
+        route: Route,
+        service: OwnService,
+        demands: Sequence[dict[int, Demand]],
+        piece: PieceCuts,
+    ) -> None:
+        self.service = service
+        self._k = k
+        self._route = route
+        self._demands = demands
+        self._piece = piece
+        self._blocking: dict[Fraction, list[dict[Service, float]]] = {}
+
+    def cuts_holding(self, deadline: Fraction) -> range:
+        """The places of the cuts that a customer with this deadline is in."""
+        cuts = self._piece.cuts
+        first = next(n for n, cut in enumerate(cuts) if cut.top >= deadline)
+        return range(first, len(cuts))
+
+    def answer(self, question: Question) -> Answer:
+        """Solve the cuts in the order of their guesses, and pass over those that fall short."""
+        lattices = _Lattices(question, self.service)
+        guesses = self._guesses(question, lattices)
+        order = sorted(guesses, key=lambda n: -guesses[n][-1])
+        values = np.zeros(len(question.times))
+        errors = None
+        binding = order[0]
+        for n in order:
+            enough = np.maximum(values, max(question.negligible, question.known))
+            if not np.any(MARGIN * guesses[n] >= enough):
+                continue
+            curve = self._in_cut(n, question, lattices, guesses[n].min())
+            is_tie = math.isclose(curve.values[-1], values[-1], rel_tol=1e-9)
+            if n < binding if is_tie else curve.values[-1] > values[-1]:
+                binding = n
+            if curve.errors is not None or errors is not None:
+                new = 0.0 if curve.errors is None else curve.errors
+                errors = np.where(curve.values > values, new, 0.0 if errors is None else errors)
+            values = np.maximum(values, curve.values)
+        return Answer(Curve(values, errors), self._piece.cuts[binding])
+
+    def guess(self, question: Question) -> Floats:
+        """A quick, high guess at the answer."""
+        guesses = self._guesses(question, _Lattices(question, self.service))
+        return np.asarray(np.max(list(guesses.values()), axis=0))
+
+    def parts(self, question: Question, cut: Cut) -> Parts:
+        """What is left of the chance in one cut, without blockers or without a backlog."""
+        lattices = _Lattices(question, self.service)
+        lattice, own = lattices.of(_PARTS_CELLS)
+        n = self.cuts_holding(cut.top)[0]
+        waits = self._waits(n, question, lattice, self._focus(n, question, lattices))
+        return Parts(
+            alone=float(own[-1]),
+            with_blockers=float(self._own_time(cut, question, lattice, own)[-1]),
+            with_backlog=float(add(own, lattice.averaged(waits.values))[-1]),
+        )
+
+    def _guesses(self, question: Question, lattices: _Lattices) -> dict[int, Floats]:
+        places = self.cuts_holding(question.deadline)
+        lattice, own = lattices.of(_GUESS_CELLS)
+        levels = float(question.deadline) - lattice.points
+        waits = lattice.averaged(self._piece.ranking.waits(places[0], self._route, levels))
+        guesses = {}
+        for n, wait in zip(places, waits):
+            tail = self._own_time(self._piece.cuts[n], question, lattice, own)
+            guesses[n] = lattice.read(add(tail, wait), question.times)
+        return guesses
+
+    def _in_cut(self, n: int, question: Question, lattices: _Lattices, guess: float) -> Curve:
+        focus = self._focus(n, question, lattices)
+        chances_on = partial(self._on_lattice, n, question, lattices, focus)
+        cells = _FEWEST_CELLS  # a rarer event needs a finer lattice
+        while cells < -4 * math.log(max(guess, question.negligible)):
+            cells *= 2
+        values, cells = refine(chances_on, cells, _MOST_CELLS, question.negligible)
+        values[values < 2 * NO_CHANCE] = 0
+        if not self._piece.maker.backlog(self._piece.cuts[n], self._k).is_sampled:
+            return Curve(values)
+        relative = chances_on(cells // 2, plus_error=True) / chances_on(cells // 2) - 1
+        return Curve(values, values * np.abs(relative))
+
+    def _on_lattice(
+        self,
+        n: int,
+        question: Question,
+        lattices: _Lattices,
+        focus: Focus | None,
+        cells: int,
+        plus_error: bool = False,
+    ) -> Floats:
+        lattice, own = lattices.of(cells)
+        waits = self._waits(n, question, lattice, focus)
+        chances = waits.values
+        if plus_error and waits.errors is not None:
+            chances = chances + waits.errors
+        tail = self._own_time(self._piece.cuts[n], question, lattice, own)
+        return lattice.read(add(tail, lattice.averaged(chances)), question.times)
+
+    def _waits(self, n: int, question: Question, lattice: Lattice, focus: Focus | None) -> Curve:
+        backlog = self._piece.maker.backlog(self._piece.cuts[n], self._k)
+        return backlog.waits(self._k, question.deadline, lattice.points, focus)
+
+    def _own_time(self, cut: Cut, question: Question, lattice: Lattice, own: Floats) -> Floats:
+        if question.preemptive:
+            return own
+        if cut.top not in self._blocking:
+            stops = [blockers_at(cut, j, self._demands[j]) for j in self._route]
+            self._blocking[cut.top] = [by_service(blockers) for blockers in stops]
+        return with_blockers(own, lattice, self._blocking[cut.top])
+
+    def _focus(self, n: int, question: Question, lattices: _Lattices) -> Focus | None:
+        """The stations of the route at which a sample need look for the wait."""
+        cut = self._piece.cuts[n]
+        if question.level is None or not self._piece.maker.backlog(cut, self._k).is_sampled:
+            return None
+        lattice, own = lattices.of(_GUESS_CELLS)
+        weights = weights_of_tail(self._own_time(cut, question, lattice, own))[::-1]
+        levels = float(question.deadline) - lattice.points
+        guess = self._piece.ranking.stations(n, self._route, levels)
+        surely = (lattice.averaged(guess.lower) @ weights).max()
+        at_most = lattice.averaged(guess.upper) @ weights
+        stations = [j for j, x in zip(self._route, at_most) if _STATION_MARGIN * x >= surely]
+        return Focus(question.level, stations)
