@@ -161,6 +161,10 @@ def profile_grid(report: Report) -> Grid:
 
 def forecast_grid(report: Report) -> Grid:
     """Each class's predicted late fraction."""
-    shown = report.forecast.prediction._shown
-    rows: list[list[Cell]] = [[[k], [Digits(shown(k))]] for k in report.network.class_names]
+    from symedf.answers.long_run.prediction import shown_late
+
+    prediction = report.forecast.prediction
+    rows: list[list[Cell]] = []
+    for name in report.network.class_names:
+        rows.append([[name], [Digits(shown_late(prediction, name))]])
     return Grid([Head("Class"), Head("Late fraction")], rows)

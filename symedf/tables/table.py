@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
@@ -153,11 +153,6 @@ class Table:
             if progress and index % _PROGRESS_STEP == 0:
                 progress(index, len(self))
             yield self._kept.get(index) or self._new_region(index)
-
-    def _only(self, places: Sequence[int], shares: Shares) -> Table:
-        from symedf.tables.relatives import only_regions
-
-        return only_regions(self, places, shares)
 
     def _form(self, form: str | None) -> str:
         """The form to write the whole table in. Refuses closed forms that would be too large."""
