@@ -31,6 +31,7 @@ LIMIT_WORDS = {
     "SHEET_COLUMNS": "columns in a sheet",
     "TITLE_ROWS": "above a header",
     "UNPACKED_BYTES": "unpacked",
+    "LOG_LINE_BYTES": "line (of|in) a log|log's line",
     "NODES": "distinct deadlines",
     "REGIONS": "regions in a table",
     "CODE_REGIONS": "regions in latex",

@@ -26,7 +26,7 @@ def counted(monkeypatch, owner, name):
 @pytest.mark.parametrize("numeric", [False, True])
 def test_a_build_searches_predicts_and_shares_once(tmp_path, monkeypatch, numeric):
     searches = counted(monkeypatch, listing, "list_patterns")
-    predictions = counted(monkeypatch, prediction, "LongRun")
+    predictions = counted(monkeypatch, prediction, "predict_with")
     sharings = counted(monkeypatch, shares, "region_shares")
     build_command("kruk2004", tmp_path, numeric=numeric, shares=True)
     assert len(searches) == len(predictions) == len(sharings) == 1
