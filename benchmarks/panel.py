@@ -1,84 +1,118 @@
-"""The networks on which ``predict`` is held against ``simulate``."""
+"""The networks on which ``predict`` is held against ``simulate``, drawn by family."""
 
+import math
 import random
 from collections.abc import Iterator
-from typing import NamedTuple
+from fractions import Fraction
+from typing import Any, NamedTuple
 
 import symedf
 from symedf import Network
 
-MIXES = {  # the scv of the arrivals, and of the services
-    "Poisson, exponential": (1, 1),
-    "Poisson, regular service": (1, 0.25),
-    "Regular arrivals, exponential": (0.25, 1),
-    "Bursty arrivals and service": (2, 2),
-}
-PER_MIX = 12
+PER_FAMILY = 18
+
+_SCVS = ((1, 1), (1, 0.25), (0.25, 1), (2, 2), (1, 1), (1, 0))  # of the arrivals, and the services
+
+
+class Family(NamedTuple):
+    """The ranges from which a network is drawn. A spread is the largest value over the least."""
+
+    name: str
+    stations: tuple[int, int] = (1, 5)
+    loads: tuple[float, float] = (0.5, 0.92)
+    deadline_spread: float = 5
+    service_spread: float = 2
+    preemptive: bool = True
+    has_random_deadlines: bool = False
+
+
+FAMILIES = (
+    Family("Heavy load", stations=(2, 5), loads=(0.8, 0.95)),
+    Family("Light load", loads=(0.1, 0.6)),
+    Family("Deadlines far apart", deadline_spread=100, service_spread=5),
+    Family("Blocking", deadline_spread=100, service_spread=20, preemptive=False),
+    Family("Random deadlines", has_random_deadlines=True),
+    Family("6 to 12 stations", stations=(6, 12), loads=(0.6, 0.9)),
+)
 
 
 class Case(NamedTuple):
-    """``group`` is a row of the page's tables. ``aim`` is a class other than the worst."""
+    """``group`` is a row of the page's tables."""
 
     group: str
     network: Network
-    aim: str | None = None
+    preemptive: bool = True
 
 
-def _random(rng: random.Random, mix: str, loads: tuple[float, float], late: float) -> Network:
-    """Two to five stations, with the deadlines scaled until ``late`` is the worst prediction."""
-    stations = range(1, rng.randint(2, 5) + 1)
+def _short(number: float) -> Fraction:
+    return Fraction(f"{number:.3g}")
+
+
+def _routes(rng: random.Random, family: Family) -> list[list[int]]:
+    stations = range(1, rng.randint(*family.stations) + 1)
     routes: list[list[int]] = []
     while len(routes) < 3 or {j for route in routes for j in route} != set(stations):
         routes.append(rng.sample(stations, rng.randint(1, min(3, len(stations)))))
-    rates = [rng.randint(5, 40) / 100 for _ in routes]
-    speed = {
-        j: round(sum(x for x, route in zip(rates, routes) if j in route) / rng.uniform(*loads), 4)
-        for j in stations
-    }
-    keys = dict(zip(("arrival_scv", "service_scv"), MIXES[mix]))
-    network = Network(
-        keys
-        | {"route": route, "rate": rate, "service_rate": [speed[j] for j in route]}
-        | {"deadline": rng.randrange(100, 500, 10)}
-        for route, rate in zip(routes, rates)
+    return routes
+
+
+def _random_deadline(rng: random.Random, middle: Fraction) -> Any:
+    low = middle * Fraction(rng.randint(1, 8), 10)
+    return rng.choice(
+        [
+            {"uniform": [low, 2 * middle - low]},
+            {"values": [low, 2 * middle], "probabilities": [0.3, 0.7]},
+            {"cdf": [[low, 0], [middle, 0.6], [3 * middle, 1]]},
+            middle,
+        ]
     )
-    return symedf.design(network, late, "deadlines").network
 
 
-def panel(seed: int) -> Iterator[Case]:
-    """Each mix at late fractions from 1e-2 to 1e-9, with intensities from 0.7 to 0.95."""
-    rng = random.Random(seed)
-    for n in range(PER_MIX):
-        for mix in MIXES:
-            yield Case(mix, _random(rng, mix, (0.7, 0.95), 10 ** -(2 + 7 * n / (PER_MIX - 1))))
+def random_network(rng: random.Random, family: Family, scvs: tuple[float, float]) -> Network:
+    """Its deadlines are in proportion, but of no particular size."""
+    routes = _routes(rng, family)
+    slackness = [rng.random() for _ in routes]
+    sizes = [family.service_spread ** (0.7 * x + 0.3 * rng.random()) for x in slackness]
+    rates = [_short(rng.uniform(0.05, 0.4) / size) for size in sizes]
+    work: dict[int, float] = {}
+    for route, rate, size in zip(routes, rates, sizes):
+        for j in route:
+            work[j] = work.get(j, 0) + rate * size
+    pace = {j: rng.uniform(*family.loads) / total for j, total in work.items()}
 
-
-def hard_cases(seed: int) -> Iterator[Case]:
-    """Where the prediction is known to fail, and on the way there."""
-    for scv in (0, 0.25, 0.5, 0.75):
-        line = {"route": [1, 2, 3], "rate": 0.9, "service_rate": 1, "service_scv": scv}
-        yield Case(
-            f"Three stations in series, service scv {scv}",
-            Network([line | {"deadline": 40 * (1 + scv)}]),
+    classes = []
+    for route, rate, size, x in zip(routes, rates, sizes, slackness):
+        deadline = _short(100 * family.deadline_spread**x)
+        classes.append(
+            {
+                "route": route,
+                "rate": rate,
+                "deadline": _random_deadline(rng, deadline)
+                if family.has_random_deadlines
+                else deadline,
+                "service_time": [_short(size * pace[j]) for j in route],
+                "arrival_scv": scvs[0],
+                "service_scv": scvs[1],
+            }
         )
-    paper = symedf.load("kruk2004")
-    yield Case("The paper's network, class 3", paper, "3")
-    short = {
-        c.name: {"rate": 0.2, "deadline": (c.largest_deadline or 0) / 10} for c in paper.classes
-    }
-    yield Case(
-        "The same at rates 0.2 and a tenth of its deadlines, class 4", paper.replace(short), "4"
-    )
-    rng = random.Random(seed)
-    for low, high in ((0.2, 0.4), (0.4, 0.7)):
-        for n, mix in enumerate([*MIXES] * 2):
-            yield Case(
-                f"Intensities from {low} to {high}",
-                _random(rng, mix, (low, high), 10.0 ** -(3 + n // 2)),
-            )
-    found = 0
-    while found < 8:
-        network = _random(rng, [*MIXES][found % 4], (0.7, 0.95), 0.01)
-        if safer := [k for k, p in symedf.predict(network).late.items() if 1e-5 < p < 1e-3]:
-            found += 1
-            yield Case("A class 10 to 1,000 times safer than the worst", network, safer[0])
+    return Network(classes)
+
+
+def panel(seed: int, per_family: int = PER_FAMILY) -> Iterator[Case]:
+    """Each family, with deadlines scaled until the worst prediction runs from 3e-2 to 1e-7."""
+    for n in range(per_family):
+        late = 10 ** -(1.5 + 5.5 * n / (per_family - 1))
+        for family in FAMILIES:
+            rng = random.Random(f"{seed} {family.name} {n}")
+            network = random_network(rng, family, _SCVS[n % len(_SCVS)])
+            scaled = symedf.design(network, late, "deadlines", preemptive=family.preemptive)
+            yield Case(family.name, scaled.network, family.preemptive)
+
+
+def hard_cases() -> Iterator[Case]:
+    """Where the prediction is known to fail, and on the way there."""
+    for scv in (0, 0.25, 0.5):
+        line = {"route": [1, 2, 3], "rate": 0.9, "service_rate": 1, "service_scv": scv}
+        network = Network([line | {"deadline": math.ceil(40 * (1 + scv))}])
+        yield Case(f"Three stations in series, service scv {scv}", network)
+    yield Case("The paper's network", symedf.load("kruk2004"))
