@@ -1,6 +1,7 @@
 # Each target installs what it needs into .venv. Only Python 3.11+ and make are assumed.
 PYTHON ?= python3
 BIN := .venv/bin
+SOAKS := differential codegen.random_networks proof.mutants tables.soak long_run.soak simulation.soak
 
 .PHONY: build test soak floors lint bench accuracy images figures
 
@@ -11,8 +12,8 @@ test: .venv/dev.stamp
 	$(BIN)/python -m compileall -q symedf
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist loadgroup
 
-soak: .venv/dev.stamp  # the differential tests of generated code, on SEEDS networks a method
-	$(BIN)/python -m tests.differential $(or $(SEEDS),300)
+soak: .venv/dev.stamp  # the long statistical and differential runs; SEEDS=3 makes them short
+	for run in $(SOAKS); do OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.$$run $(SEEDS) || exit; done
 
 floors:  # a smoke test on the lowest versions that pyproject.toml allows
 	PYTHON=$(PYTHON) bash .ci/floors
@@ -26,7 +27,7 @@ lint: .venv/dev.stamp
 bench: .venv/dev.stamp
 	$(BIN)/python -m benchmarks $(SUITES)
 
-accuracy: .venv/dev.stamp  # predictions against simulation, as docs/accuracy.md
+accuracy: .venv/dev.stamp  # predictions against simulation, as docs/background/accuracy.md
 	$(BIN)/python -m benchmarks.accuracy
 
 images: .venv/dev.stamp  # the pictures of the README and the tutorial

@@ -1,4 +1,4 @@
-"""Hold ``predict`` against ``simulate``, and write docs/accuracy.md and its picture."""
+"""Hold ``predict`` against ``simulate``, and write docs/background/accuracy.md and its picture."""
 
 import math
 import statistics

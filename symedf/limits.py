@@ -1,4 +1,4 @@
-"""Every size limit, in one place. docs/limits.md explains them."""
+"""Every size limit, in one place. docs/reference/limits.md explains them."""
 
 # Input
 NETWORK_BYTES = 4 * 2**20
@@ -45,6 +45,7 @@ SIMULATED_QUEUE = 10**9
 EXACT_SETS = 40_000  # reachable sets of stations in one piece of a network
 EXACT_CELLS = 30_000_000  # those sets times visits
 EXACT_WORK = 10_000_000_000  # multiplications
+CUTS = 100  # in one piece of a network
 FORMULA_SETS = 64  # behind one class's closed form
 FORMULA_TERMS = 2_000  # in one closed form, multiplied out
 SHARE_STATES = 2_000_000  # occupancy patterns, whole or in part

@@ -32,6 +32,7 @@ LIMIT_WORDS = {
     "TITLE_ROWS": "above a header",
     "UNPACKED_BYTES": "unpacked",
     "LOG_LINE_BYTES": "line (of|in) a log|log's line",
+    "CUTS": "cuts",
     "NODES": "distinct deadlines",
     "REGIONS": "regions in a table",
     "CODE_REGIONS": "regions in latex",

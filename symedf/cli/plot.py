@@ -18,7 +18,7 @@ from symedf.writing.files import write_files
 if TYPE_CHECKING:
     from symedf.drawing.figure import Figure
 
-_FORMATS = {"tikz": (".tex", ".tikz"), "png": (".png",), "svg": (".svg",), "pdf": (".pdf",)}
+PICTURES = {"tikz": (".tex", ".tikz"), "png": (".png",), "svg": (".svg",), "pdf": (".pdf",)}
 # A file that is plainly of another kind must not get TikZ.
 _OTHER_KINDS = re.compile(r"\.(bmp|csv|emf|e?ps|gif|html|jpe?g|json|md|tiff?|webp)", re.IGNORECASE)
 
@@ -28,8 +28,8 @@ def figure_format(output: Path | None, format: str | None = None) -> str:
     if format is None:
         if output and _OTHER_KINDS.fullmatch(output.suffix):
             raise InputError("the name must end in .tex, .png, .svg or .pdf", file=str(output))
-        format = opt.format_for(output, _FORMATS, "tikz")
-    if choose(format, _FORMATS, "format") != "tikz":
+        format = opt.format_for(output, PICTURES, "tikz")
+    if choose(format, PICTURES, "format") != "tikz":
         if output is None:
             raise InputError("an image needs a file; name one with -o", "--output")
         require_extra("plot", f"a figure in {format.upper()}", "matplotlib")

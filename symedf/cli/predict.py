@@ -9,7 +9,7 @@ import typer
 
 from symedf.cli import options as opt
 from symedf.cli.console import emit, note, progress_bar
-from symedf.cli.plot import figure_format, save_figure
+from symedf.cli.plot import PICTURES, figure_format, save_figure
 from symedf.documents.registry import FORMATS
 from symedf.errors import InputError, choose, in_file
 
@@ -25,8 +25,8 @@ NonPreemptive = Annotated[bool, typer.Option("--non-preemptive", help="Never int
 Seed = Annotated[int, typer.Option(metavar="N", help="The same seed gives the same sample.")]
 
 _LONG = 12  # stations and classes, from which a prediction may take a while
-_DOCUMENTS = {name: FORMATS[name].extensions for name in ("text", "markdown", "latex", "json")}
-_PICTURES = {"tikz": (".tikz",), "png": (".png",), "svg": (".svg",), "pdf": (".pdf",)}
+_DOCUMENTS = {name: entry.extensions for name, entry in FORMATS.items() if entry.predicts}
+_PICTURES = PICTURES | {"tikz": (".tikz",)}  # a .tex file gets the tables
 _OTHER_PICTURES = (".bmp", ".emf", ".eps", ".gif", ".jpeg", ".jpg", ".ps", ".tif", ".tiff", ".webp")
 
 
@@ -41,7 +41,7 @@ def predict(
     ] = False,
     format: Annotated[
         str | None,
-        typer.Option(metavar="text|markdown|latex|json|tikz", help="Default: by the file's name."),
+        typer.Option(metavar="|".join([*_DOCUMENTS, "tikz"]), help="Default: by the file's name."),
     ] = None,
     output: Annotated[
         Path | None,

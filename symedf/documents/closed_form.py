@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sympy import Add, Expr, Float, Mul, N, Pow, Rational, Rel, Symbol
 
-from symedf.answers.long_run.formulas import LEFT_OUT, ClosedForm
-from symedf.answers.long_run.prediction import Prediction, shown_late
 from symedf.documents import columns
 from symedf.documents.grid import legend
 from symedf.documents.layout import Layout
@@ -25,6 +23,10 @@ from symedf.printing.nodes import Chain, chain, chained, relation
 from symedf.printing.order import contents, is_negative, terms_of
 from symedf.printing.templating import Folder, render_template
 from symedf.printing.text import Arithmetic, Text
+
+if TYPE_CHECKING:  # every table's document imports this module, and most need no NumPy
+    from symedf.answers.long_run.formulas import ClosedForm
+    from symedf.answers.long_run.prediction import Prediction
 
 _CANCELLED = 1e4  # terms this many times their sum need a word of warning
 
@@ -66,6 +68,9 @@ def _values(form: ClosedForm) -> dict[str, float]:
 
 def _scope(prediction: Prediction) -> list[str]:
     """Sentences on what the refined model's formulas are, and how far from its numbers."""
+    from symedf.answers.long_run.formulas import LEFT_OUT
+    from symedf.answers.long_run.prediction import shown_late
+
     if prediction.model != "refined":
         return []
     sentences = [

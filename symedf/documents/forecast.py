@@ -13,16 +13,16 @@ from symedf.model.network import Network
 
 
 class Forecast(NamedTuple):
-    """``remarks`` are sentences: how far to trust it, and why there is no closed ``form``."""
+    """``remarks`` are sentences: why, how far to trust it, and why there is no closed ``form``."""
 
     prediction: Prediction
     form: ClosedForm | None
     remarks: list[str]
 
     @classmethod
-    def of(cls, network: Network, symbolic: bool) -> Forecast:
-        """Closed forms come only with ``symbolic`` formulas."""
-        prediction = predict(network)
+    def of(cls, network: Network, symbolic: bool, method: str = "auto") -> Forecast:
+        """Closed forms come only with ``symbolic`` formulas. ``method`` is as for ``predict``."""
+        prediction = predict(network, method=method)
         form = None
         remarks = [assumption(prediction), *cause_sentences(prediction), DISCLAIMER]
         if prediction.method == "sampled":

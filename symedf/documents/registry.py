@@ -16,6 +16,7 @@ class Format(NamedTuple):
     parts: tuple[str, ...] = ("network", "formulas", "table", "inequalities")  # by default
     max_regions: int = limits.REGIONS
     built: str | None = None  # the file that ``build`` writes
+    predicts: bool = True  # whether ``predict`` writes it too
 
 
 FORMATS = {

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import networkx as nx
 
+from symedf import limits
 from symedf.long_run.backlog import Backlog
 from symedf.long_run.bins import truncated
 from symedf.long_run.hazards import Demand, backlog_chance, station_tail
@@ -18,8 +19,6 @@ from symedf.long_run.records import ClassHazards
 from symedf.model.network import Network
 from symedf.model.structure import Piece, station_graph
 from symedf.model.weights import deadlines_of
-
-MOST_CUTS = 100
 
 Shares = tuple[tuple[int, Fraction], ...]
 """Some classes, each with the share of its customers that is meant."""
@@ -113,9 +112,9 @@ class Cuts:
 
 def _thinned(tops: list[Fraction]) -> list[Fraction]:
     """Past the limit, a cut that lies relatively closest to the next one up is merged with it."""
-    while len(tops) > MOST_CUTS:
+    while len(tops) > limits.CUTS:
         gaps = [float((high - low) / max(abs(low), abs(high))) for low, high in pairwise(tops)]
-        excess = len(tops) - MOST_CUTS
+        excess = len(tops) - limits.CUTS
         closest = sorted(range(len(gaps)), key=gaps.__getitem__)[: max(excess // 2, 1)]
         dropped: set[int] = set()
         for n in closest:

@@ -17,6 +17,7 @@ from symedf.long_run.ranking import Ranking
 from symedf.long_run.records import Curve, Floats, Focus, Route
 
 MARGIN = 10.0  # a cut is solved if this many times its guess would bind
+COMMON_MARGIN = 3.0  # the same where the event is not rare, and the guesses are closer
 
 _STATION_MARGIN = 1e5  # a sample leaves out a station whose guess is this many times too low
 _GUESS_CELLS = 96
@@ -110,11 +111,14 @@ class Sojourn:
         values = np.zeros(len(question.times))
         errors = None
         binding = order[0]
+        margin = COMMON_MARGIN if question.level is None else MARGIN
+        shortfall = 1.0  # the most by which a guess has proved too low
         for n in order:
             enough = np.maximum(values, max(question.negligible, question.known))
-            if not np.any(MARGIN * guesses[n] >= enough):
+            if not np.any(margin * shortfall * guesses[n] >= enough):
                 continue
             curve = self._in_cut(n, question, lattices, guesses[n].min())
+            shortfall = max(shortfall, curve.values[-1] / guesses[n][-1])
             is_tie = math.isclose(curve.values[-1], values[-1], rel_tol=1e-9)
             if n < binding if is_tie else curve.values[-1] > values[-1]:
                 binding = n

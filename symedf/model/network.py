@@ -41,7 +41,7 @@ class Network:
     """An immutable EDF network. The arguments are the keys of a network file.
 
     ``classes`` maps each name to a table of keys or to a bare route. A list of those names the
-    classes 1, 2, ... A pandas frame, or records with a ``name``, are read as a sheet of flows.
+    classes 1, 2, ... A pandas frame, or records with a ``name``, are read as a sheet of classes.
     ``stations`` fixes the stations' order. ``deadline_order`` is the order that a symbolic table
     assumes, by default that of the numbers. ``title`` heads documents, ``time_unit`` is the unit
     of every time and rate, and ``source`` is the file that errors name.

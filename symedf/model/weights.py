@@ -7,7 +7,7 @@ from typing import Any
 from symedf import limits
 from symedf.errors import InputError, choose, in_file
 from symedf.exact import read_non_negative, read_number
-from symedf.model.deadlines import Deadline
+from symedf.model.deadlines import NO_DEADLINE, Deadline
 from symedf.model.labels import in_order
 from symedf.model.network import Network
 
@@ -21,6 +21,8 @@ def _require(network: Network, key: str, purpose: str) -> list[Any]:
     for c in network.classes:
         if getattr(c, key) is None:
             cause = f"missing; {purpose} needs a {key} for every class"
+            if key == "deadline":
+                cause += f"; {NO_DEADLINE}"
             raise InputError(cause, f"classes.{c.name}.{key}", network.source)
     return [getattr(c, key) for c in network.classes]
 

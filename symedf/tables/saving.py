@@ -1,4 +1,4 @@
-"""A table as JSON, format 1, streamed with a region on each line. docs/formats.md defines it."""
+"""A table as JSON, format 1, with a region on each line. docs/reference/formats.md defines it."""
 
 import json
 from collections.abc import Iterator

@@ -37,15 +37,13 @@ def _forecast(network: Network, symbolic: bool) -> Forecast | None:
     """The long run, if the network has the numbers, is stable, and is small enough to solve."""
     if not has_numbers(network, "workload"):
         return None
-    from symedf.answers.long_run.prediction import predict
     from symedf.documents.forecast import Forecast
 
     sets = 2 ** len(network.stations)  # at most so many can be reached
     visits = sum(map(len, network.routes))
-    try:
-        if sets > limits.EXACT_SETS or sets * visits > limits.EXACT_CELLS:
-            predict(network, method="exact")  # refuses at once what would be sampled at length
-        return Forecast.of(network, symbolic)
+    is_small = sets <= limits.EXACT_SETS and sets * visits <= limits.EXACT_CELLS
+    try:  # "exact" refuses at once what would be sampled at length
+        return Forecast.of(network, symbolic, "auto" if is_small else "exact")
     except SymedfError as error:
         why = ": ".join(filter(None, [error.field, error.cause]))
         remark(f"the late fractions are left out: {why}", network.source)

@@ -1,4 +1,4 @@
-"""Warnings of the cases in which a prediction is poor. docs/accuracy.md measures the thresholds."""
+"""Warnings of the cases in which a prediction is poor. The accuracy panel sets the thresholds."""
 
 import math
 from collections.abc import Iterator, Sequence

@@ -163,9 +163,6 @@ class Prediction:
     def _position(self, customer_class: Name) -> int:
         return position(customer_class, self.network.class_names, "class")
 
-    def _shown(self, name: str) -> str:
-        return shown_late(self, name)
-
     def __repr__(self) -> str:
         worst = sorted(self.late, key=lambda name: -self.late[name])[:4]
         shown = [f"{name}: {shown_late(self, name)}" for name in self.late if name in worst]
