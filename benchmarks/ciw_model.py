@@ -21,7 +21,9 @@ def ciw_simulation(network: Network, seed: int) -> Any:
     def earliest_deadline(waiting: list[Customer], now: float) -> Customer:
         return min(waiting, key=lambda customer: customer.deadline)
 
-    arrivals, services, routing = {}, {}, {}
+    arrivals = {}
+    services = {}
+    routing = {}
     for c, route in zip(network.classes, network.routes):
         rates = dict(zip(route, c.service_rate or ()))
         entry = ciw.dists.Exponential(float(c.rate or 0))

@@ -57,7 +57,7 @@ PATH = record(
     local_time=float,  # spent at the target state since the last profile
     entering=np.int64,  # the customer whose service times are being drawn, or NOBODY
     known=float,  # what the time now being drawn is known to exceed
-    foreseen=float,  # how long the entering customer will take over the stops drawn so far
+    foreseen=float,  # how long the entering customer will take to be served at this stop
     blocked_lead=float,  # the least lead time of anyone whom it could block at this stop
     level=np.int64,  # the highest that any customer holds
     birth=np.int64,  # the level at which this clone was made, or 0 for the main path
@@ -88,11 +88,14 @@ CLAIM = record(deadline=float, ticket=np.int64, customer=INDEX)  # a place in a 
 ENTRY = record(time=float, event=np.int64)  # of the calendar
 CUT = record(
     allowance=float,  # it holds the customers whose initial lead time is at most this
+    behind=float,  # whoever enters with at least this initial lead time waits for all its work
     slope=float,
     limit=float,
     work=float,  # theirs that was bound for the station at the time ``since``
     since=float,
     serving=float,  # how many of them are in service there
+    busy_from=float,  # the latest spell in which they are foreseen to keep the station busy
+    busy_until=float,
 )
 
 # What a path and its clones add to together.

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from symedf.model.network import Network
 
-_EVENTS = 16 * 10**8  # about two minutes of splitting on two cores, in a small network
+_EVENTS = 15 * 10**8  # about two minutes of splitting on two cores, in a small network
 _SMALL = 6  # visits
 
 
@@ -30,4 +30,4 @@ def default_budget(network: Network) -> int:
     In a larger network an event costs more, since there are more terms and more to clone.
     """
     visits = sum(map(len, network.routes))
-    return int(_EVENTS / max(1, visits / _SMALL) ** 0.5)
+    return int(_EVENTS / max(1, visits / _SMALL) ** 0.25)

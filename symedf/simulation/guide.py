@@ -8,11 +8,14 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
+CLOSE = Fraction(5, 4)  # deadlines within this ratio are served much as if they were equal
+
 
 class Backlog(NamedTuple):
     """The term ``slope * work - limit``, for the work that is at a station or bound for it.
 
-    Only customers whose initial lead time is at most ``cut`` count.
+    Only customers whose initial lead time is at most ``cut`` count, and a service that they
+    cannot interrupt.
     """
 
     station: int
@@ -36,7 +39,7 @@ class Blocker(NamedTuple):
 class Journey(NamedTuple):
     """The term ``slope * (time - initial lead time)``, for one customer of a class.
 
-    The time is that of its own services, and of waiting for the work already ahead of it.
+    The time is that of its own services, and of waiting for the work of the cuts ahead of it.
     """
 
     owner: int

@@ -219,6 +219,8 @@ def _restart_clock(state: State) -> None:
         state.servers[n].deadline -= now
     for n in range(len(state.cuts)):
         state.cuts[n].since -= now
+        state.cuts[n].busy_from -= now
+        state.cuts[n].busy_until -= now
     for j in range(len(state.stations)):
         station = state.stations[j]
         station.area += station.present * now

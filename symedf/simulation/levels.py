@@ -9,6 +9,7 @@ the late customer departs.
 import numpy as np
 
 from symedf.simulation.arrays import Plan, Record, Results, State
+from symedf.simulation.calendar import time_of
 from symedf.simulation.compiling import inlined
 
 _NEAR = -1.0  # a term that gets this far has shown its way of being late
@@ -26,6 +27,16 @@ def note_sighting(sighting: Record, block: int) -> None:
 def _work_now(cut: Record, now: float) -> float:
     """The cut's work that is at its station or bound for it."""
     work: float = cut.work - cut.serving * (now - cut.since)
+    return work
+
+
+@inlined
+def _work_to_clear(plan: Plan, state: State, station: Record, cut: Record) -> float:
+    """The same, and what is left of a service that the cut's customers cannot interrupt."""
+    now = state.path[0].now
+    work = _work_now(cut, now)
+    if not plan.preemptive and not cut.serving and station.present >= station.servers:
+        work += time_of(state.calendar, station.first_server) - now
     return work
 
 
@@ -71,11 +82,13 @@ def amount_to_rise(plan: Plan, state: State, customer: Record) -> float:
     amount = np.inf
     for n in range(station.first_cut, station.end_cut):
         cut = state.cuts[n]
-        work = _work_now(cut, path.now)
+        work = _work_to_clear(plan, state, station, cut)
         if customer.allowance <= cut.allowance:
             amount = min(amount, (threshold + cut.limit) / cut.slope - work)
-        if cut.allowance <= customer.allowance:  # all of this work goes first
+        if cut.behind <= customer.allowance:
             path.foreseen = max(path.foreseen, work / station.servers)
+            if path.now + path.foreseen >= cut.busy_from:
+                path.foreseen = max(path.foreseen, cut.busy_until - path.now)
     if visit.blocker_slope:
         path.blocked_lead = _least_lead_upstream(plan, state, visit)
         amount = min(amount, threshold / visit.blocker_slope + path.blocked_lead)
@@ -93,6 +106,14 @@ def _note_term(customer: Record, value: float, sighting: Record, block: int) -> 
 
 
 @inlined
+def _foresee_service(cut: Record, start: float, work: float) -> None:
+    """Note when a service should take place, so that a delay is seen to pass to those behind."""
+    if start > cut.busy_until + 1.0:  # it does not follow on, even allowing for rounding
+        cut.busy_from = start
+    cut.busy_until = max(cut.busy_until, start + work)
+
+
+@inlined
 def add_work(
     plan: Plan, state: State, results: Results, customer: Record, work: float, block: int
 ) -> None:
@@ -104,7 +125,8 @@ def add_work(
         cut = state.cuts[n]
         if customer.allowance <= cut.allowance:
             cut.work += work
-            value = cut.slope * _work_now(cut, path.now) - cut.limit
+            _foresee_service(cut, path.now + path.foreseen, work / station.servers)
+            value = cut.slope * _work_to_clear(plan, state, station, cut) - cut.limit
             _note_term(customer, value, results.sightings[n], block)
     if visit.blocker_slope:
         value = visit.blocker_slope * (work - path.blocked_lead)

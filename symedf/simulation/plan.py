@@ -9,7 +9,7 @@ import numpy as np
 from symedf.model.network import Network
 from symedf.model.weights import deadlines_of
 from symedf.simulation.arrays import CLASS, CUT, PIECE, STATION, VISIT, Plan, Records
-from symedf.simulation.guide import Backlog, Blocker, Guide, Journey, Term
+from symedf.simulation.guide import CLOSE, Backlog, Blocker, Guide, Journey, Term
 from symedf.simulation.ticks import choose_tick
 
 _NO_TARGET = -1  # a count that is never met
@@ -119,6 +119,7 @@ def with_guide(plan: Plan, guide: Guide, tick: Fraction) -> tuple[Plan, dict[Ter
     places: dict[Term, int] = {term: n for n, term in enumerate(backlogs)}
     cuts = np.zeros(len(backlogs), CUT)
     cuts["allowance"] = [float(math.ceil(term.cut / tick)) for term in backlogs]
+    cuts["behind"] = cuts["allowance"] / float(CLOSE)
     cuts["slope"] = [term.slope * plan.tick for term in backlogs]
     cuts["limit"] = [term.limit for term in backlogs]
 

@@ -14,15 +14,17 @@ from symedf import Network
 from tests.simulation.models import whole_run
 from tests.support import paper
 
-# The values that are not exact come from plain simulation; `python -m tests.simulation.soak`
-# repeats those runs.
-ALARM = Case("alarm", Network([flow(0.002, 9), flow(0.75, 60)]), 1.257e-4, "plain")
-LIGHT = Case("light load", Network([flow(0.1, 23)]), math.exp(-20.7), "exact")
+# Served first, the alarm would stay an exponential time of rate 0.998. Bulk work is ahead of it
+# only after waiting for 51, which adds under 3% to the late fraction.
+ALARM = Case("alarm", Network([flow(0.002, 9), flow(0.75, 60)]), math.exp(-0.998 * 9), "exact")
+LIGHT = Case("light load", Network([flow(0.1, 23)]), math.exp(-0.9 * 23), "exact")
+# The transfers are never urgent, so this is a queue with priorities. The first class's time in it
+# has the transform (0.3 + 0.05 / (s + 0.1)) / (s + 0.8), whose tail is 5/7 exp(-t / 10).
 BLOCKED = Case(
     "blocking",
-    Network([flow(0.2, 80), flow(0.05, 3000, service_time=10)]),
-    2.4e-4,
-    "plain",
+    Network([flow(0.2, 120), flow(0.05, 3000, service_time=10)]),
+    5 / 7 * math.exp(-12),
+    "exact",
     preemptive=False,
 )
 

@@ -64,6 +64,17 @@ def test_a_split_inside_a_gamma_service_time(keys, exact):
     assert result.method == "splitting" and low / 1.1 < exact < high * 1.1 < 1e-6
 
 
+def test_a_small_backlog_behind_a_constant_blocker():
+    """A customer who comes t into a block of 24, after n others, stays 25 + n - t."""
+    blocker = flow(0.001, 2000, service_time=24, service_scv=0)
+    network = Network([flow(0.01, 26, service_scv=0), blocker])
+    result = symedf.simulate(network, preemptive=False, precision=0.6, workers=1)
+    expected = 0.001 * 0.01**2 / 6  # n = 2 and t < 1; the other cases add a few per cent
+    low, high = result.classes[1].late_interval
+    assert low / 1.1 < expected < high * 1.1
+    assert result.classes[1].predicted > 1e-12  # with preemption it would be below 1e-50
+
+
 def opposing(**keys):
     routes, deadlines = [[1, 2], [2, 1], [1]], keys.pop("deadlines", (34, 26, 14))
     return Network(

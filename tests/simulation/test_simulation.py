@@ -154,7 +154,12 @@ def test_an_exact_mix():
 
 def test_a_seed_gives_one_result_on_any_number_of_workers():
     expected = some_profiles(workers=1)
-    assert expected.events > 3 * 10**6 and some_profiles(workers=3) == expected != some_profiles(6)
+    assert expected.events > 3 * 10**6 and some_profiles(workers=3) == expected
+
+
+def test_another_seed_gives_another_result():
+    first, second = (whole_run(paper(), 10**4, seed=seed) for seed in (5, 6))
+    assert first.mean_queues != second.mean_queues
 
 
 def test_interruption_returns_what_was_collected():

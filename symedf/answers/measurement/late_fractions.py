@@ -9,6 +9,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from symedf.answers.long_run.prediction import Prediction, predict
+from symedf.answers.long_run.tails import tails_figure
 from symedf.drawing.figure import Figure
 from symedf.errors import InputError, choose
 from symedf.exact import read_positive
@@ -83,7 +84,7 @@ class Lateness:
         """
         note = "Crosses are simulated, lines are predicted, and dots mark deadlines."
         tails = {k: c.tail[::_EVERY] for k, c in enumerate(self.classes.values())}
-        return self.prediction._figure(classes, width, note, tails)
+        return tails_figure(self.prediction, classes, width, note, tails)
 
     def __repr__(self) -> str:
         worst = sorted(self.classes, key=lambda k: -(self.classes[k].late_fraction or 0))[:_SHOWN]
@@ -178,7 +179,7 @@ def measure_late_fractions(
         raise InputError("must be at most 1: a fraction of the estimate, such as 0.2", "precision")
     aim = None if customer_class is None else position(customer_class, names, "class")
 
-    prediction = predict(network)
+    prediction = predict(network, preemptive=preemptive)
     hazards = hazards_of(network)
     rare = rarities(network)
     is_clockwork = _is_clockwork(network, hazards)

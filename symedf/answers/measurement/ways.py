@@ -20,9 +20,8 @@ from symedf.long_run.hazards import Demand, demands_of, station_tail
 from symedf.model.deadlines import Deadline
 from symedf.model.network import Network
 from symedf.model.weights import deadlines_of
-from symedf.simulation.guide import Backlog, Blocker, Guide, Journey, Term, Way
+from symedf.simulation.guide import CLOSE, Backlog, Blocker, Guide, Journey, Term, Way
 
-_APART = Fraction(5, 4)  # the least ratio between two cuts of a station
 _MARGIN = 12  # a term that is rarer than the likeliest by more than this is left out of the guide
 _DEEPEST = 250.0  # the guide is followed no further below zero than this
 _UNREACHABLE = 1e-40  # a chance far below what any run resolves
@@ -61,6 +60,7 @@ class Foresight:
 
     def __init__(self, network: Network, preemptive: bool, aim: int | None) -> None:
         self._network = network
+        self._preemptive = preemptive
         self._aim = aim
         self._deadlines = deadlines_of(network)
         self._demands = demands_of(network)
@@ -117,9 +117,27 @@ class Foresight:
         times = {time for k in self._demands[j] for time, _ in slices(self._deadlines[k])}
         last = None
         for time in sorted({max(time, Fraction(0)) for time in times}, reverse=True):
-            if last is None or time * _APART <= last:
+            if last is None or time * CLOSE <= last:
                 last = time
                 yield time
+
+    def _head_start(self, j: int, cut: Cut) -> float:
+        """How much of a cut's limit one blocker uses up, so that a smaller backlog will do.
+
+        A service S of intensity rho multiplies the chance by about rho E exp(decay S) over
+        decay E S. One that would use up the whole limit is a way of being late by itself.
+        """
+        start = 0.0
+        for k in self._demands[j].keys() - cut.shares.keys():
+            for service in self._services[k]:
+                slack = 1 - cut.decay * service.scale
+                exponent = cut.decay * float(service.mean)
+                if service.station != j or exponent >= slack * cut.limit:
+                    continue
+                if service.scv:
+                    exponent = -math.log(slack) / float(service.scv)
+                start = max(start, exponent + math.log(service.rate / cut.decay))
+        return min(start, cut.limit)
 
     def _add_backlogs(self, j: int) -> None:
         description = f"a backlog at station {self._network.stations[j]}"
@@ -128,11 +146,13 @@ class Foresight:
             if cut.decay == math.inf:
                 continue
             term = Backlog(j, top, cut.decay, cut.limit)
-            chance = math.exp(-cut.limit)
+            rarity = cut.limit if self._preemptive else cut.limit - self._head_start(j, cut)
+            chance = math.exp(-rarity)
             chances = {k: share * chance for k, share in cut.shares.items()}
             self._ways.append(Way(description, chances, cut.tries * chance, term))
-            if shares := [share for k, share in cut.shares.items() if self._is_wanted(k)]:
-                self._leads.append(Lead(term, cut.limit - math.log(max(shares))))
+            shares = [share for k, share in cut.shares.items() if self._is_wanted(k)]
+            if shares:
+                self._leads.append(Lead(term, rarity - math.log(max(shares))))
 
     def _add_journey(self, k: int) -> None:
         route = self._services[k]
