@@ -10,6 +10,7 @@ STATE_EXPONENT = 324  # a state may be any double
 NAME_LENGTH = 200
 STATIONS = 1_000
 VISITS = 20_000
+SERVERS = 10_000  # at one station
 SHEET_COLUMNS = 256
 TITLE_ROWS = 50  # above the header of a sheet or a log
 UNPACKED_BYTES = 16 * 2**20  # of an xlsx file

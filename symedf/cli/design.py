@@ -55,7 +55,7 @@ def design(
 ) -> None:
     """The factor on deadlines, arrival rates or service speeds that just meets late fractions."""
     from symedf.answers.long_run import design as designing
-    from symedf.documents.prediction import design_data, design_text
+    from symedf.documents.design import design_data, design_text
     from symedf.files import writer
     from symedf.files.loader import load
 

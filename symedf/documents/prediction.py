@@ -1,4 +1,4 @@
-"""A prediction or a design as text, Markdown, LaTeX or JSON."""
+"""A prediction as text, Markdown, LaTeX or JSON."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from symedf.answers.long_run.caveats import listed
 from symedf.answers.long_run.prediction import (
@@ -29,9 +29,6 @@ from symedf.model.weights import deadlines_of
 from symedf.printing.escaping import ESCAPES, text_width
 from symedf.printing.estimates import Digits, two_digits, with_error
 from symedf.printing.templating import render_template
-
-if TYPE_CHECKING:
-    from symedf.answers.long_run.design import Design
 
 QUANTILES = ("0.9", "0.99", "0.999")
 
@@ -86,38 +83,6 @@ def _class_data(result: Prediction, k: int, times: Sequence[Fraction]) -> dict[s
         "beyond": beyond,
         "quantiles": quantiles,
     }
-
-
-def design_data(result: Design) -> dict[str, Any]:
-    """The JSON of ``design``."""
-    data = prediction_data(result.prediction)
-    for entry, target in zip(data["classes"], result.targets.values()):
-        entry["target"] = target
-    return data | {
-        "warnings": list(result.warnings),
-        "factor": float(result.factor),
-        "binding": result.binding,
-        "network": result.network.to_data(),
-    }
-
-
-def design_text(result: Design) -> str:
-    """The factor, and each class against its target."""
-    prediction = result.prediction
-    rows = []
-    for name, target in result.targets.items():
-        shown = f"{target:g}" if target else "-"
-        rows.append([name, shown_late(prediction, name), shown, prediction.cause[name]])
-    lines = [
-        columns.wrap(str(result), 0, 0),
-        "",
-        *columns.table(["Class", "Late", "Target", "Made late by"], rows),
-        "",
-        assumption(prediction),
-        DISCLAIMER,
-        *(columns.wrap(f"Warning: {text}.") for text in result.warnings),
-    ]
-    return "".join(f"{line}\n" for line in lines)
 
 
 def cause_sentences(result: Prediction) -> list[str]:

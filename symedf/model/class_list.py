@@ -1,6 +1,7 @@
 """Read all of a network's classes, and put its stations in order."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -10,7 +11,15 @@ from symedf import limits
 from symedf.errors import InputError, LimitError, quote, remark, suggest
 from symedf.exact import describe
 from symedf.model.classes import CustomerClass, class_keys, read_class, read_stations
-from symedf.model.fields import CLASS_KEYS, TOP_KEYS, as_key, is_list, is_table, read_list
+from symedf.model.fields import (
+    CLASS_KEYS,
+    SERVERS_HINT,
+    TOP_KEYS,
+    as_key,
+    is_list,
+    is_table,
+    read_list,
+)
 from symedf.model.labels import labelled_items
 from symedf.model.names import appearance, read_name
 from symedf.model.units import Clock
@@ -22,6 +31,12 @@ class ClassList(NamedTuple):
     classes: tuple[CustomerClass, ...]
     idle: tuple[CustomerClass, ...]
     time_unit: str | None
+    servers: Mapping[str, object] | None = None  # those that a frame's column gives
+
+    @property
+    def unused_stations(self) -> set[str]:
+        """Those that only idle classes visit."""
+        return {j for c in self.idle for j in c.route}.difference(*(c.route for c in self.classes))
 
 
 def read_classes(value: Any, time_unit: object, source: str | None = None) -> ClassList:
@@ -85,6 +100,8 @@ def _tables_by_name(value: Any) -> dict[str, dict[str, object]]:
         name = read_name(key, "classes")
         if name in tables:
             raise InputError(f"class {quote(name)} is given twice", "classes")
+        if as_key(name) == "servers" and is_table(item) and "route" not in map(as_key, item):
+            raise InputError(f"this reads as a class; {SERVERS_HINT}", f"classes.{name}")
         tables[name] = class_keys(name, item)
     return tables
 
@@ -106,10 +123,13 @@ def _too_many() -> LimitError:
 def refuse_stray_keys(read: tuple[CustomerClass, ...], classes: object) -> None:
     """In TOML, a top-level key that follows ``[classes]`` reads as a class with a bare route."""
     for key, value in classes.items() if isinstance(classes, Mapping) else ():
-        if as_key(key) in (*CLASS_KEYS, "servers") and isinstance(value, int):
+        if as_key(key) == "servers" and isinstance(value, int):
+            raise InputError(f"this reads as a class; {SERVERS_HINT}", f"classes.{key}")
+        if as_key(key) in CLASS_KEYS and isinstance(value, int):
             cause = "this reads as a class; a class's keys go under [classes.NAME]"
             raise InputError(f"{cause}, and a route in brackets", f"classes.{key}")
-        if as_key(key) in TOP_KEYS and not isinstance(value, Mapping):
+        is_top_key = as_key(key) in TOP_KEYS and as_key(key) != "servers"  # that one is a table
+        if is_top_key and not isinstance(value, Mapping):
             route = set(read_stations(value, "classes"))
             others = {j for c in read if c.name != key for j in c.route}
             if others and (route == others if as_key(key) == "stations" else not route & others):
@@ -120,13 +140,21 @@ def refuse_stray_keys(read: tuple[CustomerClass, ...], classes: object) -> None:
                 )
 
 
+def _distinct(given: object) -> tuple[str, ...]:
+    stations = read_stations(given, "stations")
+    for name, count in Counter(stations).items():
+        if count > 1:
+            raise InputError(f"station {quote(name)} is repeated; each may appear once", "stations")
+    return stations
+
+
 def order_stations(read: ClassList, given: object) -> tuple[str, ...]:
     """As given; else integers ascending, and names by first appearance."""
     classes = read.classes
-    unused = {j for c in read.idle for j in c.route}.difference(*(c.route for c in classes))
+    unused = read.unused_stations
     listed = None
     if given is not None:
-        listed = tuple(name for name in read_stations(given, "stations") if name not in unused)
+        listed = tuple(name for name in _distinct(given) if name not in unused)
     spellings: dict[str, str] = {}
     places = [(name, "stations") for name in listed or ()]
     places += [(name, f"classes.{c.name}.route") for c in classes for name in c.route]

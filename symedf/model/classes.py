@@ -1,11 +1,12 @@
 """A customer class: its route and whatever numbers are known about it."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 from symedf.errors import InputError, quote, remark
 from symedf.exact import read_non_negative, read_positive, show
@@ -19,6 +20,8 @@ _ARRIVAL_KEYS = ("rate", "interarrival_time", "period")
 _SERVICE_KEYS = ("service_rate", "service_time")
 _SAME = (_ARRIVAL_KEYS, _SERVICE_KEYS)
 _STOP_SEPARATOR = re.compile(r"-+>|=>|[→,;]")
+
+Stop = TypeVar("Stop")
 
 
 @dataclass(frozen=True)
@@ -75,10 +78,36 @@ class CustomerClass:
         data = {key: x for key, x in data.items() if key not in replaced}
         route = read_stations(given.get("route", self.route), f"classes.{self.name}.route")
         for key in data.keys() & {"service_rate", "service_scv"}:
-            at = dict(zip(self.route, getattr(self, key)))
-            uniform = len(set(at.values())) == 1
-            data[key] = at[self.route[0]] if uniform else {j: at[j] for j in route if j in at}
+            data[key] = self._carried(key, route)
         return data | given
+
+    def _carried(self, key: str, route: tuple[str, ...]) -> object:
+        """One of the numbers that go by stop, for a new route."""
+        values = getattr(self, key)
+        if route == self.route:
+            return values
+        if len(set(values)) == 1:
+            return values[0]
+        at: dict[str, list[Fraction]] = {}
+        for station, value in zip(self.route, values):
+            at.setdefault(station, []).append(value)
+        carried = []
+        for station, visit in numbered(route):
+            known = at.get(station, [])
+            is_certain = len(set(known)) == 1 or len(known) == route.count(station)
+            if not is_certain:
+                cause = f"no value for station {quote(station)} on the new route"
+                raise InputError(cause, f"classes.{self.name}.{key}")
+            carried.append(known[min(visit, len(known)) - 1])
+        return carried
+
+
+def first_service_rates(c: CustomerClass) -> tuple[Fraction, ...]:
+    """The service rate of a class's first visit to each of its stations, if it has any rates."""
+    first: dict[str, Fraction] = {}
+    for station, rate in zip(c.route, c.service_rate or ()):
+        first.setdefault(station, rate)
+    return tuple(first.values())
 
 
 def class_keys(name: str, value: object) -> dict[str, object]:
@@ -116,10 +145,8 @@ def read_class(name: str, table: Mapping[str, Any], clock: Clock) -> CustomerCla
         return number if key == "rate" and not number else read_positive(number, place)
 
     def per_stop(key: str, read: Callable[[object, str], Fraction]) -> tuple[Fraction, ...]:
-        given = table.get(key, 1)
         place = f"{field}.{key}"
-        if labelled_items(given, route) is not None:
-            given = in_order(given, route, place, "station")
+        given = _by_stop(table.get(key, 1), route, place)
         items = read_list(given, place) if is_list(given) else [given] * len(route)
         if len(items) != len(route):
             raise InputError(f"{len(items)} values for a route of {len(route)} stops", place)
@@ -143,7 +170,7 @@ def read_class(name: str, table: Mapping[str, Any], clock: Clock) -> CustomerCla
 
 
 def read_stations(value: object, field: str) -> tuple[str, ...]:
-    """Read distinct stations from a list, or from text such as ``"a -> b"`` or ``"1, 2"``."""
+    """Read stations from a list, or from text such as ``"a -> b"`` or ``"1, 2"``."""
     items: list[object]
     if isinstance(value, str):
         only_integers = all(word.isdigit() for word in value.split())
@@ -154,10 +181,28 @@ def read_stations(value: object, field: str) -> tuple[str, ...]:
                 remark(f"{shown} is read as one station; part a route's stops with ->", None)
     else:
         items = read_list(value, field) if is_list(value) else [value]
-    stations: dict[str, None] = {}
-    for item in items:
-        name = read_name(item, field)
-        if name in stations:
-            raise InputError(f"station {quote(name)} is repeated; each may appear once", field)
-        stations[name] = None
-    return tuple(stations)
+    return tuple(read_name(item, field) for item in items)
+
+
+def numbered(route: Iterable[Stop]) -> list[tuple[Stop, int]]:
+    """Each stop of a route, with which visit to its station it is, counted from 1."""
+    seen: Counter[Stop] = Counter()
+    stops = []
+    for station in route:
+        seen[station] += 1
+        stops.append((station, seen[station]))
+    return stops
+
+
+def _by_stop(given: object, route: tuple[str, ...], field: str) -> object:
+    """Values labelled by station, as a list. A repeated station has its value each time."""
+    labelled = labelled_items(given, route)
+    if labelled is None:
+        return given
+    if [str(label) for label, _ in labelled] == list(route):
+        return [value for _, value in labelled]
+    stations = tuple(dict.fromkeys(route))
+    if len(stations) < len(route) == len(labelled) and not isinstance(given, Mapping):
+        return in_order(given, route, field, "stop")
+    at = dict(zip(stations, in_order(given, stations, field, "station")))
+    return [at[station] for station in route]

@@ -9,18 +9,20 @@ from symedf import limits
 from symedf.errors import InputError, quote, suggest
 from symedf.exact import describe
 
-TOP_KEYS = ("title", "stations", "deadline_order", "time_unit", "classes")
+TOP_KEYS = ("title", "stations", "deadline_order", "time_unit", "servers", "classes")
 CLASS_KEYS = (
     "route", "rate", "deadline", "service_rate", "arrival_scv", "service_scv",
     "interarrival_time", "period", "service_time",
 )  # fmt: skip
 
 _UNSUPPORTED = {
-    "server|capacity|channel|worker|core": "each station is one server, with no limit on its queue",
-    "buffer|queue_": "queues have no limit",
+    "buffer|queue_|capacity": "queues have no limit",
     "priorit|discipline|polic|weight": "every station serves the earliest deadline first",
     "offset|phase|jitter|burst": "arrivals are renewal processes, set by rate and arrival_scv",
 }
+
+_SERVERS = re.compile(r"(^|_)(server|machine|agent|worker|core|channel)")
+SERVERS_HINT = "a station's servers go at the top of the file, as servers = { front = 3 }"
 
 _SPREAD = re.compile(r"(^|_)(cv|cov|sd|std|stdev|stddev|sigma|var|variance|deviation)($|_)")
 SCV_HINT = "an scv is the square of the coefficient of variation: variance / mean^2"
@@ -80,6 +82,8 @@ def key_hint(given: str, item: object, keys: Sequence[str], field: str | None) -
             return (
                 f'{suggest(key, keys)}; a name with a dot needs quotes, as in "{quote(name)[1:-1]}"'
             )
+    if (keys is TOP_KEYS or keys is CLASS_KEYS) and _SERVERS.search(key):
+        return SERVERS_HINT
     if keys is not TOP_KEYS and key in TOP_KEYS:
         instead = "; a class's stations are its route" if key == "stations" else ""
         return f"it belongs at the top of the file, before any class{instead}"

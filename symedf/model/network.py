@@ -14,7 +14,7 @@ from symedf.errors import InputError, choose, in_file, quote
 from symedf.exact import describe, show
 from symedf.model import symbols
 from symedf.model.class_list import order_stations, read_classes, refuse_stray_keys
-from symedf.model.classes import CustomerClass, class_keys, read_stations
+from symedf.model.classes import CustomerClass, class_keys, first_service_rates, read_stations
 from symedf.model.deadline_order import Relation, check_numbers, read_order, without
 from symedf.model.fields import (
     TOP_KEYS,
@@ -25,8 +25,16 @@ from symedf.model.fields import (
 )
 from symedf.model.labels import labelled_items
 from symedf.model.names import Name, position, read_name, read_text
+from symedf.model.servers import given_servers, pools, read_servers
 from symedf.model.units import SECONDS, read_unit
-from symedf.model.visits import Visit, classes_in, hops_between_stations, paths, visit_graph
+from symedf.model.visits import (
+    Visit,
+    classes_in,
+    first_visits,
+    hops_between_stations,
+    servers_in,
+    visit_graph,
+)
 from symedf.printing import notebook
 
 if TYPE_CHECKING:
@@ -44,7 +52,8 @@ class Network:
     classes 1, 2, ... A pandas frame, or records with a ``name``, are read as a sheet of classes.
     ``stations`` fixes the stations' order. ``deadline_order`` is the order that a symbolic table
     assumes, by default that of the numbers. ``title`` heads documents, ``time_unit`` is the unit
-    of every time and rate, and ``source`` is the file that errors name.
+    of every time and rate, and ``source`` is the file that errors name. ``servers`` maps a station
+    to its number of servers, by default 1.
 
     >>> network = Network([(1, 2), (2, 1), (1,), (2,)], deadline_order="1 >= 2 >= 3 >= 4")
     >>> network.classes_at(1)
@@ -59,6 +68,7 @@ class Network:
     title: str | None
     source: str | None = field(compare=False)
     time_unit: str | None
+    servers: Mapping[str, int]
 
     def __init__(
         self,
@@ -69,6 +79,7 @@ class Network:
         title: str | None = None,
         source: str | None = None,
         time_unit: str | None = None,
+        servers: Mapping[Any, Any] | None = None,
     ) -> None:
         with in_file(source):
             listed = read_classes(classes, time_unit, source)
@@ -80,14 +91,21 @@ class Network:
                 check_numbers(order, {c.name: c.deadline.largest for c in read if c.deadline})
             if isinstance(title, str):
                 title = " ".join(title.split())
+            names = order_stations(listed, stations)
+            counts = {**(listed.servers or {}), **given_servers(servers)}
             self.__dict__.update(
                 classes=read,
-                stations=order_stations(listed, stations),
+                stations=names,
+                servers=read_servers(counts, names, listed.unused_stations),
                 deadline_order=order,
                 title=None if title is None else read_text(title, "title") or None,
                 source=source,
                 time_unit=listed.time_unit,
             )
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle that names no servers has one at each station."""
+        self.__dict__.update({"servers": read_servers(None, state["stations"])} | state)
 
     @classmethod
     def from_data(cls, data: object, source: str | None = None) -> Network:
@@ -106,19 +124,21 @@ class Network:
     def from_graph(cls, dag: nx.DiGraph[Any]) -> Network:
         """The inverse of ``graph``. A class's own numbers may stand on just one of its nodes.
 
-        ``dag`` has a node for each ``(class, station)``, and an edge for each hop. Raises
-        ``InputError`` unless each class's visits form one path and carry valid numbers.
+        ``dag`` has a node for each visit, and an edge for each hop. ``servers`` may stand on the
+        graph or on a node. Raises ``InputError`` unless each class's visits form one path and carry
+        valid numbers.
 
         >>> Network.from_graph(nx.DiGraph([(("video", "edge"), ("video", "core"))]))
         <Network video: edge -> core>
         """
         classes = classes_in(dag)
         top = {key: dag.graph.get(key) for key in _GRAPH_KEYS}
+        top["servers"] = servers_in(dag)
         # The graph may have been edited since it was given these.
         known = {name: k for k, name in enumerate(dag.graph.get("class_names", ()))}
         ranked = sorted(classes, key=lambda name: known.get(name, len(known)))
         if top["stations"]:
-            top["stations"] = _still_visited(top["stations"], (str(j) for _, j in dag))
+            top["stations"] = _still_visited(top["stations"], (str(visit[1]) for visit in dag))
         if top["deadline_order"] and all(isinstance(r, Relation) for r in top["deadline_order"]):
             top["deadline_order"] = without(top["deadline_order"], known.keys() - classes.keys())
         return cls({name: classes[name] for name in ranked}, **top)
@@ -131,6 +151,8 @@ class Network:
         if self.time_unit:
             data["time_unit"] = self.time_unit
         data["stations"] = list(self.stations)
+        if pools(self.servers):
+            data["servers"] = pools(self.servers)
         if self.deadline_order is not None:
             data["deadline_order"] = [" ".join(relation) for relation in self.deadline_order]
         data["classes"] = {c.name: c.to_data() for c in self.classes}
@@ -145,16 +167,21 @@ class Network:
     def graph(self) -> nx.DiGraph[Visit]:
         """The frozen DAG of visits: a node per ``(class, station)``, an edge per hop.
 
-        Each node has ``rate``, ``deadline``, ``arrival_scv``, ``service_rate`` and ``service_scv``.
+        A class's nth visit to a station, from n = 2, is ``(class, station, n)``. Each node has
+        ``rate``, ``deadline``, ``arrival_scv``, ``service_rate`` and ``service_scv``. The graph's
+        attribute ``servers`` has the stations with more than one.
         """
-        keys = (*_GRAPH_KEYS, "class_names")
-        return visit_graph(self.classes, **{key: getattr(self, key) for key in keys})
+        attributes = {key: getattr(self, key) for key in (*_GRAPH_KEYS, "class_names")}
+        attributes["servers"] = pools(self.servers)
+        return visit_graph(self.classes, **attributes)
 
     @cached_property
     def routes(self) -> tuple[tuple[int, ...], ...]:
-        """The paths of ``graph``, as positions in ``stations`` counted from 0."""
-        index = {name: j for j, name in enumerate(self.stations)}
-        return tuple(tuple(index[name] for _, name in path) for path in paths(self.graph))
+        """The paths of ``graph``, as positions in ``stations`` counted from 0.
+
+        Repeated visits are struck out, since only a first visit is ever queued.
+        """
+        return first_visits(self.graph)
 
     @cached_property
     def _station_graph(self) -> nx.DiGraph[int]:
@@ -165,7 +192,8 @@ class Network:
         """A changed copy. ``classes`` has the keys to change, a new class, or None to drop one.
 
         The other arguments are ``title``, ``stations``, ``deadline_order`` and ``time_unit``, into
-        which the numbers are converted. Raises ``InputError`` for an unknown key or class, or if
+        which the numbers are converted. ``servers`` has the stations whose count changes, or is
+        None for one server everywhere. Raises ``InputError`` for an unknown key or class, or if
         the copy is no valid network.
 
         >>> Network({"video": [1, 2]}).replace(classes={"video": {"rate": 0.6}}).classes[0].rate
@@ -184,9 +212,14 @@ class Network:
         order = self.deadline_order
         if order:
             order = without(order, set(self.class_names) - table.keys())
+        stations = _still_visited(self.stations, visited)
+        servers = {name: count for name, count in self.servers.items() if name in stations}
+        if changes.get("servers") is not None:
+            changes["servers"] = servers | given_servers(changes["servers"])
         kept: dict[str, Any] = {
             "title": self.title,
-            "stations": _still_visited(self.stations, visited),
+            "stations": stations,
+            "servers": servers,
             "deadline_order": order,
             "time_unit": self.time_unit,
         }
@@ -214,7 +247,7 @@ class Network:
             for part, (share, deadline) in parts.items():
                 if "rates" in chosen and c.rate:
                     values[symbols.rate_name(k, part)] = share * c.rate
-                    for j, mu in zip(route, c.service_rate or ()):
+                    for j, mu in zip(route, first_service_rates(c)):
                         values[symbols.load_name(k, j, part)] = share * c.rate / mu
                 if "deadlines" in chosen and deadline is not None:
                     values[symbols.deadline_name(k, part)] = deadline
@@ -238,14 +271,14 @@ class Network:
     def upstream(self, customer_class: Name, station: Name) -> tuple[str, ...]:
         """S(k|j) of (2.4): the stations that ``customer_class`` visits before ``station``.
 
-        They are in route order. Raises ``InputError`` for an unknown name, or a station that the
-        class does not visit.
+        They are in route order, up to its first visit there. Raises ``InputError`` for an unknown
+        name, or a station that the class does not visit.
         """
         c = self.classes[position(customer_class, self.class_names, "class")]
         visit = (c.name, self._station(station))
         if visit not in self.graph:
             raise InputError(f"class {quote(c.name)} does not visit station {quote(visit[1])}")
-        return c.route[: len(nx.ancestors(self.graph, visit))]
+        return tuple(dict.fromkeys(c.route[: len(nx.ancestors(self.graph, visit))]))
 
     def classes_reaching(self, station: Name, through: Iterable[Name]) -> tuple[str, ...]:
         """(3.9): the classes that reach ``station`` by way of the stations ``through`` alone.

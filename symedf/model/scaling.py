@@ -27,8 +27,14 @@ class Scaling:
         """The scaled network. It loses its ``deadline_order`` if the numbers break that."""
         network = self.network
         classes = [self._scaled(c, factor) for c in network.classes]
-        stations, title, order = network.stations, network.title, network.deadline_order
-        scaled = Network(classes, stations=stations, title=title, time_unit=network.time_unit)
+        order = network.deadline_order
+        scaled = Network(
+            classes,
+            stations=network.stations,
+            title=network.title,
+            time_unit=network.time_unit,
+            servers=network.servers,
+        )
         try:
             return scaled if order is None else scaled.replace(deadline_order=order)
         except InputError:

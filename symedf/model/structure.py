@@ -28,10 +28,31 @@ class Piece(NamedTuple):
     classes: list[int]
 
 
+def stops_of(network: Network) -> tuple[tuple[int, ...], ...]:
+    """Each class's stops. Unlike ``network.routes``, they hold the repeated visits too."""
+    position = {name: j for j, name in enumerate(network.stations)}
+    return tuple(tuple(position[name] for name in c.route) for c in network.classes)
+
+
+def servers_of(network: Network) -> tuple[int, ...]:
+    """Each station's number of servers."""
+    return tuple(network.servers.values())
+
+
+def has_pools(network: Network) -> bool:
+    """Whether any station has more than one server."""
+    return max(servers_of(network)) > 1
+
+
+def has_repeats(network: Network) -> bool:
+    """Whether any class visits a station more than once."""
+    return any(len(set(c.route)) < len(c.route) for c in network.classes)
+
+
 def station_graph(network: Network) -> nx.DiGraph[int]:
     """A node for each station, and an edge for each hop, with the ``classes`` that make it.
 
-    It is frozen, and derived once for each network.
+    It joins first visits, as ``network.routes`` does. It is frozen, and derived only once.
     """
     return network._station_graph
 

@@ -1,4 +1,7 @@
-"""The DAG of visits: a node for each ``(class, station)``, and an edge for each hop."""
+"""The DAG of visits: a node for each stop of each route, and an edge for each hop.
+
+A class's first visit to a station is ``(class, station)``, and its nth is ``(class, station, n)``.
+"""
 
 from __future__ import annotations
 
@@ -10,10 +13,11 @@ import networkx as nx
 
 from symedf.errors import InputError, quote
 from symedf.exact import describe
-from symedf.model.classes import CustomerClass
+from symedf.model.classes import CustomerClass, numbered
 from symedf.model.fields import CLASS_KEYS, as_key, key_hint
+from symedf.model.servers import given_servers
 
-Visit = tuple[str, str]
+Visit = tuple[str, str] | tuple[str, str, int]
 
 _OF_THE_STOP = ("service_rate", "service_time", "service_scv")
 
@@ -22,7 +26,10 @@ def visit_graph(classes: Iterable[CustomerClass], **attributes: object) -> nx.Di
     """The frozen DAG. Each node carries its class's numbers, and those of its own service."""
     graph: nx.DiGraph[Visit] = nx.DiGraph(None, **attributes)
     for c in classes:
-        visits = [(c.name, station) for station in c.route]
+        visits: list[Visit] = [
+            (c.name, station) if n == 1 else (c.name, station, n)
+            for station, n in numbered(c.route)
+        ]
         deadline: object = c.deadline
         if c.deadline and c.deadline.smallest == c.deadline.largest:
             deadline = c.deadline.largest
@@ -40,16 +47,23 @@ def paths(graph: nx.DiGraph[Visit]) -> list[list[Visit]]:
     return [list(nx.dfs_preorder_nodes(graph, v)) for v, count in graph.in_degree if not count]
 
 
-def hops_between_stations(graph: nx.DiGraph[Visit]) -> nx.DiGraph[int]:
-    """The DAG with each station's visits merged, by position. An edge lists its ``classes``."""
+def first_visits(graph: nx.DiGraph[Visit]) -> tuple[tuple[int, ...], ...]:
+    """Each class's stations by position, in the order in which it first reaches them."""
     stations = {name: j for j, name in enumerate(graph.graph["stations"])}
-    classes = {name: k for k, name in enumerate(graph.graph["class_names"])}
-    merged: nx.DiGraph[int] = nx.empty_graph(len(stations), nx.DiGraph)
-    for (name, origin), (_, destination) in graph.edges:
-        hop = (stations[origin], stations[destination])
-        if not merged.has_edge(*hop):
-            merged.add_edge(*hop, classes=[])
-        merged.edges[hop]["classes"].append(classes[name])
+    routes = []
+    for path in paths(graph):
+        routes.append(tuple(stations[visit[1]] for visit in path if len(visit) == 2))
+    return tuple(routes)
+
+
+def hops_between_stations(graph: nx.DiGraph[Visit]) -> nx.DiGraph[int]:
+    """The first visits, merged by station, by position. An edge lists its ``classes``."""
+    merged: nx.DiGraph[int] = nx.empty_graph(len(graph.graph["stations"]), nx.DiGraph)
+    for k, route in enumerate(first_visits(graph)):
+        for hop in pairwise(route):
+            if not merged.has_edge(*hop):
+                merged.add_edge(*hop, classes=[])
+            merged.edges[hop]["classes"].append(k)
     nx.freeze(merged)
     return merged
 
@@ -60,8 +74,9 @@ def classes_in(graph: Any) -> dict[object, dict[str, object]]:
         raise InputError(f"expected a networkx DiGraph, found {describe(graph)}", "graph")
     visits: dict[object, list[Visit]] = {}
     for node in graph:
-        if not (isinstance(node, tuple) and len(node) == 2):
-            raise InputError(f"{quote(str(node))} is not a (class, station) pair", "graph")
+        if not (isinstance(node, tuple) and len(node) in (2, 3)):
+            cause = "is not a (class, station) pair, or a later visit (class, station, n)"
+            raise InputError(f"{quote(str(node))} {cause}", "graph")
         visits.setdefault(node[0], []).append(node)
     classes = {}
     for name, nodes in visits.items():
@@ -73,7 +88,7 @@ def classes_in(graph: Any) -> dict[object, dict[str, object]]:
         (route,) = paths(own)
         rows = [{as_key(key): x for key, x in graph.nodes[v].items()} for v in route]
         _refuse_strays(rows, [data for *_, data in own.edges(data=True)], field)
-        keys: dict[str, object] = {"route": [station for _, station in route]}
+        keys: dict[str, object] = {"route": [visit[1] for visit in route]}
         for key in CLASS_KEYS[1:]:
             given = [row[key] for row in rows if row.get(key) is not None]
             if given and key in _OF_THE_STOP:
@@ -86,12 +101,27 @@ def classes_in(graph: Any) -> dict[object, dict[str, object]]:
     return classes
 
 
+def servers_in(graph: nx.DiGraph[Any]) -> dict[str, object]:
+    """The graph's ``servers`` at the stations that it still visits. A node's own count wins."""
+    visited = {str(visit[1]) for visit in graph}
+    former = set(map(str, graph.graph.get("stations") or ())) - visited
+    stated = given_servers(graph.graph.get("servers"))
+    on_nodes: dict[str, object] = {}
+    for visit, data in graph.nodes(data=True):
+        station = str(visit[1])
+        for key, count in data.items():
+            is_given = as_key(key) == "servers" and count is not None
+            if is_given and on_nodes.setdefault(station, count) != count:
+                raise InputError("its visits disagree; give them one value", f"servers.{station}")
+    return {name: count for name, count in stated.items() if name not in former} | on_nodes
+
+
 def _refuse_strays(nodes: list[dict[str, Any]], edges: list[dict[Any, Any]], field: str) -> None:
     """Attributes such as a colour are ignored, but not one that was meant to count."""
-    for key in (key for row in nodes for key in row if key not in CLASS_KEYS):
+    for key in (key for row in nodes for key in row if key not in (*CLASS_KEYS, "servers")):
         hint = key_hint(key, None, CLASS_KEYS, field)
-        if key.endswith("rate") or key == "servers" or hint.startswith("did you mean"):
+        if key.endswith("rate") or hint.startswith("did you mean"):
             raise InputError(f"unknown attribute {quote(key)}; {hint}", field)
     for key in (key for data in edges for key in data):
-        if as_key(key) in CLASS_KEYS:
+        if as_key(key) in (*CLASS_KEYS, "servers"):
             raise InputError(f"{quote(key)} belongs on the nodes, not on an edge", field)

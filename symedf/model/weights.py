@@ -7,14 +7,16 @@ from typing import Any
 from symedf import limits
 from symedf.errors import InputError, choose, in_file
 from symedf.exact import read_non_negative, read_number
+from symedf.model.classes import first_service_rates
 from symedf.model.deadlines import NO_DEADLINE, Deadline
 from symedf.model.labels import in_order
 from symedf.model.network import Network
+from symedf.model.structure import servers_of, stops_of
 
 BASES = ("queue", "workload")
 
 Weights = tuple[tuple[Fraction, ...], ...]
-"""A weight a_kj for each class, at each stop of its route."""
+"""A weight a_kj for each class, at its first visit to each station of its route."""
 
 
 def _require(network: Network, key: str, purpose: str) -> list[Any]:
@@ -43,10 +45,15 @@ def has_numbers(network: Network, basis: str) -> bool:
 
 
 def weights_of(network: Network, basis: str = "queue", normalize: bool = False) -> Weights:
-    """lambda_k or rho_kj at every visit, divided by the station's intensity if ``normalize``."""
+    """lambda_k or rho_kj at every first visit, over the station's intensity if ``normalize``.
+
+    A workload is the work now at a station, at one server's pace. Only first visits are queued, so
+    rho_kj is lambda_k times the mean service time of that visit, whatever the number of servers.
+    """
     rates = _require(network, "rate", "a numeric answer")
     if choose(basis, BASES, "basis") == "workload":
-        services = _require(network, "service_rate", "the workload basis")
+        _require(network, "service_rate", "the workload basis")
+        services = map(first_service_rates, network.classes)
         weights = [[rate / mu for mu in service] for rate, service in zip(rates, services)]
     else:
         weights = [[rate] * len(route) for rate, route in zip(rates, network.routes)]
@@ -60,12 +67,19 @@ def weights_of(network: Network, basis: str = "queue", normalize: bool = False) 
 
 
 def intensities(network: Network, purpose: str = "the traffic intensity") -> tuple[Fraction, ...]:
-    """The traffic intensity rho_j of each station (section 2.6)."""
-    _require(network, "service_rate", purpose)
+    """The traffic intensity rho_j of each station (section 2.6): a server's share of busy time."""
+    loads = offered_loads(network, purpose)
+    return tuple(load / count for load, count in zip(loads, servers_of(network)))
+
+
+def offered_loads(network: Network, purpose: str = "the traffic intensity") -> tuple[Fraction, ...]:
+    """The mean number of busy servers at each station. Every visit counts."""
+    services = _require(network, "service_rate", purpose)
+    rates = _require(network, "rate", "a numeric answer")
     loads = [Fraction(0)] * len(network.stations)
-    for route, row in zip(network.routes, weights_of(network, "workload")):
-        for j, rho in zip(route, row):
-            loads[j] += rho
+    for rate, stops, service_rates in zip(rates, stops_of(network), services):
+        for j, mu in zip(stops, service_rates):
+            loads[j] += rate / mu
     return tuple(loads)
 
 

@@ -82,7 +82,6 @@ def test_other_spellings(tmp_path, old, new):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("[1, 2]", "[1, 2, 1]", "classes.café.route: station '1' is repeated"),
         ("[1, 2]", "[]", "classes.café.route: the route is empty"),
         ("route = [1, 2]", "", "classes.café: the key 'route' is missing"),
         ("400", "400\nservice_rate = 0", "café.service_rate: must be positive, found 0"),
@@ -90,7 +89,7 @@ def test_other_spellings(tmp_path, old, new):
         ("rate = 0.5", "rtae = 0.5", "classes.café: unknown key 'rtae'; did you mean 'rate'?"),
         ("rate = 0.5", "rate = 0.5\nRATE = 1", "classes.café: the key 'rate' is given twice"),
         ("400", '400\ndeadline_order = "b"', "'deadline_order'; it belongs at the top"),
-        ("400", "400\nservers = 2", "'servers'; that is not supported: each station is one"),
+        ("400", "400\nservers = 2", "'servers'; a station's servers go at the top"),
         ("400", "400\npriority = 2", "'priority'; that is not supported"),
         ("deadline_order", "rate = 1\ndeadline_order", "'rate'; it belongs to a class"),
         ('"café"]', "can0.brake]", 'needs quotes, as in [classes."can0.brake"]'),
