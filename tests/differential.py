@@ -18,12 +18,13 @@ from symedf.codegen.blueprint import Blueprint
 from symedf.codegen.parameters import Parameters
 from symedf.codegen.program import Least
 from tests.evaluators import all_targets, assert_close
+from tests.node import on_states
 from tests.support import random_states
 
 METHODS = ("unrolled", "tables", "curved")
 WANTED = {
     (target, method, numbers)
-    for target in ("python", "numpy", "c")
+    for target in ("python", "numpy", "c", "js")
     for method in METHODS
     for numbers in ("own", "given")
 } | {("step", "Least"), ("step", "Raise"), ("step", "Raise from an earlier estimate")}
@@ -88,6 +89,7 @@ def compare_targets(folder, seed, method):
     with mock.patch.object(Blueprint, "programs", return_value=programs):
         compiler = ("gcc", "clang")[seed // 2 % 2]
         python, numpy, c = all_targets(folder, network, compiler, regions=False, **options)
+        (script,) = symedf.generate(network, "js", regions=False, **options).values()
     for program in filter(None, programs):
         for step in program.steps:
             yield "step", kind_of(step)
@@ -110,7 +112,9 @@ def compare_targets(folder, seed, method):
         def array(q=q, floats=floats):
             return numpy.frontiers(q, *floats)
 
+        js_frontiers, js_verdicts = on_states(script, ["frontiers", "onTime"], states, *floats)
         runs = {
+            "js": (js_frontiers, METHODS[("function sweep" in script) + ("endRamp" in script)]),
             "python": method_run(python, "_sweep", "isqrt" in vars(python), scalar),
             "numpy": method_run(numpy, "_raise", curved, array),
             "c": (c.frontiers(q, *floats), METHODS[("edf_sweep" in source) + curved]),
@@ -122,6 +126,7 @@ def compare_targets(folder, seed, method):
         for verdicts in (
             [python.on_time(row, *floats) for row in q.tolist()],
             numpy.on_time(q, *floats),
+            js_verdicts,
             [c.call("on_time", row, *floats) for row in q],
         ):
             assert [verdicts[n] for n in clear] == [results[n].on_time for n in clear]

@@ -29,4 +29,9 @@ TARGETS = {
         built="frontiers",
         needs_table=False,
     ),
+    "js": Target(
+        printer="symedf.codegen.javascript:JavaScript",
+        files={".js": "module.js.j2"},
+        built="frontiers",
+    ),
 }

@@ -46,7 +46,8 @@ def test_every_example_builds_and_passes(tmp_path, name):
     result = cli("build", name, "-o", tmp_path)
     assert result.returncode == 0 and "Region" in result.stdout
     written = (
-        "frontiers.c frontiers.h frontiers.py frontiers_numpy.py notes.txt regions.json regions.tex"
+        "frontiers.c frontiers.h frontiers.js frontiers.py frontiers_numpy.py notes.txt "
+        "regions.json regions.tex"
     )
     assert sorted(os.listdir(tmp_path)) == written.split()
     assert (tmp_path / "notes.txt").read_text() == "mine" and symedf.check(

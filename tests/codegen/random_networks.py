@@ -14,6 +14,7 @@ import numpy as np
 import symedf
 from symedf import Network
 from tests.evaluators import all_targets, assert_close
+from tests.node import on_states
 from tests.support import numbered, random_network, random_states
 
 _CYCLIC_PER_SEED = 10  # they need no compiler, and so are cheap
@@ -24,14 +25,17 @@ def compare(folder, network, states, regions=True, **options):
     exact = [symedf.invert(network, state, **options) for state in states]
     q = np.array(states, dtype=float)
     assert [python.frontiers(state) for state in states] == exact
+    (script,) = symedf.generate(network, "js", regions=regions, **options).values()
     for rates in (None, [float(rate) for rate in python.RATES]):
+        assert_close(on_states(script, ["frontiers"], states, rates)[0], exact, network)
         assert_close([python.frontiers(row, rates) for row in q.tolist()], exact, network)
         assert_close(numpy.frontiers(q, rates), exact, network)
         assert_close(c.frontiers(q, *([rates, None] if rates else [])), exact, network)
     if regions:
         names = [python.region(row) for row in q.tolist()]
         in_arrays = [numpy.REGIONS[index] for index in numpy.region(q)]
-        for found in (names, in_arrays):
+        (in_script,) = on_states(script, ["region"], states)
+        for found in (names, in_arrays, in_script):
             assert_close(
                 [getattr(python, f"region_{n}")(s) for n, s in zip(found, states)], exact, network
             )
@@ -62,7 +66,9 @@ def compare_with_run_time_parameters(folder, seed):
     rng = random.Random(seed)
     base = random_network(seed)
     routes = [c.route for c in base.classes]
-    python, numpy, c = all_targets(folder, base if seed % 2 else Network(routes), regions=False)
+    network = base if seed % 2 else Network(routes)
+    python, numpy, c = all_targets(folder, network, regions=False)
+    (script,) = symedf.generate(network, "js", regions=False).values()
     for _ in range(4):
         rates = [Fraction(rng.randint(1, 99), 10) for _ in routes]
         deadlines = [Fraction(rng.randrange(0, 300, 50)) for _ in routes]
@@ -72,6 +78,7 @@ def compare_with_run_time_parameters(folder, seed):
         assert [python.frontiers(s, rates=rates, deadlines=deadlines) for s in states] == exact
         assert_close(numpy.frontiers(states, rates=rates, deadlines=deadlines), exact, other)
         assert_close(c.frontiers(np.array(states, float), rates, deadlines), exact, other)
+        assert_close(on_states(script, ["frontiers"], states, rates, deadlines)[0], exact, other)
 
 
 def soak(seeds):
