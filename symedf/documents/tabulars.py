@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 from symedf.documents.grid import Cell, Grid, Item, Numbered, Part
 from symedf.documents.page import Page
+from symedf.printing.boxes import Box, join
 from symedf.printing.breaking import Breaker
 from symedf.printing.escaping import latex_text, text_width
 from symedf.printing.estimates import Digits
-from symedf.printing.latex import Box, Latex, join
+from symedf.printing.latex import Latex
 
 _GAP = 8.0  # between columns
 _WIDE_GAP = 12.0  # where there is room

@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 from sympy import Add, Basic, Expr, Integer, Mul, Pow
 
-from symedf.printing.latex import COMMA, SIGN, Box, Latex, brackets, join, raised, sign_of
+from symedf.printing.boxes import COMMA, SIGN, Box, brackets, join, raised, sign_of
+from symedf.printing.latex import Latex
 from symedf.printing.nodes import Chain
 from symedf.printing.order import Factor, is_weight, terms_of
 

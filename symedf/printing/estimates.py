@@ -1,7 +1,7 @@
 """Approximate numbers, to the two significant digits that a prediction can bear."""
 
 from symedf.exact import TINY
-from symedf.printing.latex import Box
+from symedf.printing.boxes import Box
 
 _WORDS = {"to": r"\text{ to }", "+/-": r"\pm"}
 

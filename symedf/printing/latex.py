@@ -2,48 +2,25 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from sympy import Basic, Expr, Integer, Rel, Symbol, Tuple
+from sympy import Basic, Expr, Integer, Or, Piecewise, Pow, Rel, S, Symbol, Tuple
 from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
 
-from symedf.errors import InputError, choose, quote
+from symedf.printing.boxes import COMMA, DIGIT, Box, bracketed, join, raised, sign_of
 from symedf.printing.nodes import PositivePart
+from symedf.printing.notation import Notation
 from symedf.printing.order import Factor, factors_of, is_negative, terms_of
 from symedf.printing.text import Remembering, decimal_of
 
-NOTATION = {"lambda": r"\lambda", "rho": r"\rho", "y": "y^*", "Q": "Q", "W": "W", "F": "F"}
-
 # Widths in points of 10 pt Computer Modern, rounded up.
-_DIGIT = 5.0
-_INDEX = 4.0
 _FRACTION = 2.4
-SIGN = 12.3
 _RELATION = 13.4
-_LETTERS = {r"\lambda": 6.4, r"\rho": 5.7, "y^*": 5.9, "Q": 8.5, "W": 10.0, "F": 7.0}
+_ROOT = 10.5
 _OPERATORS = ("Min", "Max", "exp", "log")
-
-
-class Box(str):
-    """LaTeX that stays on one line, and its width."""
-
-    width: float
-
-    def __new__(cls, latex: str, width: float) -> Box:
-        box = super().__new__(cls, latex)
-        box.width = width
-        return box
-
-    @property
-    def is_tall(self) -> bool:
-        """Whether it holds a fraction."""
-        return r"\frac" in self
-
-
-COMMA = Box(",", 4.5)
+_OPEN_ENDED = ("Sum", "Product", "Integral", "Derivative", "Limit", "Mod", "Piecewise")
 
 
 class Call(NamedTuple):
@@ -54,59 +31,12 @@ class Call(NamedTuple):
     suffix: Box
 
 
-def join(boxes: Iterable[Box], gap: str = " ") -> Box:
-    """``boxes`` side by side, with a ``gap`` of no width between them."""
-    boxes = list(boxes)
-    return Box(gap.join(boxes), sum(box.width for box in boxes))
-
-
-def sign_of(term: Expr, first: bool) -> Box:
-    """What stands before a ``term`` of a sum. The ``first`` has no plus sign."""
-    if first:
-        return Box("-", 8.0) if is_negative(term) else Box("", 0)
-    return Box("- " if is_negative(term) else "+ ", SIGN)
-
-
-def brackets(contents: Box, broken: bool = False) -> tuple[Box, Box]:
-    """A pair as tall as its contents. TeX cannot size one that is ``broken`` across lines."""
-    if contents.is_tall and broken:
-        return Box(r"\biggl(", 9.5), Box(r"\biggr)", 9.5)
-    if contents.is_tall:
-        return Box(r"\left(", 9.5), Box(r"\right)", 9.5)
-    if broken or "(" in contents:
-        return Box(r"\bigl(", 4.6), Box(r"\bigr)", 4.6)
-    return Box("(", 4), Box(")", 4)
-
-
-def bracketed(contents: Box) -> Box:
-    """The contents in brackets."""
-    opening, closing = brackets(contents)
-    return join([opening, contents, closing], "")
-
-
-def raised(base: Box, power: int) -> Box:
-    """A base, which ends in no superscript, to a whole power."""
-    if power == 1:
-        return base
-    exponent = str(power) if 0 <= power < 10 else f"{{{power}}}"
-    return Box(f"{base}^{exponent}", base.width + _INDEX * (1 + len(str(power))))
-
-
-def _letter_width(latex: str) -> float:
-    """The width of a symbol without its subscript. A command counts as one letter."""
-    if latex in _LETTERS:
-        return _LETTERS[latex]
-    without_fonts = re.sub(r"\\(math|text)[a-z]*", "", latex)
-    letters = re.sub(r"\\[A-Za-z]+", "x", without_fonts)
-    return 9.0 * len(re.sub(r"[{}^_ ]", "", letters))
-
-
 class Latex(Remembering, LatexPrinter):  # type: ignore[misc]
-    """Writes in a notation: a mapping from keys of ``NOTATION`` to LaTeX.
+    """Writes in a ``notation``, which it takes and refuses as ``Notation`` does.
 
     With ``named_signs`` it writes no angle bracket, which Markdown would take for HTML.
-    ``digits`` rounds every number to that many significant ones. Raises ``InputError`` if the
-    ``notation`` has an unknown key, or a value that is no LaTeX symbol.
+    ``digits`` rounds every number to that many significant ones, and ``fractions`` writes none as
+    a decimal. Given the ``state``'s letter, a profile takes the paper's name.
     """
 
     def __init__(
@@ -114,39 +44,30 @@ class Latex(Remembering, LatexPrinter):  # type: ignore[misc]
         notation: Mapping[str, str] | None = None,
         named_signs: bool = False,
         digits: int | None = None,
+        fractions: bool = False,
+        state: str | None = None,
     ):
         super().__init__()
         self._significant = digits
-        self._signs = {">=": r"\ge", "<=": r"\le", "==": "="}
+        self._fractions = fractions
+        self._state = state
+        self._signs = {">=": r"\ge", "<=": r"\le", "==": "=", "!=": r"\ne"}
         self._signs |= {">": r"\gt", "<": r"\lt"} if named_signs else {">": ">", "<": "<"}
-        self._letters = NOTATION | {"mu": r"\mu", "theta": r"\theta"}
-        for key, latex in (notation or {}).items():
-            key = choose(key.strip().rstrip("*^"), NOTATION, "notation")
-            balanced = latex.count("{") == latex.count("}")
-            if not (latex.strip() and balanced) or set(latex) & set("$%&#"):
-                raise InputError(f"{quote(latex)} is not a LaTeX symbol", f"notation.{key}")
-            self._letters[key] = latex.strip()
+        self._notation = Notation(notation)
 
     def __call__(self, value: Basic | str) -> Box:
         """An expression on one line. Text is a symbol's name."""
         printed = self._print(Symbol(value) if isinstance(value, str) else value)
-        return printed if isinstance(printed, Box) else Box(printed, _DIGIT * len(printed))
+        return printed if isinstance(printed, Box) else Box(printed, DIGIT * len(printed))
 
-    def _print_Symbol(self, symbol: Symbol) -> Box:
+    def _print_Symbol(self, symbol: Symbol) -> str:
         if symbol.name == "y":  # a lead time
             return Box("y", 5.3)
         if symbol.name.isdigit():  # a station's number, which is never rounded
-            return Box(symbol.name, _DIGIT * len(symbol.name))
-        base, *indices = symbol.name.split("_")
-        letter = self._letters.get(base, base)
-        width = _letter_width(letter)
-        if not indices:
-            return Box(letter, width + _INDEX)
-        if "_" in letter:
-            letter = f"{{{letter}}}"
-        index = ",".join(indices)
-        subscript = index if len(index) == 1 else f"{{{index}}}"
-        return Box(f"{letter}_{subscript}", width + _INDEX * len(index))
+            return Box(symbol.name, DIGIT * len(symbol.name))
+        if self._notation.knows(symbol.name):
+            return self._notation.symbol(symbol.name)
+        return str(super()._print_Symbol(symbol))
 
     def _print_Add(self, value: Expr) -> Box:
         boxes = []
@@ -158,11 +79,16 @@ class Latex(Remembering, LatexPrinter):  # type: ignore[misc]
         return join([sign_of(term, first=True), self.unsigned(term)], "")
 
     def _print_Pow(self, value: Expr) -> Box:
-        return self._print_Mul(value) if value.exp.is_Integer else self._print_Tuple(value)
+        if value.exp.is_Integer or _is_reciprocal(value):
+            return self._print_Mul(value)
+        if value.exp is S.Half:
+            inside = self(value.base)
+            return Box(rf"\sqrt{{{inside}}}", inside.width + _ROOT)
+        return self._print_Tuple(value)
 
     def _print_Rational(self, number: Expr) -> Box:
-        if decimal := decimal_of(abs(number), self._significant):
-            return join([sign_of(number, True), Box(decimal, _DIGIT * len(decimal))], "")
+        if decimal := decimal_of(abs(number), self._significant, self._fractions):
+            return join([sign_of(number, True), Box(decimal, DIGIT * len(decimal))], "")
         return self._print_Mul(number)
 
     _print_Float = _print_Rational
@@ -174,12 +100,17 @@ class Latex(Remembering, LatexPrinter):  # type: ignore[misc]
     def sides(self, term: Expr) -> tuple[list[Factor], list[Factor]]:
         """A term's factors above and below the bar, each side's number first."""
         product = factors_of(term)
-        top = list(product.top)
+        top = [factor for factor in product.top if not _is_reciprocal(factor.base)]
         bottom = list(product.bottom)
+        for base, power in product.top:
+            if _is_reciprocal(base):
+                bottom.append(Factor(Pow(base.base, -base.exp, evaluate=False), power))
         size = -product.coefficient if is_negative(product.coefficient) else product.coefficient
         if size == 1:
             return top, bottom
-        decimal = decimal_of(size, self._significant)
+        if not size.is_finite:
+            return [Factor(size, 1), *top], bottom
+        decimal = decimal_of(size, self._significant, self._fractions)
         if not decimal:
             if size.p != 1:
                 top.insert(0, Factor(Integer(size.p), 1))
@@ -192,7 +123,7 @@ class Latex(Remembering, LatexPrinter):  # type: ignore[misc]
         """The factors of ``top`` over those of ``bottom``, or with none of those, their product."""
         if not bottom:
             return self.product(top)
-        tall = [factor for factor in top if self(factor.base).is_tall]
+        tall = [factor for factor in top if r"\frac" in self(factor.base)]
         if tall:  # no fraction goes inside another
             rest = [factor for factor in top if factor not in tall]
             return join([self.fraction(rest, bottom), self.product(tall)])
@@ -211,14 +142,15 @@ class Latex(Remembering, LatexPrinter):  # type: ignore[misc]
         boxes: list[Box] = []
         for base, power in factors:
             box = self(base)
-            if base.is_Add or base.is_Mul or (power != 1 and not base.is_Atom):
+            is_open = base.is_Add or base.is_Mul or type(base).__name__ in _OPEN_ENDED
+            if is_open or (power != 1 and not base.is_Atom):
                 box = bracketed(box)
             elif power != 1 and "^" in box:
                 box = Box(f"{{{box}}}", box.width)
             if boxes and box[0].isdigit():
                 boxes.append(Box(r"\cdot", 7.3))
             boxes.append(raised(box, power))
-        return join(boxes) if boxes else Box("1", _DIGIT)
+        return join(boxes) if boxes else Box("1", DIGIT)
 
     def sign(self, relation: Rel) -> Box:
         """What stands before the right side of a relation."""
@@ -237,6 +169,9 @@ class Latex(Remembering, LatexPrinter):  # type: ignore[misc]
         nothing = Box("", 0)
         if name in _OPERATORS:
             return Call(Box(f"\\{name.lower()}", 22), terms_of(value), nothing)
+        if isinstance(value, AppliedUndef) and self._state and name.startswith("N_"):
+            measure = Box(rf"\mathcal{{{self._state}}}_{{{name[2:]}}}", self(name).width + 2)
+            return Call(measure, [*value.args, S.Infinity], nothing)
         if isinstance(value, AppliedUndef):
             return Call(self(name), value.args, nothing)
         if isinstance(value, Tuple):
@@ -244,7 +179,7 @@ class Latex(Remembering, LatexPrinter):  # type: ignore[misc]
         if isinstance(value, PositivePart):
             return Call(nothing, value.args, Box("^+", 7))
         if value.is_Pow:
-            exponent = self(value.exp)
+            exponent = Box("1/2", 13) if value.exp is S.Half else self(value.exp)
             return Call(nothing, [value.base], Box(f"^{{{exponent}}}", exponent.width))
         return None
 
@@ -257,3 +192,33 @@ class Latex(Remembering, LatexPrinter):  # type: ignore[misc]
 
     _print_Min = _print_Max = _print_exp = _print_log = _print_Tuple
     _print_PositivePart = _print_AppliedUndef = _print_Tuple
+
+    def _print_Infinity(self, value: Expr) -> Box:
+        return Box(r"\infty", 10)
+
+    def _print_NaN(self, value: Expr) -> Box:
+        return Box(r"\text{undefined}", 43)
+
+    def _print_And(self, value: Basic) -> str:
+        """In words, since the paper's wedge and vee are the minimum and the maximum."""
+        word = "or" if isinstance(value, Or) else "and"
+        parts = []
+        for part in value.args:
+            is_compound = part.is_Boolean and len(part.args) > 1
+            parts.append(bracketed(self(part)) if is_compound else self(part))
+        return rf" \text{{ {word} }} ".join(parts)
+
+    _print_Or = _print_And
+
+    def _print_Piecewise(self, value: Piecewise) -> str:
+        rows = []
+        for formula, where in value.args:
+            condition = r"\text{otherwise}" if where is S.true else rf"\text{{if }} {self(where)}"
+            rows.append(rf"\displaystyle {self(formula)}, & {condition}")
+        body = r", \\[1ex] ".join(rows)
+        return rf"\begin{{cases}} {body} \end{{cases}}"
+
+
+def _is_reciprocal(value: Expr) -> bool:
+    """Whether it is one over a root."""
+    return bool(value.is_Pow and value.exp.is_Rational and value.exp.q > 1 and value.exp < 0)

@@ -102,7 +102,7 @@ def is_negative(term: Expr) -> bool:
     first = term.args[0] if term.is_Mul else term
     if first.is_Rational:
         return bool(first.p < 0)
-    return bool(first.is_Float and first < 0)
+    return first is S.NegativeInfinity or bool(first.is_Float and first < 0)
 
 
 @lru_cache(_CACHE)

@@ -13,17 +13,33 @@ from symedf.exact import as_decimal
 from symedf.printing.order import Factor, factors_of, is_negative, terms_of
 
 
-def decimal_of(size: Expr, digits: int | None) -> str | None:
+def decimal_of(size: Expr, digits: int | None, fractions: bool = False) -> str | None:
     """``size`` to so many significant ``digits``; without them, if it is a short decimal.
 
+    Where ``fractions`` are wanted, only a whole number counts as one.
     Raises ``LimitError`` for an exact number that is too long to write.
     """
     exact = Fraction(size.p, size.q) if size.is_Rational else Fraction(str(size))
     if digits is None and size.is_Rational:
-        return as_decimal(exact)
+        return None if fractions and size.q > 1 else as_decimal(exact)
     context = Context(digits or 15, ROUND_HALF_UP)
     rounded = context.divide(Decimal(exact.numerator), exact.denominator)
     return f"{rounded.normalize(context):f}"
+
+
+def needs_fractions(values: Iterable[Basic]) -> bool:
+    """Whether some number in these is no short decimal. Then none should be written as one."""
+    seen: set[Basic] = set()
+    waiting = list(values)
+    while waiting:
+        value = waiting.pop()
+        if value in seen:
+            continue
+        seen.add(value)
+        if value.is_Rational and decimal_of(value, None) is None:
+            return True
+        waiting += [value.base] if value.is_Pow else value.args
+    return False
 
 
 class Remembering(Printer):  # type: ignore[misc]
@@ -111,14 +127,18 @@ class Arithmetic(Remembering, StrPrinter):  # type: ignore[misc]
 
 
 class Text(Arithmetic):
-    """For a person: short decimals, powers, and the paper's notation. ``digits`` rounds."""
+    """For a person: short decimals, powers, and the paper's notation.
 
-    def __init__(self, digits: int | None = None) -> None:
+    ``digits`` rounds, and ``fractions`` writes no exact number as a decimal.
+    """
+
+    def __init__(self, digits: int | None = None, fractions: bool = False) -> None:
         super().__init__()
+        self._fractions = fractions
         self._significant = digits
 
     def _digits(self, size: Rational) -> tuple[str, str]:
-        decimal = decimal_of(size, self._significant)
+        decimal = decimal_of(size, self._significant, self._fractions)
         if not decimal:
             return super()._digits(size)
         above = "" if decimal == "1" else decimal

@@ -96,7 +96,7 @@ def test_a_document_of_two_columns_with_a_caption(tmp_path, tables):
     ("name", "row", "legend"),
     [
         ("job-shop", ["1, 2", "2, 3", "2"], "1 is shafts, 2 is gears, 3 is repairs"),
-        ("web-service", [r"1, 2 $[{\ge}y^*_{2,2}]$", "1, 3"], "1 is pages, 2 is api, 3 is reports"),
+        ("web-service", [r"1, 2 $[{\ge}y^*_{2b}]$", "1, 3"], "1 is pages, 2 is api, 3 is reports"),
     ],
 )
 def test_a_narrow_table_still_says_what_a_region_is(name, row, legend):
