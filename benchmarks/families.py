@@ -71,3 +71,30 @@ def mesh(stations: int, classes: int, seed: int = 0) -> Network:
         }
         for route, rate in zip(routes, rates)
     )
+
+
+def fab(stations: int = 106, classes: int = 5, stops: int = 600, seed: int = 0) -> Network:
+    """A wafer fab: long routes that return to the same tools, each a pool of up to 400 servers.
+
+    Intensities lie between 0.6 and 0.95. A deadline is 1.15 to 1.6 times the route's service time.
+    """
+    rng = random.Random(seed)
+    everywhere = range(1, stations + 1)
+    servers = {j: round(400 ** (rng.random() ** 2)) for j in everywhere} | {1: 400}
+    routes = [rng.choices(everywhere, k=stops - 50 * k) for k in range(classes)]
+    rates = [Fraction(rng.randint(5, 40), 100) for _ in routes]
+    sizes = [[rng.uniform(0.5, 1.5) for _ in route] for route in routes]
+    work = dict.fromkeys(everywhere, 0.0)
+    for route, rate, own in zip(routes, rates, sizes):
+        for j, size in zip(route, own):
+            work[j] += rate * size
+    pace = {j: rng.uniform(0.6, 0.95) * servers[j] / work[j] for j in everywhere if work[j]}
+
+    tables = []
+    for route, rate, own in zip(routes, rates, sizes):
+        times = [Fraction(f"{size * pace[j]:.3g}") for j, size in zip(route, own)]
+        deadline = round(sum(times) * rng.uniform(1.15, 1.6))
+        scvs = [rng.choice([0.25, 0.5, 1]) for _ in route]
+        table = {"route": route, "rate": rate, "deadline": deadline}
+        tables.append(table | {"service_time": times, "service_scv": scvs})
+    return Network(tables, servers={j: servers[j] for j in pace})

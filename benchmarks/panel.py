@@ -10,6 +10,7 @@ import symedf
 from symedf import Network
 
 PER_FAMILY = 18
+_POOLS = (1, 2, 3, 4, 8, 20)
 
 _SCVS = ((1, 1), (1, 0.25), (0.25, 1), (2, 2), (1, 1), (1, 0))  # of the arrivals, and the services
 
@@ -24,6 +25,8 @@ class Family(NamedTuple):
     service_spread: float = 2
     preemptive: bool = True
     has_random_deadlines: bool = False
+    has_pools: bool = False
+    has_repeats: bool = False
 
 
 FAMILIES = (
@@ -33,6 +36,9 @@ FAMILIES = (
     Family("Blocking", deadline_spread=100, service_spread=20, preemptive=False),
     Family("Random deadlines", has_random_deadlines=True),
     Family("6 to 12 stations", stations=(6, 12), loads=(0.6, 0.9)),
+    Family("Pools", deadline_spread=20, service_spread=5, has_pools=True),
+    Family("Pools, not preemptive", deadline_spread=20, preemptive=False, has_pools=True),
+    Family("Repeated visits", has_repeats=True),
 )
 
 
@@ -53,6 +59,10 @@ def _routes(rng: random.Random, family: Family) -> list[list[int]]:
     routes: list[list[int]] = []
     while len(routes) < 3 or {j for route in routes for j in route} != set(stations):
         routes.append(rng.sample(stations, rng.randint(1, min(3, len(stations)))))
+    if family.has_repeats:
+        for n, route in enumerate(routes):
+            for _ in range(rng.randint(0 if n else 1, 3)):
+                route.insert(rng.randint(1, len(route)), rng.choice(route))
     return routes
 
 
@@ -78,7 +88,10 @@ def random_network(rng: random.Random, family: Family, scvs: tuple[float, float]
     for route, rate, size in zip(routes, rates, sizes):
         for j in route:
             work[j] = work.get(j, 0) + rate * size
-    pace = {j: rng.uniform(*family.loads) / total for j, total in work.items()}
+    servers = {j: rng.choice(_POOLS) if family.has_pools else 1 for j in work}
+    if family.has_pools:
+        servers[1] = rng.choice(_POOLS[1:])
+    pace = {j: rng.uniform(*family.loads) * servers[j] / total for j, total in work.items()}
 
     classes = []
     for route, rate, size, x in zip(routes, rates, sizes, slackness):
@@ -95,7 +108,7 @@ def random_network(rng: random.Random, family: Family, scvs: tuple[float, float]
                 "service_scv": scvs[1],
             }
         )
-    return Network(classes)
+    return Network(classes, servers=servers)
 
 
 def panel(seed: int, per_family: int = PER_FAMILY) -> Iterator[Case]:

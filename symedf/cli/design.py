@@ -35,13 +35,14 @@ def design(
         ),
     ],
     vary: Annotated[
-        str, typer.Option(metavar="deadlines|rates|speed", help="What the factor multiplies.")
+        str,
+        typer.Option(metavar="WHAT", help="deadlines, rates or speed, by one factor; or servers."),
     ],
     customer_class: Annotated[
         str | None, typer.Option("--class", metavar="NAME", help="Vary only this class's.")
     ] = None,
     station: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Vary only this station's speed.")
+        str | None, typer.Option(metavar="NAME", help="Vary only this station's speed or servers.")
     ] = None,
     output: Annotated[
         Path | None,
@@ -53,7 +54,7 @@ def design(
     method: Method = "auto",
     seed: Seed = 0,
 ) -> None:
-    """The factor on deadlines, arrival rates or service speeds that just meets late fractions."""
+    """The deadlines, arrival rates, speeds or numbers of servers that just meet late fractions."""
     from symedf.answers.long_run import design as designing
     from symedf.documents.design import design_data, design_text
     from symedf.files import writer
@@ -62,7 +63,7 @@ def design(
     choose(format, ("text", "json"), "format")
     loaded = load(network)
     file_format = opt.network_format(output)
-    with in_file(loaded.source), progress_bar("factors tried", from_count=2) as progress:
+    with in_file(loaded.source), progress_bar("networks tried", from_count=2) as progress:
         result = designing.design(
             loaded,
             _targets(target, loaded.class_names),

@@ -13,16 +13,18 @@ def design_data(result: Design) -> dict[str, Any]:
     data = prediction_data(result.prediction)
     for entry, target in zip(data["classes"], result.targets.values()):
         entry["target"] = target
+    if result.factor is None:
+        data["servers"] = dict(result.network.servers)
     return data | {
         "warnings": list(result.warnings),
-        "factor": float(result.factor),
+        "factor": None if result.factor is None else float(result.factor),
         "binding": result.binding,
         "network": result.network.to_data(),
     }
 
 
 def design_text(result: Design) -> str:
-    """The factor, and each class against its target."""
+    """The advice, and each class against its target."""
     prediction = result.prediction
     rows = []
     for name, target in result.targets.items():

@@ -91,6 +91,22 @@ class Backlog:
         return self.chain.below((route,), deadline, times, Focus(focus.level, stations))
 
 
+class Backlogs:
+    """Makes chains by one ``method`` and ``seed``, and none of them twice."""
+
+    def __init__(self, method: str, seed: int) -> None:
+        self._method = method
+        self._seed = seed
+        self._made: dict[object, Backlog] = {}
+
+    def of(self, classes: Mapping[int, ClassHazards], busy: Mapping[int, float]) -> Backlog:
+        """The chain of these classes."""
+        key = (tuple(classes.items()), tuple(busy.items()))
+        if key not in self._made:
+            self._made[key] = Backlog(classes, busy, self._method, self._seed)
+        return self._made[key]
+
+
 def always_busy(decays: Mapping[int, float]) -> dict[int, float]:
     """The heavy-traffic limit: a station always has work, unless it has no randomness."""
     return {j: 1.0 if decay < math.inf else 0.0 for j, decay in decays.items()}

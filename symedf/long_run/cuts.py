@@ -12,9 +12,11 @@ from typing import NamedTuple
 import networkx as nx
 
 from symedf import limits
-from symedf.long_run.backlog import Backlog
+from symedf.long_run.backlog import Backlog, Backlogs
 from symedf.long_run.bins import truncated
-from symedf.long_run.hazards import Demand, backlog_chance, station_tail
+from symedf.long_run.demands import Demand
+from symedf.long_run.erlang import pooling
+from symedf.long_run.hazards import backlog_chance, station_tail
 from symedf.long_run.records import ClassHazards
 from symedf.model.network import Network
 from symedf.model.structure import Piece, station_graph
@@ -25,12 +27,17 @@ Shares = tuple[tuple[int, Fraction], ...]
 
 
 class CutStation(NamedTuple):
-    """A station with a cut's work alone. ``demands`` and ``hazards`` go by class."""
+    """A station with a cut's work alone. ``demands`` and ``hazards`` go by class.
+
+    ``busy`` is the chance that one of the cut's customers finds a backlog. ``pooling`` is the
+    factor in that for a pool, which may have a server free.
+    """
 
     demands: dict[int, Demand]
     hazards: dict[int, float]
     load: Fraction
     busy: float
+    pooling: float
 
 
 class Cut(NamedTuple):
@@ -45,13 +52,17 @@ class Cuts:
     """Makes a network's cuts and their chains. What several cuts have in common is solved once."""
 
     def __init__(
-        self, network: Network, demands: Sequence[dict[int, Demand]], method: str, seed: int
+        self,
+        network: Network,
+        demands: Sequence[dict[int, Demand]],
+        preemptive: bool,
+        solver: Backlogs,
     ) -> None:
         self._network = network
         self._deadlines = deadlines_of(network)
         self._demands = demands
-        self._method = method
-        self._seed = seed
+        self._preemptive = preemptive
+        self._solver = solver
         self._stations: dict[tuple[int, Shares], CutStation] = {}
         self._parts: dict[tuple[Fraction, int], Shares] = {}
         self._backlogs: dict[Shares, Backlog] = {}
@@ -83,7 +94,7 @@ class Cuts:
                 hazards = tuple(cut.stations[j].hazards[i] for j in route)
                 classes[i] = ClassHazards(route, hazards, truncated(self._deadlines[i], cut.top))
             busy = {j: station.busy for j, station in cut.stations.items()}
-            self._backlogs[part] = Backlog(classes, busy, self._method, self._seed)
+            self._backlogs[part] = self._solver.of(classes, busy)
         return self._backlogs[part]
 
     def _cut(self, piece: Piece, top: Fraction) -> Cut:
@@ -101,13 +112,21 @@ class Cuts:
             demands = {k: self._demands[j][k].thinned(share) for k, share in shares}
             listed = list(demands.values())
             tail = station_tail(listed)
+            # Without preemption, customers from outside the cut take up servers too.
+            in_service = listed if self._preemptive else self._demands[j].values()
+            factor = pooling(listed[0].servers, _load(in_service))
             self._stations[j, shares] = CutStation(
                 demands=demands,
                 hazards=dict(zip(demands, tail.hazards)),
-                load=sum((demand.load for demand in listed), Fraction(0)),
-                busy=backlog_chance(listed, tail),
+                load=_load(listed),
+                busy=factor * backlog_chance(listed, tail),
+                pooling=factor,
             )
         return self._stations[j, shares]
+
+
+def _load(demands: Iterable[Demand]) -> Fraction:
+    return sum((demand.load for demand in demands), Fraction(0))
 
 
 def _thinned(tops: list[Fraction]) -> list[Fraction]:

@@ -1,7 +1,7 @@
 """The hazards in terms of the arrival rates ``lambda_k`` and the service rates ``mu_k_j``.
 
 In a cut that is not a whole piece of the network, a decay, hazard or exponent takes the cut's
-number as its last index.
+number as its last index. The service rate of a class's nth visit, from n = 2, is ``mu_k_j_n``.
 """
 
 from collections.abc import Iterator, Mapping
@@ -9,7 +9,8 @@ from fractions import Fraction
 
 from sympy import Add, Expr, Rational, Rel, Symbol, exp, log
 
-from symedf.long_run.hazards import Demand, rational_hazards
+from symedf.long_run.demands import Demand, Service
+from symedf.long_run.hazards import rational_hazards
 from symedf.model import symbols
 from symedf.printing.nodes import relation
 
@@ -33,11 +34,12 @@ def hazard_equations(
     decay = _in_cut(symbols.decay_name(j), cut)
     rates = {k: Rational(shares[k]) * Symbol(symbols.rate_name(k)) for k in demands}
     hazards = {k: hazard_symbol(k, j, cut) for k in demands}
+    servers = next(iter(demands.values())).servers
     if rational_hazards(list(demands.values())):
         total = Add(*rates.values())
         # Outside a cut, other classes may have other service rates here.
         name = symbols.service_rate_name(min(demands), j) if cut else symbols.station_rate_name(j)
-        yield relation(decay, "==", Symbol(name) - total)
+        yield relation(decay, "==", servers * Symbol(name) - total)
         for k, rate in rates.items():
             yield relation(hazards[k], "==", rate * decay / total)
         return
@@ -45,13 +47,21 @@ def hazard_equations(
     yield relation(decay, "==", Add(*hazards.values()))
     for k, demand in demands.items():
         c = Rational(demand.arrival_scv)
-        s = Rational(demand.service_scv)
-        service_rate = Symbol(symbols.service_rate_name(k, j))
-        if c == s:
-            yield relation(hazards[k], "==", rates[k] * decay / (service_rate - s * decay))
+        paces = [
+            servers * Symbol(symbols.service_rate_name(k, j, n))
+            for n, _ in enumerate(demand.visits, 1)
+        ]
+        if [visit.scv for visit in demand.visits] == [demand.arrival_scv]:
+            yield relation(hazards[k], "==", rates[k] * decay / (paces[0] - c * decay))
             continue
         exponent = _in_cut(symbols.exponent_name(k, j), cut)
-        value: Expr = -log(1 - s * decay / service_rate) / s if s else decay / service_rate
-        yield relation(exponent, "==", value)
+        cumulants = [_cumulant(visit, decay / pace) for visit, pace in zip(demand.visits, paces)]
+        yield relation(exponent, "==", Add(*cumulants))
         value = rates[k] * (exp(c * exponent) - 1) / c if c else rates[k] * exponent
         yield relation(hazards[k], "==", value)
+
+
+def _cumulant(visit: Service, x: Expr) -> Expr:
+    """The g of one service, where x is the decay times its mean."""
+    s = Rational(visit.scv)
+    return -log(1 - s * x) / s if s else x

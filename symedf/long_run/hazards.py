@@ -4,80 +4,45 @@ With mean service time m and service scv s, one service has the cumulant
 ``g(t) = -log(1 - t m s) / s``. With arrival scv c, the work that a class brings in unit time has
 the cumulant ``L(t) = lambda (exp(c g) - 1) / c``. The station serves one unit of work in that time,
 so its decay is the positive root of ``sum_k L(t) = t``. A visit's hazard is its ``L`` there.
+
+A pool of servers counts as one that is as fast as all together. A class that comes back to a
+station brings the sum of its visits' g, and has one hazard there.
 """
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from symedf.errors import InputError, LimitError
-from symedf.exact import rounded
+from symedf.errors import LimitError
+from symedf.long_run.demands import Demand as Demand
+from symedf.long_run.demands import demands_of as demands_of
 from symedf.model.network import Network
-from symedf.model.weights import intensities
 
 _SERIES = 1e-3  # below it, a difference from 1 is summed as a series
 _SATURATED = 1e-7  # where every g is below it, a station is as good as always busy
 
 
-class Demand(NamedTuple):
-    """What a class asks of a station."""
-
-    rate: Fraction
-    service_rate: Fraction
-    arrival_scv: Fraction
-    service_scv: Fraction
-
-    @property
-    def load(self) -> Fraction:
-        """rho_kj."""
-        return self.rate / self.service_rate
-
-    @property
-    def is_random(self) -> bool:
-        """Whether its arrivals or its services vary at all."""
-        return bool(self.arrival_scv or self.service_scv)
-
-    def thinned(self, share: Fraction) -> "Demand":
-        """The demand of a random ``share`` of the customers. Few of them arrive as if Poisson."""
-        if share == 1:
-            return self
-        scv = share * self.arrival_scv + 1 - share
-        return self._replace(rate=share * self.rate, arrival_scv=scv)
-
-
 class StationTail(NamedTuple):
     """A station's decay, with a hazard and an exponent g for each of its demands.
 
-    At a station with no randomness all three are infinite.
+    ``steepenings`` are the logarithms of ``g'(decay) / g'(0)``. At a station with no randomness
+    all are infinite.
     """
 
     decay: float
     hazards: list[float]
     exponents: list[float]
+    steepenings: list[float]
 
 
 class Hazards(NamedTuple):
-    """``decays`` go by station; the rest by class, then by stop of its route."""
+    """``decays`` go by station; the rest by class, then by station of its route."""
 
     decays: tuple[float, ...]
     hazards: tuple[tuple[float, ...], ...]
     exponents: tuple[tuple[float, ...], ...]
-
-
-def demands_of(network: Network) -> list[dict[int, Demand]]:
-    """For each station, the demand of each class at it. Refuses an overloaded station."""
-    for station, load in zip(network.stations, intensities(network, "a prediction")):
-        if load >= 1:
-            cause = f"overloaded: its traffic intensity is {rounded(load)}, and must be below 1"
-            raise InputError(cause, f"station {station}", network.source)
-    demands: list[dict[int, Demand]] = [{} for _ in network.stations]
-    for k, (c, route) in enumerate(zip(network.classes, network.routes)):
-        assert c.rate and c.service_rate
-        for j, service_rate, scv in zip(route, c.service_rate, c.service_scv):
-            demands[j][k] = Demand(c.rate, service_rate, c.arrival_scv, scv)
-    return demands
 
 
 def hazards_of(network: Network) -> Hazards:
@@ -108,7 +73,8 @@ def rational_hazards(demands: Sequence[Demand]) -> list[Fraction] | None:
     """The hazards of a station with Poisson arrivals and one exponential service rate."""
     service_rate = demands[0].service_rate
     for demand in demands:
-        if demand.service_rate != service_rate or {demand.arrival_scv, demand.service_scv} != {1}:
+        is_exponential = len(demand.visits) == 1 and demand.visits[0].scv == 1
+        if demand.service_rate != service_rate or demand.arrival_scv != 1 or not is_exponential:
             return None
     spare = service_rate / sum(demand.rate for demand in demands) - 1
     return [demand.rate * spare for demand in demands]
@@ -118,22 +84,24 @@ def station_tail(demands: Sequence[Demand]) -> StationTail:
     """One station's decay, hazards and exponents."""
     count = len(demands)
     if not any(demand.is_random for demand in demands):
-        return StationTail(math.inf, [math.inf] * count, [math.inf] * count)
+        endless = [math.inf] * count
+        return StationTail(math.inf, endless, endless, endless)
     exact = rational_hazards(demands)
     if exact:
-        exponent = math.log1p(exact[0] / demands[0].rate)
-        return StationTail(float(sum(exact)), [float(h) for h in exact], [exponent] * count)
+        exponents = [math.log1p(exact[0] / demands[0].rate)] * count
+        return StationTail(float(sum(exact)), [float(h) for h in exact], exponents, exponents)
 
     balance = _Balance(demands)
     z = balance.root()
     decay = balance.t(z)
-    hazards = []
-    exponents = []
-    for demand in demands:
-        term = balance.term(_like(demand), z)
-        hazards.append(decay * float(demand.load) * (1 + term.excess))
-        exponents.append(term.exponent)
-    return StationTail(max(decay, *hazards), hazards, exponents)
+    terms = [balance.term(_like(demand), z) for demand in demands]
+    hazards = [decay * float(d.load) * (1 + term.excess) for d, term in zip(demands, terms)]
+    return StationTail(
+        decay=max(decay, *hazards),
+        hazards=hazards,
+        exponents=[term.exponent for term in terms],
+        steepenings=[term.steepening for term in terms],
+    )
 
 
 def backlog_chance(demands: Sequence[Demand], tail: StationTail) -> float:
@@ -147,8 +115,8 @@ def backlog_chance(demands: Sequence[Demand], tail: StationTail) -> float:
         return 0.0
     if max(tail.exponents) < _SATURATED:
         return 1.0
-    # g' = m exp(s g), so a class adds rho exp((1 + s) g) to N'. All is divided by the largest.
-    powers = [float(1 + d.service_scv) * g for d, g in zip(demands, tail.exponents)]
+    # A class adds lambda g' exp(g) to N'. All is divided by the largest exponential.
+    powers = [g + steepening for g, steepening in zip(tail.exponents, tail.steepenings)]
     largest = max(powers)
     load = secant = tangent = 0.0
     for demand, g, power in zip(demands, tail.exponents, powers):
@@ -164,20 +132,28 @@ def _like(demand: Demand) -> Demand:
 
 
 class _Term(NamedTuple):
-    """A class's g at some t, and its ``L / (rho t) - 1``."""
+    """At some t: a class's g, its ``L / (rho t) - 1``, and the logarithm of ``g'(t) / g'(0)``."""
 
     exponent: float
     excess: float
+    steepening: float
+
+
+class _Stage(NamedTuple):
+    """One visit, with its ``share`` of a class's work. ``nearness`` is m s over the largest."""
+
+    share: float
+    nearness: float
+    farness: float  # 1 - nearness, without rounding
 
 
 class _Kind(NamedTuple):
-    """Like classes together. ``nearness`` is their m s over the station's largest."""
+    """Like classes together."""
 
     load: float
     mean: float
     arrival_scv: float
-    nearness: float
-    farness: float  # 1 - nearness, without rounding
+    stages: list[_Stage]
 
 
 class _Balance:
@@ -191,28 +167,33 @@ class _Balance:
         loads: dict[Demand, Fraction] = defaultdict(Fraction)
         for demand in demands:
             loads[_like(demand)] += demand.load
-        scale = max(d.service_scv / d.service_rate for d in loads)
+        scale = max(visit.mean * visit.scv / d.servers for d in loads for visit in d.visits)
         self._has_pole = scale > 0
         self._unit = float(scale or max(1 / d.service_rate for d in loads))
         self._idle = float(1 - sum(loads.values()))
         self._kinds: dict[Demand, _Kind] = {}
         for like, load in loads.items():
-            nearness = like.service_scv / like.service_rate / (scale or 1)
-            self._kinds[like] = _Kind(
-                load=float(load),
-                mean=float(1 / like.service_rate),
-                arrival_scv=float(like.arrival_scv),
-                nearness=float(nearness),
-                farness=float(1 - nearness),
-            )
+            mean = 1 / like.service_rate
+            stages = []
+            for visit, count in Counter(like.visits).items():
+                service = visit.shared(like.servers)
+                nearness = service.mean * service.scv / (scale or 1)
+                share = float(count * service.mean / mean)
+                stages.append(_Stage(share, float(nearness), float(1 - nearness)))
+            self._kinds[like] = _Kind(float(load), float(mean), float(like.arrival_scv), stages)
 
     def t(self, z: float) -> float:
         """The t that z stands for."""
         return self._way_to_pole(z) / self._unit
 
     def term(self, like: Demand, z: float) -> _Term:
-        """The term of one kind of class."""
-        return self._term(self._kinds[like], z)
+        """The term of one kind of class. A visit's ``g' / m`` is ``1 / (1 - t m s)``."""
+        kind = self._kinds[like]
+        powers = [self._x(stage, z) * (1 + self._stretch(stage, z)) for stage in kind.stages]
+        top = max(powers)
+        rest = sum(stage.share * math.exp(power - top) for stage, power in zip(kind.stages, powers))
+        exponent, excess = self._exponent_and_excess(kind, z)
+        return _Term(exponent, excess, top + math.log(rest))
 
     def root(self) -> float:
         """z, by halving the range of its logarithm."""
@@ -222,8 +203,11 @@ class _Balance:
             middle = math.sqrt(low) * math.sqrt(high)
             if not low < middle < high:
                 return low
-            kinds = self._kinds.values()
-            if sum(kind.load * self._term(kind, middle).excess for kind in kinds) < self._idle:
+            total = 0.0
+            for kind in self._kinds.values():
+                _, excess = self._exponent_and_excess(kind, middle)
+                total += kind.load * excess
+            if total < self._idle:
                 low = middle
             else:
                 high = middle
@@ -231,20 +215,26 @@ class _Balance:
     def _way_to_pole(self, z: float) -> float:
         return -math.expm1(-z) if self._has_pole else z
 
-    def _term(self, kind: _Kind, z: float) -> _Term:
-        x = kind.nearness * self._way_to_pole(z)  # t m s
-        # The stretch is g / (t m) - 1, which is -log(1 - x) / x - 1.
+    def _x(self, stage: _Stage, z: float) -> float:
+        """t m s."""
+        return stage.nearness * self._way_to_pole(z)
+
+    def _stretch(self, stage: _Stage, z: float) -> float:
+        """A visit's ``g / (t m) - 1``, which is ``-log(1 - x) / x - 1``."""
+        x = self._x(stage, z)
         if x < _SERIES:
-            stretch = sum(x**n / (n + 1) for n in range(1, 6))
-        elif x < 0.5:
-            stretch = -math.log1p(-x) / x - 1
-        elif kind.farness:
-            stretch = -math.log(kind.farness + kind.nearness * math.exp(-z)) / x - 1
-        else:
-            stretch = z / x - 1
+            return sum(x**n / (n + 1) for n in range(1, 6))
+        if x < 0.5:
+            return -math.log1p(-x) / x - 1
+        if stage.farness:
+            return -math.log(stage.farness + stage.nearness * math.exp(-z)) / x - 1
+        return z / x - 1
+
+    def _exponent_and_excess(self, kind: _Kind, z: float) -> tuple[float, float]:
+        stretch = sum(stage.share * self._stretch(stage, z) for stage in kind.stages)
         exponent = self.t(z) * kind.mean * (1 + stretch)
         growth = _growth(kind.arrival_scv * exponent) if kind.arrival_scv else 0.0
-        return _Term(exponent, stretch + (1 + stretch) * growth)
+        return exponent, stretch + (1 + stretch) * growth
 
 
 def _growth(x: float) -> float:

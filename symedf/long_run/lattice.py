@@ -6,13 +6,12 @@ is called a *tail* here. Tails are added with positive terms only: an FFT would 
 """
 
 from collections.abc import Callable
-from fractions import Fraction
-from typing import NamedTuple
 
 import numpy as np
 from scipy.special import gammaincc
 
 from symedf.exact import TINY
+from symedf.long_run.demands import Service
 from symedf.long_run.records import Floats
 
 NO_CHANCE = TINY * 1e-7
@@ -20,37 +19,35 @@ NO_CHANCE = TINY * 1e-7
 _FIRST_CELL = 2.0 ** np.arange(-8, 0)  # where a tail is also read, since it may fall there at once
 
 
-class Service(NamedTuple):
-    """A gamma time, or a constant one if ``scv`` is 0."""
+def partial_moment(service: Service, power: int, times: Floats) -> Floats:
+    """The mean of ``(S / mean)**power``, counting only S above each time."""
+    scaled = times / float(service.mean)
+    scv = float(service.scv)
+    if not scv:
+        return (scaled < 1).astype(float)
+    moment = 1 + scv if power == 2 else 1.0
+    return np.asarray(moment * gammaincc(1 / scv + power, scaled / scv))
 
-    mean: Fraction
-    scv: Fraction
 
-    def partial_moment(self, power: int, times: Floats) -> Floats:
-        """The mean of ``(S / mean)**power``, counting only S above each time."""
-        scaled = times / float(self.mean)
-        scv = float(self.scv)
-        if not scv:
-            return (scaled < 1).astype(float)
-        moment = 1 + scv if power == 2 else 1.0
-        return np.asarray(moment * gammaincc(1 / scv + power, scaled / scv))
+def excess(service: Service, times: Floats) -> Floats:
+    """The mean of ``(S - time)^+``, over the mean. It is also the tail of a residual time."""
+    scaled = times / float(service.mean)
+    if service.scv == 1:
+        return np.exp(-scaled)
+    above = partial_moment(service, 1, times) - scaled * partial_moment(service, 0, times)
+    return np.maximum(above, 0)
 
-    def excess(self, times: Floats) -> Floats:
-        """The mean of ``(S - time)^+``, over the mean. It is also the tail of a residual time."""
-        scaled = times / float(self.mean)
-        if self.scv == 1:
-            return np.exp(-scaled)
-        return np.maximum(self.partial_moment(1, times) - scaled * self.partial_moment(0, times), 0)
 
-    def squared_excess(self, times: Floats) -> Floats:
-        """Half the mean of the square of that."""
-        scaled = times / float(self.mean)
-        if self.scv == 1:
-            return np.exp(-scaled)
-        if not self.scv:
-            return np.square(np.maximum(1 - scaled, 0)) / 2
-        first = self.partial_moment(1, times)
-        return (self.partial_moment(2, times) - scaled * (first + self.excess(times))) / 2
+def squared_excess(service: Service, times: Floats) -> Floats:
+    """Half the mean of the square of that."""
+    scaled = times / float(service.mean)
+    if service.scv == 1:
+        return np.exp(-scaled)
+    if not service.scv:
+        return np.square(np.maximum(1 - scaled, 0)) / 2
+    first = partial_moment(service, 1, times)
+    second = partial_moment(service, 2, times)
+    return (second - scaled * (first + excess(service, times))) / 2
 
 
 class Lattice:
@@ -65,13 +62,13 @@ class Lattice:
     def service(self, service: Service, least: float) -> Floats:
         """The tail of a service time, less the ``least`` that it takes."""
         times = least + self.edges
-        return self._cell_means(service, service.excess(times), service.partial_moment(0, times))
+        return self._cell_means(service, excess(service, times), partial_moment(service, 0, times))
 
     def residual(self, service: Service) -> Floats:
         """The tail of what is left of a service that is found under way."""
         if service not in self._residuals:
-            integral = service.squared_excess(self.edges)
-            means = self._cell_means(service, integral, service.excess(self.edges))
+            integral = squared_excess(service, self.edges)
+            means = self._cell_means(service, integral, excess(service, self.edges))
             self._residuals[service] = means
         return self._residuals[service]
 

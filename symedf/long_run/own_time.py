@@ -3,6 +3,7 @@
 Without preemption it may find a station serving a *blocker*, a customer from outside the cut.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
@@ -12,13 +13,15 @@ import numpy as np
 from scipy.special import gammaincinv
 
 from symedf.long_run.cuts import Cut
-from symedf.long_run.hazards import Demand
-from symedf.long_run.lattice import Lattice, Service, add
+from symedf.long_run.demands import Demand, Service
+from symedf.long_run.lattice import Lattice, add
 from symedf.long_run.records import Floats
 
 _CONSTANT = Fraction(1, 10**10)  # a smaller scv counts as 0
 _NARROW = 0.02  # below this scv a service is never much shorter than its mean
 _KINDS = 8  # of service on one route; those with the shortest tails are merged past this
+_BLOCKED_STOPS = 24  # the same for the stops at which a blocker may be found
+_RARELY = 1e-12
 
 
 class Blocker(NamedTuple):
@@ -29,10 +32,12 @@ class Blocker(NamedTuple):
     service: Service
 
 
-def service_of(demand: Demand) -> Service:
-    """One customer's time at a station."""
-    scv = demand.service_scv if demand.service_scv > _CONSTANT else Fraction(0)
-    return Service(1 / demand.service_rate, scv)
+def services_of(demand: Demand) -> list[Service]:
+    """One customer's time at a server, on each of its visits to a station."""
+    return [
+        visit if visit.scv > _CONSTANT else Service(visit.mean, Fraction(0))
+        for visit in demand.visits
+    ]
 
 
 class OwnService:
@@ -85,17 +90,46 @@ def _merged(services: Sequence[Service]) -> list[Service]:
 
 
 def blockers_at(cut: Cut, j: int, demands: dict[int, Demand]) -> list[Blocker]:
-    """While the cut leaves station j idle, each other class holds it for its share of that time."""
-    idle = float(1 - cut.stations[j].load)
+    """While the cut leaves station j idle, each other visit holds it for its share of that time.
+
+    At a pool all the servers must be taken, and the wait is for the first of them to finish.
+    """
+    station = cut.stations[j]
+    scale = station.pooling / float(1 - station.load)
     blockers = []
     for k, demand in demands.items():
         outside = 1 - cut.shares.get(k, 0)
-        if outside:
-            blockers.append(Blocker(k, float(outside * demand.load) / idle, service_of(demand)))
+        for visit in services_of(demand) if outside else ():
+            service = visit.shared(demand.servers)
+            chance = scale * float(outside * demand.rate * service.mean)
+            if chance:
+                blockers.append(Blocker(k, chance, service))
     return blockers
 
 
-def by_service(blockers: Sequence[Blocker]) -> dict[Service, float]:
+class Blocking:
+    """The waits for blockers along a route: at most one at each of the ``stops``.
+
+    On a long route, the stops with the shortest tails are summed as one gamma time.
+    """
+
+    def __init__(self, stops: Sequence[Sequence[Blocker]]) -> None:
+        mixtures = [_by_service(blockers) for blockers in stops if blockers]
+        mixtures.sort(key=_reach, reverse=True)
+        self._mixtures = mixtures[:_BLOCKED_STOPS]
+        self._rest = _as_one(mixtures[_BLOCKED_STOPS:])
+
+    def added_to(self, tail: Floats, lattice: Lattice) -> Floats:
+        """The tail of a time, with these waits added."""
+        for chances in self._mixtures:
+            waits = [chance * lattice.residual(service) for service, chance in chances.items()]
+            tail = add(tail, np.sum(waits, axis=0))
+        if self._rest:
+            tail = add(tail, lattice.service(self._rest, 0.0))
+        return tail
+
+
+def _by_service(blockers: Sequence[Blocker]) -> dict[Service, float]:
     """The chance of a blocker with each kind of service."""
     chances: dict[Service, float] = defaultdict(float)
     for blocker in blockers:
@@ -103,10 +137,28 @@ def by_service(blockers: Sequence[Blocker]) -> dict[Service, float]:
     return chances
 
 
-def with_blockers(tail: Floats, lattice: Lattice, stops: Sequence[dict[Service, float]]) -> Floats:
-    """Add at most one blocker at each stop."""
-    for chances in stops:
-        if chances:
-            waits = [chance * lattice.residual(service) for service, chance in chances.items()]
-            tail = add(tail, np.sum(waits, axis=0))
-    return tail
+def _reach(chances: dict[Service, float]) -> float:
+    """About the longest wait that a stop causes with a chance of ``_RARELY``."""
+    reaches = [0.0]
+    for service, chance in chances.items():
+        if chance > _RARELY:
+            scales = math.log(chance / _RARELY)
+            reaches.append(float(service.mean) * (1 + float(service.scv) * scales))
+    return max(reaches)
+
+
+def _as_one(mixtures: Sequence[dict[Service, float]]) -> Service | None:
+    """A gamma time with the mean and variance of the sum of these waits."""
+    mean = variance = 0.0
+    for chances in mixtures:
+        first = second = 0.0  # a residual time's nth moment is E S^(n+1) / ((n + 1) E S)
+        for service, chance in chances.items():
+            m = float(service.mean)
+            s = float(service.scv)
+            first += chance * m * (1 + s) / 2
+            second += chance * m**2 * (1 + s) * (1 + 2 * s) / 3
+        mean += first
+        variance += second - first**2
+    if not mean**2 > _RARELY * variance:  # there is all but never such a wait
+        return None
+    return Service(Fraction(mean), Fraction(variance / mean**2))

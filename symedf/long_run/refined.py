@@ -4,27 +4,32 @@ In each cut that holds it, a customer's time in the network is its wait in that 
 own time. The cut in which it is likeliest to stay too long *binds*, and gives the answer.
 """
 
+from __future__ import annotations
+
 import math
 from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from symedf.exact import TINY
 from symedf.long_run import sojourn
+from symedf.long_run.backlog import Backlogs
 from symedf.long_run.bins import Bin, deadline_bins
 from symedf.long_run.cuts import Cut, Cuts, Shares
-from symedf.long_run.hazards import demands_of
-from symedf.long_run.own_time import Blocker, OwnService, blockers_at, service_of
+from symedf.long_run.demands import demands_of
+from symedf.long_run.lattice import excess
+from symedf.long_run.own_time import Blocker, OwnService, blockers_at, services_of
 from symedf.long_run.ranking import Ranking
 from symedf.long_run.records import Cause, Curve, Estimate, Floats, total_error
 from symedf.long_run.sampling import EXCEEDANCES, PLAIN_PATHS
 from symedf.long_run.sojourn import Parts, PieceCuts, Question, Sojourn
 from symedf.long_run.solution import as_chance
 from symedf.model.network import Network
-from symedf.model.structure import connected_pieces
+from symedf.model.structure import connected_pieces, has_pools, stops_of
 from symedf.model.weights import deadlines_of
 
 _AT_ONCE = 1e-9  # of a mean service time: the time that stands for none
@@ -44,17 +49,20 @@ class LateBin(NamedTuple):
 class Refined:
     """A ``Solution``."""
 
-    def __init__(self, network: Network, preemptive: bool, method: str, seed: int) -> None:
+    def __init__(self, network: Network, preemptive: bool, solver: Backlogs) -> None:
+        self._network = network
+        self._solver = solver
         self.preemptive = preemptive
         self._routes = network.routes
         self._deadlines = deadlines_of(network)
         self._demands = demands_of(network)
-        self._maker = Cuts(network, self._demands, method, seed)
+        self._maker = Cuts(network, self._demands, preemptive, solver)
         self._sojourns: dict[int, Sojourn] = {}
         self._pieces: dict[int, PieceCuts] = {}  # by station
         self._late: dict[tuple[int, Fraction], list[LateBin]] = {}
         self._octaves: dict[tuple[int, int, bool], Curve] = {}
 
+        stops = stops_of(network)
         for piece in connected_pieces(network):
             services = {k: self._own_service(k) for k in piece.classes}
             tops = [
@@ -66,10 +74,15 @@ class Refined:
             ranked = PieceCuts(cuts, self._maker, Ranking(network, piece, cuts))
             self._pieces |= dict.fromkeys(piece.stations, ranked)
             for k, service in services.items():
-                self._sojourns[k] = Sojourn(k, self._routes[k], service, self._demands, ranked)
+                self._sojourns[k] = Sojourn(k, stops[k], service, self._demands, ranked)
 
     def _own_service(self, k: int) -> OwnService:
-        return OwnService([service_of(self._demands[j][k]) for j in self._routes[k]])
+        return OwnService([s for j in self._routes[k] for s in services_of(self._demands[j][k])])
+
+    @cached_property
+    def _never_interrupted(self) -> Refined:
+        """The model without preemption. Only at a pool does that change a cut's chain."""
+        return Refined(self._network, False, self._solver) if has_pools(self._network) else self
 
     # Lateness
 
@@ -93,13 +106,22 @@ class Refined:
             self._late[k, time] = self._solve_bins(k, time, self.preemptive)
         return self._late[k, time]
 
+    def by_own_service(self, k: int) -> float:
+        """The fraction of a class that is late even if it never waits."""
+        total = 0.0
+        for customers, _, cut in self.late_bins(k):
+            question = self._question(k, customers.deadline, Fraction(0), True)
+            alone = self._sojourns[k].parts(question, cut).alone if question else 1.0
+            total += float(customers.probability) * alone
+        return total
+
     def without_preemption(self, k: int) -> float:
         """The late fraction of a class if no service were ever interrupted."""
         if not self.preemptive:
             return self.beyond(k, Fraction(0)).value
         late = self.late_bins(k)
         known = [part.late.value / float(part.customers.probability) for part in late]
-        blocked = self._solve_bins(k, Fraction(0), False, known)
+        blocked = self._never_interrupted._solve_bins(k, Fraction(0), False, known)
         return sum(max(a.late.value, b.late.value) for a, b in zip(late, blocked))
 
     def _solve_bins(
@@ -189,7 +211,7 @@ class Refined:
     def _likeliest_blocker(self, k: int, cut: Cut, slack: Floats) -> int | None:
         def merit(blocker: Blocker) -> tuple[float, float]:
             """Its chance of using up the slack, or else the mean wait that it causes."""
-            alone = float(blocker.service.excess(slack)[0])
+            alone = float(excess(blocker.service, slack)[0])
             residual = float(blocker.service.mean * (1 + blocker.service.scv))
             return blocker.chance * alone, blocker.chance * residual
 

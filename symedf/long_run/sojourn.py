@@ -4,15 +4,16 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import partial
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
 from symedf.exact import TINY
 from symedf.long_run.cuts import Cut, Cuts
-from symedf.long_run.hazards import Demand
-from symedf.long_run.lattice import NO_CHANCE, Lattice, Service, add, refine, weights_of_tail
-from symedf.long_run.own_time import OwnService, blockers_at, by_service, with_blockers
+from symedf.long_run.demands import Demand
+from symedf.long_run.lattice import NO_CHANCE, Lattice, add, refine, weights_of_tail
+from symedf.long_run.own_time import Blocking, OwnService, blockers_at
 from symedf.long_run.ranking import Ranking
 from symedf.long_run.records import Curve, Floats, Focus, Route
 
@@ -85,17 +86,20 @@ class Sojourn:
     def __init__(
         self,
         k: int,
-        route: Route,
+        stops: Route,
         service: OwnService,
         demands: Sequence[dict[int, Demand]],
         piece: PieceCuts,
     ) -> None:
         self.service = service
         self._k = k
-        self._route = route
+        self._route = tuple(dict.fromkeys(stops))
+        self._arrivals = [
+            j for j, _ in groupby(stops)
+        ]  # served twice in a row, it keeps its server
         self._demands = demands
         self._piece = piece
-        self._blocking: dict[Fraction, list[dict[Service, float]]] = {}
+        self._blocking: dict[Fraction, Blocking] = {}
 
     def cuts_holding(self, deadline: Fraction) -> range:
         """The places of the cuts that a customer with this deadline is in."""
@@ -194,9 +198,9 @@ class Sojourn:
         if question.preemptive:
             return own
         if cut.top not in self._blocking:
-            stops = [blockers_at(cut, j, self._demands[j]) for j in self._route]
-            self._blocking[cut.top] = [by_service(blockers) for blockers in stops]
-        return with_blockers(own, lattice, self._blocking[cut.top])
+            at = {j: blockers_at(cut, j, self._demands[j]) for j in self._route}
+            self._blocking[cut.top] = Blocking([at[j] for j in self._arrivals])
+        return self._blocking[cut.top].added_to(own, lattice)
 
     def _focus(self, n: int, question: Question, lattices: _Lattices) -> Focus | None:
         """The stations of the route at which a sample need look for the wait."""

@@ -41,9 +41,10 @@ def weight_name(basis: str, customer_class: int, station: int, part: int | None 
     return load_name(customer_class, station, part)
 
 
-def service_rate_name(customer_class: int, station: int) -> str:
-    """``mu_k_j``, a class's service rate at a station."""
-    return f"mu_{customer_class + 1}_{station + 1}"
+def service_rate_name(customer_class: int, station: int, visit: int = 1) -> str:
+    """``mu_k_j``, a class's service rate at a station, or ``mu_k_j_n`` on its nth ``visit``."""
+    name = f"mu_{customer_class + 1}_{station + 1}"
+    return name if visit == 1 else f"{name}_{visit}"
 
 
 def station_rate_name(station: int) -> str:

@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterator, Sequence
 
 from symedf.exact import TINY
-from symedf.long_run.hazards import Hazards, demands_of
+from symedf.long_run.demands import demands_of
+from symedf.long_run.hazards import Hazards
 from symedf.long_run.records import Estimate
 from symedf.model.network import Network
 from symedf.model.weights import intensities
@@ -37,8 +38,8 @@ def few(names: Sequence[str], most: int = 4) -> str:
 def _in_regular_series(network: Network) -> list[int]:
     is_regular = []
     for demands in demands_of(network):
-        load = sum(demand.load for demand in demands.values())
-        scv = sum(demand.load * demand.service_scv for demand in demands.values()) / load
+        visits = [(d.rate * x.mean, x.scv) for d in demands.values() for x in d.visits]
+        scv = sum(load * scv for load, scv in visits) / sum(load for load, _ in visits)
         is_regular.append(scv < REGULAR_SERVICE)
     return [k for k, route in enumerate(network.routes) if sum(is_regular[j] for j in route) > 1]
 
@@ -52,7 +53,7 @@ def _without_randomness(network: Network, hazards: Hazards) -> Iterator[str]:
     fixed = [
         station
         for station, decay in zip(network.stations, hazards.decays)
-        if decay == math.inf and len(network.classes_at(station)) > 1
+        if decay == math.inf and sum(c.route.count(station) for c in network.classes) > 1
     ]
     if fixed:
         yield (

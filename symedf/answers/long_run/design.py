@@ -1,25 +1,30 @@
-"""The factor on a network's deadlines, rates or speeds that just meets late-fraction targets."""
+"""The deadlines, rates, speeds or numbers of servers that just meet late-fraction targets."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from symedf.answers.long_run.prediction import Prediction, notes_on, predict_with, shown_late
 from symedf.answers.long_run.search import Search, Trial
 from symedf.answers.long_run.settings import Settings
+from symedf.answers.long_run.staffing import Staffing
 from symedf.errors import InputError, choose, in_file
 from symedf.exact import TINY, read_number, rounded, show
 from symedf.files.loader import NetworkLike, as_network
-from symedf.long_run.hazards import demands_of, hazards_of
+from symedf.long_run.demands import demands_of
+from symedf.long_run.hazards import hazards_of
+from symedf.long_run.refined import Refined
 from symedf.model.fields import is_list
 from symedf.model.labels import in_order
 from symedf.model.names import ByName, Name, position
 from symedf.model.network import Network
 from symedf.model.scaling import QUANTITIES, Scaling
 from symedf.model.weights import deadlines_of, intensities
+from symedf.printing.estimates import two_digits
 from symedf.printing.notebook import html_table
 
 
@@ -27,10 +32,11 @@ from symedf.printing.notebook import html_table
 class Design:
     """The ``factor`` that just meets the ``targets``, the scaled ``network``, and its prediction.
 
-    ``binding`` is the class nearest to its target. ``warnings`` include the prediction's.
+    A design of servers has no factor: the counts are ``network.servers``. ``binding`` is the class
+    nearest to its target. ``warnings`` include the prediction's.
     """
 
-    factor: Fraction
+    factor: Fraction | None
     network: Network
     prediction: Prediction
     targets: ByName[float | None]
@@ -39,12 +45,28 @@ class Design:
     _scaling: Scaling
 
     def __str__(self) -> str:
+        if self.factor is None:
+            return (
+                f"Use {self._servers()}. Class {self.binding} is then nearest to its target of "
+                f"{self.targets[self.binding]:g}."
+            )
         return (
             f"Multiply {self._scaling} by {show(self.factor)}. "
             f"Class {self.binding} then just meets its target of {self.targets[self.binding]:g}."
         )
 
+    def _servers(self) -> str:
+        counts = self.network.servers
+        station = self._scaling.station or self.network.stations[0]
+        if self._scaling.station is not None or len(counts) == 1:
+            noun = "server" if counts[station] == 1 else "servers"
+            return f"{counts[station]:,} {noun} at station {station}"
+        each = ", ".join(f"{count:,} at station {name}" for name, count in counts.items())
+        return f"{sum(counts.values()):,} servers in all: {each}"
+
     def __repr__(self) -> str:
+        if self.factor is None:
+            return f"<Design: {self._servers()}>"
         return f"<Design: {self._scaling} times {show(self.factor)}>"
 
     def _repr_html_(self) -> str:
@@ -71,12 +93,15 @@ def design(
     ``target`` is a late fraction for every class, or a mapping for some. One factor multiplies all
     the numbers that ``vary`` names, or only those of ``customer_class``; ``station`` narrows the
     speeds. ``network``, ``model``, ``preemptive``, ``method`` and ``seed`` are as for ``predict``.
-    ``progress`` is told how many factors have been tried.
+    ``progress`` is told how many networks have been tried.
+
+    ``vary="servers"`` gives the fewest servers at ``station``, or else the fewest in all that a
+    greedy search finds. The network may be overloaded to begin with.
 
     >>> design("job-shop", 0.01, "deadlines")
     <Design: every deadline times 1.5>
 
-    Raises ``InputError`` if no factor serves, and names the class that stands in the way.
+    Raises ``InputError`` if nothing serves, and names the class that stands in the way.
     """
     network = as_network(network)
     names = network.class_names
@@ -86,15 +111,21 @@ def design(
         targets = ByName(names, _read_targets(network, target))
         wanted = {k: p for k, p in enumerate(targets.values()) if p}
         _check_numbers(scaling, wanted)
-        search = Search(scaling, wanted, _Trials(settings, list(wanted), progress))
-        factor = search.solve(_is_monotone(scaling, settings))
-        result = predict_with(scaling.apply(factor), settings)
+        trials = _Trials(settings, list(wanted), progress)
+        if vary == "servers":
+            factor = None
+            staffing = Staffing(network, scaling.station, wanted, trials)
+            changed = staffing.solve(partial(_own_service_in_the_way, settings, wanted))
+        else:
+            factor = Search(scaling, wanted, trials).solve(_is_monotone(scaling, settings))
+            changed = scaling.apply(factor)
+        result = predict_with(changed, settings)
 
     binding = max(wanted, key=lambda k: result.late[names[k]] / wanted[k])
     warnings = list(result.warnings)
     if result.network.deadline_order != network.deadline_order:
         warnings.append("the new deadlines break deadline_order, so the new network has none")
-    if result.late[names[binding]] < 0.99 * wanted[binding]:
+    if factor is not None and result.late[names[binding]] < 0.99 * wanted[binding]:
         warnings.append(
             "the prediction jumps at this factor, so the target is met with room to spare"
         )
@@ -126,6 +157,22 @@ class _Trials:
         return Trial(values, is_smooth=is_exact and self._settings.model == "heavy-traffic")
 
 
+def _own_service_in_the_way(
+    settings: Settings, targets: Mapping[int, float], network: Network
+) -> str | None:
+    """Name a class that would miss its target even if it never waited."""
+    solution = settings.solve(network, hazards_of(network))
+    if isinstance(solution, Refined):
+        for k, target in targets.items():
+            late = solution.by_own_service(k)
+            if late > target:
+                return (
+                    f"class {network.class_names[k]} stands in the way: its own service is too "
+                    f"long, and alone makes {two_digits(late)} of it late against {target:g}"
+                )
+    return None
+
+
 def _is_monotone(scaling: Scaling, settings: Settings) -> bool:
     """Whether a more generous factor helps every class, so that the search may bisect."""
     if scaling.quantity == "speed":
@@ -140,15 +187,19 @@ def _is_monotone(scaling: Scaling, settings: Settings) -> bool:
 def _read_scaling(
     network: Network, vary: str, customer_class: Name | None, station: Name | None
 ) -> Scaling:
-    choose(vary, QUANTITIES, "vary")
+    choose(vary, (*QUANTITIES, "servers"), "vary")
+    if vary == "servers" and customer_class is not None:
+        raise InputError("servers belong to a station, not to a class", "class")
     class_name = None
     if customer_class is not None:
         class_name = network.class_names[position(customer_class, network.class_names, "class")]
     station_name = None
     if station is not None:
         station_name = network.stations[position(station, network.stations, "station")]
-        if vary != "speed":
-            raise InputError(f"a station has a speed, but no {vary} of its own", "station")
+        if vary not in ("speed", "servers"):
+            raise InputError(
+                f"a station has a speed and servers, but no {vary} of its own", "station"
+            )
     return Scaling(network, vary, class_name, station_name)
 
 
@@ -178,4 +229,5 @@ def _check_numbers(scaling: Scaling, targets: Mapping[int, float]) -> None:
         if float(lost) >= target:
             name = network.class_names[k]
             cause = f"class {name} stands in the way: {rounded(lost)} of it enters late"
-            raise InputError(f"no factor on {scaling} meets the targets; {cause}")
+            what = f"factor on {scaling}" if scaling.quantity in QUANTITIES else "number of servers"
+            raise InputError(f"no {what} meets the targets; {cause}")

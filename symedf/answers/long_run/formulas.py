@@ -16,8 +16,9 @@ from sympy import Add, Expr, Rational, Rel, Symbol
 from symedf.errors import InputError, in_file
 from symedf.long_run.closed_form import TIE, FlowHazards, TieFound, blocked_formula
 from symedf.long_run.cuts import Shares
+from symedf.long_run.demands import demands_of
 from symedf.long_run.hazard_formulas import hazard_equations, hazard_symbol
-from symedf.long_run.hazards import demands_of, rational_hazards, station_tail
+from symedf.long_run.hazards import rational_hazards, station_tail
 from symedf.long_run.refined import Refined
 from symedf.model import symbols
 from symedf.model.flows import flows_of

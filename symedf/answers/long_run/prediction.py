@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from symedf.answers.long_run.caveats import caveats, far_later
 from symedf.answers.long_run.reasons import cause_words
@@ -17,6 +17,7 @@ from symedf.answers.long_run.settings import Settings
 from symedf.errors import InputError, in_file
 from symedf.exact import TINY, read_number, rounded
 from symedf.files.loader import NetworkLike, as_network
+from symedf.long_run.backlog import Backlogs
 from symedf.long_run.hazards import hazards_of
 from symedf.long_run.refined import Refined
 from symedf.long_run.solution import Solution
@@ -152,11 +153,6 @@ class Prediction:
 
         return tails_figure(self, classes, width, f"Dots mark deadlines. {DISCLAIMER}", {})
 
-    def _figure(self, *arguments: Any) -> Figure:
-        from symedf.answers.long_run.tails import tails_figure
-
-        return tails_figure(self, *arguments)
-
     def _time(self, time: object) -> Fraction:
         return Clock(self.network.time_unit).time(time, "time")
 
@@ -247,7 +243,7 @@ def predict_with(
     if isinstance(solution, Refined):
         refined = solution
     else:  # only to warn
-        refined = Refined(network, settings.preemptive, "auto", settings.seed)
+        refined = Refined(network, settings.preemptive, Backlogs("auto", settings.seed))
     report = progress or (lambda done, steps: None)
     steps = len(network.stations) + len(names)
 

@@ -10,7 +10,7 @@ from symedf.errors import InputError, quote
 from symedf.exact import TINY, rounded
 from symedf.model.network import Network
 from symedf.model.scaling import Scaling
-from symedf.model.weights import intensities, weights_of
+from symedf.model.weights import intensities
 from symedf.printing.estimates import two_digits
 
 _SLACK = 0.008  # how far below its target the binding class may end, as a logarithm
@@ -152,10 +152,11 @@ def in_the_way(network: Network, late: Mapping[int, float], targets: Mapping[int
 def _overload(scaling: Scaling) -> _Overload:
     network = scaling.network
     scaled = dict.fromkeys(network.stations, Fraction(0))
-    for c, loads in zip(network.classes, weights_of(network, "workload")):
-        for station, load in zip(c.route, loads):
+    for c in network.classes:
+        assert c.rate and c.service_rate
+        for station, service_rate in zip(c.route, c.service_rate):
             if scaling.covers(c, station):
-                scaled[station] += load
+                scaled[station] += c.rate / (service_rate * network.servers[station])
     overloads = []
     for station, load in zip(network.stations, intensities(network)):
         fixed = load - scaled[station]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from symedf.errors import InputError, choose
 from symedf.exact import describe, read_whole
-from symedf.long_run.backlog import METHODS
+from symedf.long_run.backlog import METHODS, Backlogs
 from symedf.long_run.hazards import Hazards
 from symedf.long_run.heavy_traffic import HeavyTraffic
 from symedf.long_run.refined import Refined
@@ -38,5 +38,5 @@ class Settings(NamedTuple):
     def solve(self, network: Network, hazards: Hazards) -> Refined | HeavyTraffic:
         """The model of a network."""
         if self.model == "refined":
-            return Refined(network, self.preemptive, self.method, self.seed)
+            return Refined(network, self.preemptive, Backlogs(self.method, self.seed))
         return HeavyTraffic(network, hazards, self.method, self.seed)
