@@ -13,6 +13,7 @@ from symedf.exact import rounding_scale, show
 from symedf.model.deadlines import Deadline
 from symedf.model.flows import is_piecewise_linear
 from symedf.model.network import Network
+from symedf.model.structure import servers_of, stops_of
 from symedf.model.symbols import deadline_name, state_name, weight_name
 from symedf.model.units import SECONDS
 from symedf.model.weights import BASES, has_weights, intensities, weights_of
@@ -144,6 +145,11 @@ class Parameters:
         return int(SECONDS[self.network.time_unit] * 10**9)
 
     @property
+    def rate_labels(self) -> list[list[str]]:
+        """For each class, what its workload rates are labelled: its stations, each named once."""
+        return [[self.network.stations[j] for j in route] for route in self.network.routes]
+
+    @property
     def deadline_labels(self) -> list[list[str]]:
         """For each class, what its deadlines are labelled: the values that the network gives."""
         return [["deadline" if y is None else show(y) for y in times] for times in self.times]
@@ -165,13 +171,23 @@ class Parameters:
 
     @cached_property
     def load_terms(self) -> list[LoadTerm]:
-        """If normalizing, what each visit adds to its station's traffic intensity."""
+        """If normalizing, what each class adds to the traffic intensity of each of its stations.
+
+        Every visit counts, and a pool's servers share them. A workload's rate is that of a first
+        visit, so the class's later visits to the station keep their proportion to it.
+        """
         if not self.normalize:
             return []
+        servers = servers_of(self.network)
         terms = []
-        for k, customer in enumerate(self.network.classes):
-            for j, service_rate in zip(self.network.routes[k], customer.service_rate or ()):
-                time = 1 / service_rate if self.basis == "queue" else Fraction(1)
+        for k, stops in enumerate(stops_of(self.network)):
+            service_times: dict[int, list[Fraction]] = {}
+            for j, service_rate in zip(stops, self.network.classes[k].service_rate or ()):
+                service_times.setdefault(j, []).append(1 / service_rate)
+            for j, times in service_times.items():
+                time = sum(times, Fraction(0)) / servers[j]
+                if self.basis == "workload":
+                    time /= times[0]
                 terms.append(LoadTerm(j, self._rate_place(k, j), time))
         return terms
 
