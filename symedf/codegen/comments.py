@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from symedf.codegen.parameters import Parameters
 from symedf.exact import show
+from symedf.model.structure import has_pools, has_repeats
 from symedf.printing.escaping import comment_text
 
 _WIDTH = 76
@@ -53,8 +54,16 @@ def _paragraphs(numbers: Parameters) -> Iterator[str]:
         yield "The rates are each class's arrival rate:"
         rates = [f"{c.name}, on the route {' -> '.join(c.route)}" for c in network.classes]
     else:
-        yield "The rates are each class's traffic intensity at each stop:"
-        rates = [f"{c.name} at {station}" for c in network.classes for station in c.route]
+        if has_pools(network) or has_repeats(network):
+            yield (
+                "The rates are each class's arrival rate times the mean service time of its "
+                "first visit to each station, whatever the number of servers:"
+            )
+        else:
+            yield "The rates are each class's traffic intensity at each stop:"
+        rates = []
+        for name, stations in zip(network.class_names, numbers.rate_labels):
+            rates += [f"{name} at {station}" for station in stations]
     yield from (f"  rates[{n}]  {text}" for n, text in enumerate(rates))
     yield "The deadlines are:"
     for flow in numbers.flows:
