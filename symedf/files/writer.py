@@ -48,10 +48,15 @@ def _sheet_rows(data: dict[str, Any]) -> Iterator[list[str]]:
     keys = [key for key in CLASS_KEYS[1:] if any(key in table for table in classes.values())]
     states_unit = unit and "deadline" not in keys  # else the deadline's heading says it
     headings = ["name", "route", *(_heading(key, unit) for key in keys)]
+    servers = data.get("servers")
+    if servers:
+        headings.append("servers")
     yield [*headings, "time_unit"] if states_unit else headings
     for name, table in classes.items():
         row = [escaped(name), _route(name, table["route"])]
         row += [_cell(table.get(key, "")) for key in keys]
+        if servers:
+            row.append("; ".join(str(servers.get(station, 1)) for station in table["route"]))
         yield [*row, str(unit)] if states_unit else row
 
 
@@ -85,13 +90,22 @@ def _cell(value: Any) -> str:
 
 
 def _toml_lines(data: dict[str, Any]) -> Iterator[str]:
-    yield from (f"{key} = {_text(value)}" for key, value in data.items() if key != "classes")
+    for key, value in data.items():
+        if key == "servers":
+            counts = ", ".join(f"{_key(station)} = {count}" for station, count in value.items())
+            yield f"servers = {{ {counts} }}"
+        elif key != "classes":
+            yield f"{key} = {_text(value)}"
     for name, keys in data["classes"].items():
-        yield f"\n[classes.{name if _BARE_KEY.fullmatch(name) else _text(name)}]"
+        yield f"\n[classes.{_key(name)}]"
         for key, value in keys.items():
             if key != "route" and isinstance(value, list) and len(set(value)) == 1:
                 value = value[0]  # the same at every stop
             yield f"{key} = {_text(value) if key == 'route' else _numbers(value)}"
+
+
+def _key(name: str) -> str:
+    return name if _BARE_KEY.fullmatch(name) else _text(name)
 
 
 def _text(value: object) -> str:

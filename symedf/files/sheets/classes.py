@@ -10,6 +10,7 @@ from symedf.files.sheets.columns import PER_STOP_KEYS
 from symedf.files.sheets.numerals import Numerals
 from symedf.files.sheets.routes import Route, check_routes, read_route
 from symedf.files.sheets.rows import Record
+from symedf.files.sheets.servers import read_servers_column
 from symedf.files.sheets.stops import clues
 from symedf.files.sheets.values import content, read_numbers
 from symedf.model.names import read_name
@@ -42,6 +43,9 @@ def read_records(
                 if data.setdefault("time_unit", unit) != unit:
                     raise InputError("every row must give the same one", field)
         data["classes"][route.name] = table
+    servers = read_servers_column(records, routes, numerals, source)
+    if servers:
+        data["servers"] = servers
     return data
 
 
@@ -85,6 +89,8 @@ def _numerals(records: Sequence[Record], routes: list[Route], delimiter: str | N
                 numerals.learn(clues(text, len(route.stations)))
             elif column.holds_numbers:
                 numerals.learn([text])
+            elif column.server_word:
+                unused += clues(text, len(route.stations))
             elif column.key is None:
                 unused.append(text)
     numerals.learn_from_unused("\n".join(unused))

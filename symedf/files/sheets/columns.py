@@ -15,6 +15,7 @@ from symedf.model.units import RATE_KEYS, TIME_KEYS
 TEXT_KEYS = ("name", "route", "time_unit")  # every other column holds numbers
 PER_STOP_KEYS = ("service_rate", "service_time", "service_scv")
 CLOCK_FACES = ("h:mm:ss", "hh:mm:ss", "h:mm", "hh:mm", "m:ss", "mm:ss")
+SERVER_WORDS = ("server", "machine", "agent", "worker", "core")
 
 _SYNONYMS = {
     "name": "class flow stream task class_name flow_name",
@@ -29,6 +30,11 @@ _SYNONYMS = {
     "service_scv": "service_cv service_cv2 service_cv² service_cv^2 service_time_cv",
 }
 _ROOTS = ("arrivalcv", "interarrivalcv", "servicecv", "servicetimecv")  # to be squared
+_ANY_SERVER = "|".join(SERVER_WORDS)
+_SERVERS = re.compile(  # without spaces; a column called Core or Machine only says which one
+    rf"(?:numberof|num|no\.?(?:of)?|n|#(?:of)?|parallel|cpu)?({_ANY_SERVER})(?:s|count)"
+    r"(?:(?:per|at|ateach|/)(?:station|stop))?(?:\((?:[#1cmn]?|count|number|per(?:station|stop))\))?"
+)
 _BRACKETED = re.compile(r"(.*?)\s*[(\[](.*)[)\]]")
 
 
@@ -46,7 +52,8 @@ _KEYS = {
 class Column(NamedTuple):
     """``unit`` is the text of the column's unit. An ignored column has no ``key``.
 
-    ``is_root`` says that the cells hold the square root of what the key means.
+    ``is_root`` says that the cells hold the square root of what the key means. A column
+    with a ``server_word`` has no key either, for only its cells can tell whether it counts servers.
     """
 
     heading: str
@@ -54,6 +61,17 @@ class Column(NamedTuple):
     unit: str | None = None
     is_synonym: bool = False
     is_root: bool = False
+    server_word: str | None = None
+
+    @property
+    def is_called_servers(self) -> bool:
+        """Whether the heading says servers, and not one of the words that may mean them."""
+        return self.server_word == "server"
+
+    @property
+    def goes_by_stop(self) -> bool:
+        """Whether a cell may hold a value for each stop."""
+        return self.key in PER_STOP_KEYS or self.server_word is not None
 
     @property
     def takes_unit(self) -> bool:
@@ -89,7 +107,8 @@ def column_of(cell: Any) -> Column:
         if unit and key in TIME_KEYS:
             unit = unit.removeprefix("/")  # as in period/ms
         return Column(heading, key, unit, word != _squeezed(key), word in _ROOTS)
-    return Column(heading, None)
+    servers = _SERVERS.fullmatch(_squeezed(bare))
+    return Column(heading, None, server_word=servers[1] if servers else None)
 
 
 def header_score(row: Sequence[Any]) -> int:
@@ -129,7 +148,7 @@ def read_columns(header: Row, above: Row | None, source: str | None) -> list[Col
         if headings := [column.heading for column in columns if column.heading]:
             cause += f"; found {quote_some(headings)}"
         raise InputError(cause, row.rstrip(", ") or "classes")
-    ignored = [column.heading for column in columns if column.key is None and column.heading]
+    ignored = [c.heading for c in columns if c.heading and not (c.key or c.server_word)]
     if ignored:
         noun = "columns" if len(ignored) > 1 else "column"
         remark(f"ignored {noun} {quote_some(ignored, 8)}", source)
@@ -137,6 +156,8 @@ def read_columns(header: Row, above: Row | None, source: str | None) -> list[Col
 
 
 def _check(column: Column, columns: list[Column], field: str) -> None:
+    if column.server_word:
+        return
     if column.key is None:
         meant = _resembled_key(column.heading)
         if meant is None or any(other.key == meant for other in columns):

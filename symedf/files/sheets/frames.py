@@ -1,6 +1,6 @@
 """Read a data frame, or a list of records, as a sheet."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from symedf.errors import InputError
 from symedf.files.sheets.cells import Row
@@ -11,20 +11,28 @@ from symedf.model.fields import is_pandas, is_table
 from symedf.model.units import read_unit
 
 
-def classes_in_rows(value: Any, time_unit: object, source: str | None) -> tuple[Any, object]:
-    """The classes by name, and the unit of time. What is not a sheet comes back as it is.
+class Content(NamedTuple):
+    """The classes by name, the unit of time, and the servers that a column gives."""
+
+    classes: Any
+    time_unit: object
+    servers: dict[str, int] | None = None
+
+
+def classes_in_rows(value: Any, time_unit: object, source: str | None) -> Content:
+    """What some rows hold. What is not a sheet comes back as it is.
 
     ``value`` is a frame, or records that name their classes. ``time_unit`` is the one stated
     beside it, if any, and notes name ``source``. Raises ``InputError`` as a sheet does.
     """
     sheet = _as_sheet(value)
     if sheet is None:
-        return value, time_unit
+        return Content(value, time_unit)
     data = read_records(class_records(sheet, source), None, source)
     own = data.get("time_unit")
     if own and time_unit and read_unit(time_unit, "time_unit") != own:
         raise InputError(f"the rows say {own}; convert with replace()", "time_unit")
-    return data["classes"], time_unit or own
+    return Content(data["classes"], time_unit or own, data.get("servers"))
 
 
 def _as_sheet(value: Any) -> Sheet | None:

@@ -9,7 +9,7 @@ from symedf.errors import InputError, quote, quote_some, remark
 from symedf.files.sheets import dialect
 from symedf.files.sheets.cells import Row, is_numeric, text_of
 from symedf.files.sheets.classes import read_records
-from symedf.files.sheets.columns import PER_STOP_KEYS, header_score, names_route
+from symedf.files.sheets.columns import header_score, names_route
 from symedf.files.sheets.rows import Record, Sheet, class_records, too_many_rows
 
 
@@ -87,7 +87,7 @@ def _refuse_split_cell(record: Record, line: str, delimiter: str) -> None:
         cell = unquoted[place]
         following = unquoted[place + 1]
         has_gap = not is_padded and re.fullmatch(r" \S(.*\S)?", following)
-        if column.key in PER_STOP_KEYS:
+        if column.goes_by_stop:
             are_numbers = is_numeric(cell) and is_numeric(following)
             is_split = has_stops and are_numbers and (has_gap or is_long)
         else:

@@ -191,7 +191,9 @@ def _spread_across(merge: Merge, numbers: list[int], grid: Grid, header: Header)
     value = grid[merge.rows[0]][first]
     if header.row + 1 in merge.rows:
         below = [cells for number, cells in grid.items() if number > merge.rows[-1]]
-        if column_of(value).key and any(is_filled(cells[n]) for cells in below for n in places):
+        column = column_of(value)
+        is_read = column.key or column.is_called_servers
+        if is_read and any(is_filled(cells[n]) for cells in below for n in places):
             cause = "it is merged over several columns of values; put them in one cell"
             raise InputError(cause, f"row {header.row + 1}, column {quote(text_of(value))}")
         return
@@ -212,6 +214,7 @@ def _remark_on_hidden(records: list[Record], details: Details, source: str | Non
         more = f" and {len(rows) - 8:,} more" if len(rows) > 8 else ""
         remark(f"hidden rows are read too: {shown}{more}; delete any that should not count", source)
     columns = enumerate(records[0].columns, 1)
-    headings = [c.heading for number, c in columns if c.key and number in details.hidden_columns]
+    hidden = [column for number, column in columns if number in details.hidden_columns]
+    headings = [column.heading for column in hidden if column.key or column.server_word]
     if headings:
         remark(f"hidden columns are read too: {quote_some(headings)}", source)
