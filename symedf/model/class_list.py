@@ -47,10 +47,11 @@ def read_classes(value: Any, time_unit: object, source: str | None = None) -> Cl
     """
     if is_list(value) and labelled_items(value) is None:
         value = read_list(value, "classes")  # it may be an iterator
+    servers = None
     if _may_be_rows(value):
         from symedf.files.sheets.frames import classes_in_rows
 
-        value, time_unit = classes_in_rows(value, time_unit, source)
+        value, time_unit, servers = classes_in_rows(value, time_unit, source)
     tables = _tables_by_name(value)
     clock = Clock.of(tables.values(), time_unit)
     classes = []
@@ -67,7 +68,7 @@ def read_classes(value: Any, time_unit: object, source: str | None = None) -> Cl
     for c in idle:
         remark(f"class {quote(c.name)} has rate 0, so it is left out", source)
     _remark_on_twins(classes, source)
-    return ClassList(tuple(c for c in classes if c.rate != 0), idle, clock.unit)
+    return ClassList(tuple(c for c in classes if c.rate != 0), idle, clock.unit, servers)
 
 
 def _may_be_rows(value: Any) -> bool:
