@@ -16,8 +16,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from symedf.errors import LimitError
-from symedf.long_run.demands import Demand as Demand
-from symedf.long_run.demands import demands_of as demands_of
+from symedf.long_run.demands import Demand, demands_of
 from symedf.model.network import Network
 
 _SERIES = 1e-3  # below it, a difference from 1 is summed as a series

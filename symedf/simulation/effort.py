@@ -29,5 +29,5 @@ def default_budget(network: Network) -> int:
 
     In a larger network an event costs more, since there are more terms and more to clone.
     """
-    visits = sum(map(len, network.routes))
+    visits = sum(len(c.route) for c in network.classes)
     return int(_EVENTS / max(1, visits / _SMALL) ** 0.25)

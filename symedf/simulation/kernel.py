@@ -2,7 +2,8 @@
 
 Ties: of equal absolute deadlines, the customer who entered the network first is served first, but
 an equal deadline never preempts. Of simultaneous events, completions come first, in station order,
-then arrivals, in class order. A service that ends at this very instant is not preempted.
+then arrivals, in class order. A service that ends at this very instant is not preempted. A customer
+whose next stop is the same station is back in its queue before the server chooses who is next.
 
 Times are whole numbers of ticks, held in doubles. The clock restarts from zero before a sum could
 round, so ties and lateness are decided exactly.
@@ -145,16 +146,44 @@ def _join(plan: Plan, state: State, who: int) -> bool:
 
 
 @subroutine
-def _preempt_overdue(plan: Plan, state: State, j: int) -> None:
-    """In a pool, someone may have waited only because the weakest server was about to finish."""
+def _settle(plan: Plan, state: State) -> bool:
+    """Make the preemptions that are due at the unsettled station. Stop if its queue is full.
+
+    In a pool, someone may have waited only because the weakest server was about to finish.
+    """
+    j = state.path[0].unsettled
     station = state.stations[j]
-    while station.lines:
+    while station.lines < state.queues.shape[1]:
         server = queues.weakest_server(state.rankings, station)
-        if not _can_preempt(plan, state, server, state.queues[j, 0].deadline):
-            break
+        if not station.lines or not _can_preempt(plan, state, server, state.queues[j, 0].deadline):
+            state.path[0].unsettled = NOBODY
+            return True
         who = queues.dequeue(state, j)
         queues.enqueue(state, j, _interrupt(state, station, server))
         _start_service(state, station, server, who)
+    return False
+
+
+@subroutine
+def _come_back(plan: Plan, state: State, server: int) -> None:
+    """A service ends, and its customer competes for the server again, for its next stop."""
+    who = state.servers[server].customer
+    customer = state.customers[who]
+    j = plan.visits[customer.visit].station
+    station = state.stations[j]
+    levels.count_in_service(state, station, customer, -1.0)
+    customer.visit += 1
+    customer.stop += 1
+    queues.enqueue(state, j, who)
+    _start_service(state, station, server, queues.dequeue(state, j))
+    state.path[0].unsettled = j
+
+
+@inlined
+def _comes_back(plan: Plan, state: State, server: int) -> bool:
+    """Whether the next stop of this server's customer is the same station."""
+    customer = state.customers[state.servers[server].customer]
+    return bool(plan.visits[customer.visit].comes_back)
 
 
 @inlined
@@ -172,7 +201,7 @@ def _complete(plan: Plan, state: State, server: int) -> int:
         if plan.guided:
             levels.hand_on_level(plan, state, customer, next_in_line)
         if station.servers > 1:
-            _preempt_overdue(plan, state, visit.station)
+            state.path[0].unsettled = visit.station
     else:
         state.servers[server].deadline = np.inf
         queues.rerank(state.rankings, state.servers, station, server)
@@ -258,6 +287,8 @@ def advance(
     path = state.path[0]
     done = 0
     while done < events:
+        if path.unsettled != NOBODY and not _settle(plan, state):
+            return done, FULL
         if path.entering == NOBODY:
             entry = next_entry(state.calendar)
             is_at_target = sampling and not path.mismatches
@@ -280,6 +311,10 @@ def advance(
             if plan.guided:
                 levels.take_level(plan, state, customer)
             done += 1
+        elif _comes_back(plan, state, event):
+            _come_back(plan, state, event)
+            done += 1
+            continue
         else:
             who = _complete(plan, state, event)  # type: ignore[assignment]
             customer = state.customers[who]

@@ -35,7 +35,7 @@ def _work_to_clear(plan: Plan, state: State, station: Record, cut: Record) -> fl
     """The same, and what is left of a service that the cut's customers cannot interrupt."""
     now = state.path[0].now
     work = _work_now(cut, now)
-    if not plan.preemptive and not cut.serving and station.present >= station.servers:
+    if not plan.preemptive and not cut.serving and station.present and station.servers == 1:
         work += time_of(state.calendar, station.first_server) - now
     return work
 

@@ -7,6 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from symedf.model.network import Network
+from symedf.model.structure import servers_of, stops_of
 from symedf.model.weights import deadlines_of
 from symedf.simulation.arrays import CLASS, CUT, PIECE, STATION, VISIT, Plan, Records
 from symedf.simulation.guide import CLOSE, Backlog, Blocker, Guide, Journey, Term
@@ -39,15 +40,16 @@ def _classes_and_pieces(network: Network, tick: Fraction) -> tuple[Records, Reco
 
 
 def _visits(network: Network, tick: Fraction) -> Records:
-    visits = np.zeros(sum(map(len, network.routes)), VISIT)
+    visits = np.zeros(sum(len(c.route) for c in network.classes), VISIT)
     rows = iter(visits)
-    for c, route in zip(network.classes, network.routes):
-        for j, rate, scv in zip(route, c.service_rate or (), c.service_scv):
+    for c, stops in zip(network.classes, stops_of(network)):
+        for n, (j, rate, scv) in enumerate(zip(stops, c.service_rate or (), c.service_scv)):
             row = next(rows)
             service = 1 / rate / tick
             row["mean"] = float(service if scv else math.floor(service))
             row["scv"] = float(scv)
             row["station"] = j
+            row["comes_back"] = n + 1 < len(stops) and stops[n + 1] == j
     return visits
 
 
@@ -57,8 +59,8 @@ def _groups(
     """Each visit's group, and each group's target. The last group is that of the free stations."""
     targets: dict[object, int] = {}
     keys: list[object] = []
-    for k, route in enumerate(network.routes):
-        for j in route:
+    for k, stops in enumerate(stops_of(network)):
+        for j in stops:
             total = totals[j]
             if total is None:
                 keys.append(None)
@@ -79,13 +81,11 @@ def make_plan(
     mix: Sequence[Sequence[int]] | None = None,
     interval: Fraction | int = 10,
     preemptive: bool = True,
-    servers: Sequence[int] | None = None,
 ) -> Plan:
     """The records for a network, in ticks.
 
     A profile is due after each ``interval`` spent at the ``totals`` (by station, with None for a
-    free one), or at the ``mix`` (by station and class). ``servers`` go by station, and are 1 unless
-    given.
+    free one), or at the ``mix`` (by station and class).
 
     A time that is no whole number of ticks is rounded in the customer's favour: a service down, a
     period or a deadline up.
@@ -96,7 +96,7 @@ def make_plan(
     visits = _visits(network, tick)
     visits["group"] = groups
     stations = np.zeros(len(network.stations), STATION)
-    stations["servers"] = servers or 1
+    stations["servers"] = servers_of(network)
     stations["first_server"] = np.cumsum(stations["servers"]) - stations["servers"]
     return Plan(
         classes=classes,

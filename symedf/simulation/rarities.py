@@ -5,7 +5,9 @@ from itertools import combinations
 from typing import NamedTuple
 
 from symedf.model.network import Network
-from symedf.model.weights import intensities, weights_of
+from symedf.model.structure import stops_of
+from symedf.model.weights import offered_loads, weights_of
+from symedf.simulation.pacing import visit_rates
 
 LONG_JOB = 5  # times the mean service time of its station
 LONG_JOBS = 100  # of such a class, over all replications
@@ -29,15 +31,11 @@ def _slowest_beat(network: Network) -> Fraction:
 
 def _long_jobs(network: Network) -> list[int]:
     """The classes whose services are far longer than is usual at one of their stations."""
-    rates = [Fraction(0)] * len(network.stations)
-    for route, row in zip(network.routes, weights_of(network)):
-        for j, rate in zip(route, row):
-            rates[j] += rate
-    usual = [load / rate for load, rate in zip(intensities(network), rates)]
+    usual = [load / rate for load, rate in zip(offered_loads(network), visit_rates(network))]
     return [
         k
-        for k, (c, route) in enumerate(zip(network.classes, network.routes))
-        if any(1 / mu > LONG_JOB * usual[j] for j, mu in zip(route, c.service_rate or ()))
+        for k, (c, stops) in enumerate(zip(network.classes, stops_of(network)))
+        if any(1 / mu > LONG_JOB * usual[j] for j, mu in zip(stops, c.service_rate or ()))
     ]
 
 

@@ -41,6 +41,7 @@ def _empty_network(plan: Plan, rng: np.random.Generator) -> State:
     path = np.zeros(1, arrays.PATH)
     path["free"] = arrays.NOBODY
     path["entering"] = arrays.NOBODY
+    path["unsettled"] = arrays.NOBODY
     path["mismatches"] = np.count_nonzero(plan.targets[:-1])
     servers = np.zeros(plan.stations["servers"].sum(), arrays.CLAIM)
     servers["deadline"] = np.inf

@@ -79,8 +79,9 @@ def in_integers(tasks, preemptive, events, seen, servers=1):
             job = Job(now + deadline, next(tickets), task=n, entered=now)
         else:
             serving[n].remove(job)
-            dispatch(n, now)
             job = job._replace(stop=job.stop + 1)
+            if tasks[job.task][0][job.stop : job.stop + 1] != [n]:
+                dispatch(n, now)
         route, _, _, services = tasks[job.task]
         if job.stop == len(route):
             tally[job.task][0] += 1
@@ -136,7 +137,7 @@ def test_periodic_tasks_against_integer_arithmetic(preemptive):
 @pytest.mark.parametrize("preemptive", [True, False])
 @pytest.mark.parametrize("servers", [2, 5])
 def test_pools_and_repeated_visits_against_integer_arithmetic(servers, preemptive):
-    """The plan is a line of four stations, with its visits moved to two. Nothing ties in time."""
+    """Nothing ties in time."""
     rng = random.Random(servers)
     routes = [[1, 2, 1, 2], [1, 1, 2], [1, 2], [1]]
     tasks = []
@@ -144,9 +145,8 @@ def test_pools_and_repeated_visits_against_integer_arithmetic(servers, preemptiv
         services = [rng.randint(12, 20) * servers * 10**7 + rng.randrange(10**7) for _ in route]
         period = rng.randrange(105 * 10**7, 115 * 10**7)
         tasks.append((route, period, rng.randrange(sum(services), 2 * sum(services)), services))
-    line = in_unit([(list(range(1, len(route) + 1)), *rest) for route, *rest in tasks], 1)
-    plan = make_plan(line, preemptive=preemptive, servers=[servers] * 4)
-    plan.visits["station"] = [j - 1 for route in routes for j in route]
+    network = in_unit(tasks, 1).replace(servers={1: servers, 2: servers})
+    plan = make_plan(network, preemptive=preemptive)
     run = Replication.start(plan, 0)
     run.run(3000)
     seen = Counter()

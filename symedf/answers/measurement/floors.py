@@ -8,6 +8,7 @@ from scipy.special import gammaincc
 
 from symedf.model.deadlines import Deadline
 from symedf.model.network import Network
+from symedf.model.structure import stops_of
 from symedf.model.weights import deadlines_of
 
 _HALVINGS = 10  # of a uniform piece, toward its low end
@@ -46,7 +47,7 @@ class Service(NamedTuple):
 def services_of(network: Network) -> list[list[Service]]:
     """By class and stop."""
     services = []
-    for k, (c, route) in enumerate(zip(network.classes, network.routes)):
+    for k, (c, route) in enumerate(zip(network.classes, stops_of(network))):
         assert c.rate and c.service_rate
         stops = enumerate(zip(route, c.service_rate, c.service_scv))
         services.append([Service(k, n, j, float(c.rate), 1 / mu, scv) for n, (j, mu, scv) in stops])
@@ -92,12 +93,12 @@ def blocking_chance(blocker: Service, deadline: Deadline) -> float:
 
 
 def floors_of(network: Network, preemptive: bool) -> list[float]:
-    """By class. Without preemption, a Poisson arrival also waits out the service that it finds."""
+    """By class. Without preemption, a Poisson arrival also waits out a lone server's service."""
     services = services_of(network)
     floors = []
     for c, route, deadline in zip(network.classes, services, deadlines_of(network)):
         floor = own_service_floor(route, deadline)
-        if not preemptive and c.arrival_scv == 1:
+        if not preemptive and c.arrival_scv == 1 and network.servers[c.route[0]] == 1:
             there = [s for row in services for s in row if s.station == route[0].station]
             floor = max(floor, sum(blocking_chance(service, deadline) for service in there))
         floors.append(floor)

@@ -102,8 +102,9 @@ class Lateness:
 def _spans(network: Network, hazards: Hazards) -> Iterator[Fraction]:
     """How far each class's tail is recorded: past its deadline, and past most of its customers."""
     for c, route, deadline in zip(network.classes, network.routes, deadlines_of(network)):
-        usual = sum(8 / hazards.decays[j] + 2 / mu for j, mu in zip(route, c.service_rate or ()))
-        yield max(deadline.largest * Fraction(3, 2), Fraction(usual))
+        waits = sum(8 / hazards.decays[j] for j in route)
+        services = sum(2 / mu for mu in c.service_rate or ())
+        yield max(deadline.largest * Fraction(3, 2), Fraction(waits + services))
 
 
 def _is_clockwork(network: Network, hazards: Hazards) -> bool:
@@ -114,7 +115,7 @@ def _is_clockwork(network: Network, hazards: Hazards) -> bool:
 
 def _clockwork_effort(network: Network, effort: Effort, rare: Rare, precision: float) -> Effort:
     """No more events than it takes to pass through every phase many times."""
-    events_a_beat = rare.beat * (1 + max(map(len, network.routes)))
+    events_a_beat = rare.beat * (1 + max(len(c.route) for c in network.classes))
     each = max(_CLOCKWORK_EVENTS, math.ceil(2 * events_a_beat / precision))
     enough = max(effort.least, each * effort.replications)
     return effort._replace(budget=min(effort.budget, enough))

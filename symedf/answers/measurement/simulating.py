@@ -13,11 +13,12 @@ from symedf import limits
 from symedf.answers.measurement.experiment import Simulation, sample_profiles
 from symedf.answers.measurement.late_fractions import Lateness, measure_late_fractions
 from symedf.errors import InputError, LimitError, in_file, require_extra
-from symedf.exact import read_whole, rounded
+from symedf.exact import read_whole
 from symedf.files.loader import NetworkLike, as_network
+from symedf.long_run.demands import demands_of
 from symedf.model.names import Name
 from symedf.model.network import Network
-from symedf.model.weights import deadlines_of, intensities
+from symedf.model.weights import deadlines_of, offered_loads
 from symedf.simulation.effort import Effort, default_budget
 from symedf.simulation.ticks import choose_tick
 
@@ -28,12 +29,8 @@ _EVENTS_AT_A_STATE = 10**9
 
 def _check_network(network: Network) -> None:
     deadlines_of(network)
-    for station, rho in zip(network.stations, intensities(network, "simulation")):
-        if rho >= 1:
-            raise InputError(
-                f"overloaded: its traffic intensity is {rounded(rho)}, and must be below 1",
-                f"station {station}",
-            )
+    offered_loads(network, "simulation")
+    demands_of(network)  # it refuses an overloaded station
     for c in network.classes:
         if max(c.arrival_scv, *c.service_scv) > limits.SCV:
             raise LimitError(

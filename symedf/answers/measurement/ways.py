@@ -16,9 +16,11 @@ from symedf.answers.measurement.floors import (
     services_of,
     slices,
 )
-from symedf.long_run.hazards import Demand, demands_of, station_tail
+from symedf.long_run.demands import Demand, demands_of
+from symedf.long_run.hazards import station_tail
 from symedf.model.deadlines import Deadline
 from symedf.model.network import Network
+from symedf.model.structure import servers_of
 from symedf.model.weights import deadlines_of
 from symedf.simulation.guide import CLOSE, Backlog, Blocker, Guide, Journey, Term, Way
 
@@ -65,6 +67,7 @@ class Foresight:
         self._deadlines = deadlines_of(network)
         self._demands = demands_of(network)
         self._services = services_of(network)
+        self._servers = servers_of(network)
         self._ways: list[Way] = []
         self._leads: list[Lead] = []
         for j in range(len(network.stations)):
@@ -72,7 +75,7 @@ class Foresight:
         for k, route in enumerate(self._services):
             self._add_journey(k)
             for service in () if preemptive else route:
-                self._add_blocker(service)
+                self._add_blocker(self._shared(service))
 
     def ways(self) -> list[Way]:
         """Every way that could matter, whether or not the guide leads to it."""
@@ -92,6 +95,10 @@ class Foresight:
         if isinstance(term, Blocker):
             return term.slope * float(term.allowance)
         return term.slope * float(self._least_deadline(term.owner))
+
+    def _shared(self, service: Service) -> Service:
+        """The service, at the pace of all its station's servers."""
+        return service._replace(mean=service.mean / self._servers[service.station])
 
     def _is_wanted(self, k: int) -> bool:
         return self._aim is None or self._aim == k
@@ -129,7 +136,7 @@ class Foresight:
         """
         start = 0.0
         for k in self._demands[j].keys() - cut.shares.keys():
-            for service in self._services[k]:
+            for service in map(self._shared, self._services[k]):
                 slack = 1 - cut.decay * service.scale
                 exponent = cut.decay * float(service.mean)
                 if service.station != j or exponent >= slack * cut.limit:
@@ -145,7 +152,7 @@ class Foresight:
             cut = self._cut(j, top)
             if cut.decay == math.inf:
                 continue
-            term = Backlog(j, top, cut.decay, cut.limit)
+            term = Backlog(j, top, cut.decay / self._servers[j], cut.limit)
             rarity = cut.limit if self._preemptive else cut.limit - self._head_start(j, cut)
             chance = math.exp(-rarity)
             chances = {k: share * chance for k, share in cut.shares.items()}
@@ -158,6 +165,7 @@ class Foresight:
         route = self._services[k]
         least = self._least_deadline(k)
         slope = min(self._cut(service.station, least).decay for service in route)
+        slope = min([slope, *(1 / service.scale for service in route if service.scv)])
         term = Journey(k, slope) if slope < math.inf else None
         chance = own_service_floor(route, self._deadlines[k])
         self._ways.append(Way("its own long service", {k: chance}, route[0].rate * chance, term))
@@ -171,7 +179,7 @@ class Foresight:
         victims = [k for k in here if self._deadlines[k].smallest < latest]
         wanted = [self._least_deadline(k) for k in victims if self._is_wanted(k)]
         term = None
-        if wanted and service.scv:
+        if wanted and service.scv and self._servers[service.station] == 1:
             term = Blocker(service.owner, service.stop, 1 / service.scale, min(wanted))
         description = f"a long service of class {self._network.class_names[service.owner]}"
         likeliest = 0.0
