@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from sympy import Basic, Expr, Mul, Rational, S
+from sympy import Add, Basic, Expr, Mul, Pow, Rational, S
 
 _CACHE = 2**18
 _STATES = {"Q", "W", "q"}
@@ -75,7 +75,23 @@ def is_weight(value: Basic) -> bool:
 
 def _factor_rank(factor: Factor) -> tuple[object, ...]:
     held = contents(factor.base)
-    return factor.base.is_Function, not is_weight(factor.base), held.size, held
+    is_last = factor.base.is_Function or factor.base.is_Pow
+    return is_last, not is_weight(factor.base), held.size, held
+
+
+def _under_one_root(factors: tuple[Expr, ...]) -> tuple[Expr, ...]:
+    """SymPy makes ``25*sqrt(2)*sqrt(Q)`` of ``sqrt(1250*Q)``. This puts the numbers back."""
+    roots = [factor for factor in factors if factor.is_Pow and factor.exp is S.Half]
+    surds = [root for root in roots if root.base.is_Rational]
+    if len(surds) != 1 or len(roots) != 2:
+        return factors
+    (other,) = set(roots) - set(surds)
+    coefficient = Mul(*(factor for factor in factors if factor.is_Rational))
+    number = coefficient**2 * surds[0].base
+    inside = Mul(number, other.base, evaluate=not other.base.is_Add)
+    rest = [factor for factor in factors if factor not in roots and not factor.is_Rational]
+    sign = S.NegativeOne if coefficient < 0 else S.One
+    return sign, *rest, Pow(inside, S.Half, evaluate=False)
 
 
 @lru_cache(_CACHE)
@@ -84,7 +100,7 @@ def factors_of(term: Expr) -> Product:
     coefficient = S.One
     top: list[Factor] = []
     bottom: list[Factor] = []
-    for factor in Mul.make_args(term):
+    for factor in _under_one_root(Mul.make_args(term)):
         if factor.is_Number:
             coefficient = factor if coefficient is S.One else coefficient * factor
         elif factor.is_Pow and factor.exp.is_Integer:
@@ -115,4 +131,20 @@ def _term_rank(term: Basic) -> tuple[object, ...]:
 
 def terms_of(value: Basic) -> list[Expr]:
     """The arguments of a sum or a minimum: plus before minus, then by station, then by class."""
-    return sorted(value.args, key=_term_rank)
+    return sorted(_with_midpoints(value.args) if value.is_Add else value.args, key=_term_rank)
+
+
+def _with_midpoints(terms: tuple[Expr, ...]) -> list[Expr]:
+    """SymPy makes ``a/2 + b/2`` of the middle of two deadlines. This writes ``(a + b)/2``."""
+    halves: dict[Rational, list[Expr]] = {S.Half: [], -S.Half: []}
+    for term in terms:
+        if term.is_Mul and len(term.args) == 2 and term.args[0] in halves:
+            symbol = term.args[1]
+            if symbol.is_Symbol and symbol.name.startswith("y_"):
+                halves[term.args[0]].append(term)
+    result = list(terms)
+    for half, pair in halves.items():
+        if len(pair) == 2:
+            result = [term for term in result if term not in pair]
+            result.append(Mul(half, Add(*(term.args[1] for term in pair)), evaluate=False))
+    return result
