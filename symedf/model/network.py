@@ -244,6 +244,9 @@ class Network:
             if c.deadline and c.deadline.is_discrete and len(c.deadline.pieces) > 1:
                 for n, piece in enumerate(c.deadline.pieces):
                     parts[n] = (piece.probability, piece.low)
+            elif c.deadline and not c.deadline.is_discrete and "deadlines" in chosen:
+                for n, knot in enumerate(sorted(c.deadline.knots)):
+                    values[symbols.deadline_name(k, n)] = knot
             for part, (share, deadline) in parts.items():
                 if "rates" in chosen and c.rate:
                     values[symbols.rate_name(k, part)] = share * c.rate
