@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from symedf.answers.state.evaluation import Evaluation, evaluate
     from symedf.codegen.generating import generate
     from symedf.codegen.loading import evaluator
+    from symedf.documents.expressions import latex
     from symedf.documents.rendering import render
     from symedf.drawing.figure import Figure
     from symedf.errors import InputError, LimitError, SymedfError
@@ -45,6 +46,7 @@ _MODULES = {
     "answers.long_run.prediction": ["Prediction", "predict"],
     "codegen.generating": ["generate"],
     "codegen.loading": ["evaluator"],
+    "documents.expressions": ["latex"],
     "documents.rendering": ["render"],
     "drawing.figure": ["Figure"],
     "errors": ["InputError", "LimitError", "SymedfError"],
@@ -64,8 +66,8 @@ __all__ = [
     "Design", "Evaluation", "Figure", "InputError", "Lateness", "LimitError", "Network",
     "Prediction", "Region", "Simulation", "SymedfError", "Table", "build", "check", "count_orders",
     "count_regions", "derive", "design", "domain", "evaluate", "evaluator", "examples", "forward",
-    "generate", "invert", "load", "load_table", "orders", "plot", "predict", "render", "simulate",
-    "symbolic_h", "symbolic_phi",
+    "generate", "invert", "latex", "load", "load_table", "orders", "plot", "predict", "render",
+    "simulate", "symbolic_h", "symbolic_phi",
 ]  # fmt: skip
 
 

@@ -12,7 +12,7 @@ from itertools import islice
 from symedf import limits
 from symedf.drawing.axes import Range, tick_step
 from symedf.drawing.polygons import clip, rectangle, sides
-from symedf.errors import LimitError
+from symedf.errors import InputError, LimitError
 from symedf.figures.walking import Exact, pattern_at, walk
 from symedf.frontiers.inverse import System
 from symedf.model.network import Network
@@ -68,6 +68,8 @@ class Slice:
         self, solver: NumericSolver, pair: Sequence[int], fixed: Mapping[int, Fraction]
     ) -> None:
         self.network = solver.graph.network
+        if solver.graph.is_curved:
+            raise InputError("a uniform or c.d.f. deadline has no map", file=self.network.source)
         self.basis = solver.basis
         self.pair = pair
         self.fixed = fixed

@@ -8,18 +8,19 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import networkx as nx
 
-from symedf.errors import InputError
 from symedf.model import symbols
 
 if TYPE_CHECKING:
+    from symedf.model.deadlines import Deadline
     from symedf.model.network import Network
 
 
 class Flow(NamedTuple):
-    """A class with a constant deadline, or one value of a class's discrete deadline.
+    """A class with a constant deadline, one value of a discrete deadline, or a knot of any other.
 
-    ``part`` says which value, and ``probability`` what share of the class has it. Stored tables
-    call a flow that is only a part of its class a subclass.
+    ``part`` says which value or knot, and ``probability`` what share of the class has exactly that
+    deadline. A class's knots rise, and ``spread`` is the share that lies evenly between a knot and
+    the next. Stored tables call a flow that is only a part of its class a subclass.
     """
 
     customer_class: int
@@ -27,6 +28,8 @@ class Flow(NamedTuple):
     route: tuple[int, ...]
     probability: Fraction
     deadline: Fraction | None
+    is_knot: bool = False
+    spread: Fraction = Fraction(0)
 
     @property
     def subscript(self) -> str:
@@ -39,12 +42,13 @@ class Flow(NamedTuple):
         return symbols.deadline_name(self.customer_class, self.part)
 
     def weight_name(self, basis: str, station: int) -> str:
-        """The name of its weight's symbol at a station."""
-        return symbols.weight_name(basis, self.customer_class, station, self.part)
+        """The name of its weight's symbol at a station. A knot has that of its whole class."""
+        part = None if self.is_knot else self.part
+        return symbols.weight_name(basis, self.customer_class, station, part)
 
 
 def is_piecewise_linear(network: Network) -> bool:
-    """Whether the network has a region table."""
+    """Whether every deadline is constant or discrete, so that no region is curved."""
     return all(c.deadline is None or c.deadline.is_discrete for c in network.classes)
 
 
@@ -58,14 +62,18 @@ def flows_of(network: Network, largest: bool = False) -> tuple[Flow, ...]:
             pieces = enumerate(c.deadline.pieces)
             flows += [Flow(k, n, route, piece.probability, piece.low) for n, piece in pieces]
         else:
-            raise InputError(
-                "a uniform or c.d.f. deadline makes the frontiers roots of quadratics, so there is "
-                "no piecewise-linear table; use eval or plot --kind profile at a state, derive "
-                "--parts equations for H and Phi, or a discrete deadline (values, probabilities)",
-                f"classes.{c.name}.deadline",
-                network.source,
-            )
+            flows += _knots(k, route, c.deadline)
     return tuple(flows)
+
+
+def _knots(k: int, route: tuple[int, ...], deadline: Deadline) -> list[Flow]:
+    at = {piece.low: piece.probability for piece in deadline.pieces if piece.low == piece.high}
+    after = {piece.low: piece.probability for piece in deadline.pieces if piece.low < piece.high}
+    none = Fraction(0)
+    return [
+        Flow(k, n, route, at.get(knot, none), knot, is_knot=True, spread=after.get(knot, none))
+        for n, knot in enumerate(sorted(deadline.knots))
+    ]
 
 
 def deadline_levels(

@@ -1,1 +1,1 @@
-"""Region tables for constant and discrete deadlines: combinatorics first, then formulas."""
+"""Region tables, linear or curved: combinatorics first, then formulas."""

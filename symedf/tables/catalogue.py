@@ -15,11 +15,14 @@ from symedf import limits
 from symedf.model.symbols import LEAD_TIME
 from symedf.printing.nodes import PositivePart, largest, relation
 from symedf.printing.order import contents
+from symedf.tables.curved import CurvedSolver
+from symedf.tables.curved_profiles import terms_above
 from symedf.tables.hyperplanes import Hyperplane, Hyperplanes, Side
 from symedf.tables.internal import (
     form_of,
     formulas_of,
     occupancy_of,
+    saved_data,
     solver_of,
     stream_regions,
 )
@@ -57,7 +60,40 @@ class Catalogue:
     @cached_property
     def formulas(self) -> list[list[Expr]]:
         """Each station's distinct formulas."""
-        return self._by_station(formulas_of(region, self.form) for region in self.regions())
+        return [_simplest_first(listed.values()) for listed in self.listed_as]
+
+    @cached_property
+    def listed_as(self) -> list[dict[Expr, Expr]]:
+        """For each station and each formula, the shortest equal one, which ``formulas`` lists.
+
+        Formulas that are written differently can be equal, as a class's subclasses have weights in
+        fixed proportion, and a c.d.f. may have a knot at which it does not bend.
+        """
+        has_parts = any(flow.part is not None for flow in self._solver.graph.flows)
+        may_repeat = has_parts and not self._solver.numeric and saved_data(self._table) is None
+        samples: list[dict[Expr, Expr]] = [{} for _ in self._solver.state]
+        for region in self.regions():
+            formulas = formulas_of(region, self.form)
+            if all(formula in known for formula, known in zip(formulas, samples)):
+                continue
+            values = self._sampled(region) if may_repeat else formulas
+            for known, formula, value in zip(samples, formulas, values):
+                known.setdefault(formula, value)
+        listed = []
+        for known in samples:
+            shortest: dict[Expr, Expr] = {}
+            for formula in _simplest_first(known):
+                shortest.setdefault(known[formula], formula)
+            listed.append({formula: shortest[value] for formula, value in known.items()})
+        return listed
+
+    def _sampled(self, region: Region) -> list[Expr]:
+        """A region's formulas at random numbers."""
+        sample = self._planes.sample
+        occupancy = occupancy_of(region)
+        if self.form == "closed":
+            return sample.closed(occupancy)
+        return [sample.nested(j, feed) for j, feed in enumerate(occupancy.feeds)]
 
     @cached_property
     def boundaries(self) -> dict[Hyperplane, Rel]:
@@ -121,6 +157,9 @@ class Catalogue:
     def _write_profile(self, station: int, feed: Feed) -> Expr:
         solver = self._solver
         start = largest([Symbol(LEAD_TIME), solver.nodes[station]])
+        if isinstance(solver, CurvedSolver):
+            bands = solver.bands(station, solver.pieces(feed), solver.nodes)
+            return Add(*terms_above(bands, start, PositivePart), evaluate=False)
         terms = [
             solver.weight(station, [flow]) * PositivePart(solver.nodes[anchor] - start)
             for flow, anchor in feed
@@ -133,7 +172,7 @@ class Catalogue:
         for row in rows:
             for column, value in zip(columns, row):
                 column[value] = None
-        return [sorted(column, key=lambda value: contents(value).size) for column in columns]
+        return list(map(_simplest_first, columns))
 
     @cached_property
     def _planes(self) -> Hyperplanes:
@@ -146,7 +185,7 @@ class Catalogue:
 
     def _facets(self, region: Region) -> list[Side]:
         occupancy = occupancy_of(region)
-        sides = self._planes.sides(occupancy, occupancy.facets())
+        sides = self._planes.sides(occupancy, self._solver.facets(occupancy))
         return [side for side in sides if not side.plane.is_empty_queue]
 
     def _deciding(self, region: Region) -> list[list[int] | None]:
@@ -157,6 +196,11 @@ class Catalogue:
         stations = _union(deciding)
         sides = self._planes.sides(occupancy_of(region), [(j, None) for j in stations])
         return {j: side.plane for j, side in zip(stations, sides)}
+
+
+def _simplest_first(values: Iterable[Expr]) -> list[Expr]:
+    """The distinct ones."""
+    return sorted(dict.fromkeys(values), key=lambda value: contents(value).size)
 
 
 def _union(deciding: list[list[int] | None]) -> list[int]:

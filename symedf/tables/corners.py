@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from sympy import Add, Expr, Integer, Rational, Rel, Symbol, Tuple
+from sympy import Expr, Integer, Rational, Rel, Symbol, Tuple
 
 from symedf.printing import notebook
 from symedf.printing.latex import Latex
 from symedf.tables import polyhedron
 from symedf.tables.occupancy import Occupancy
-from symedf.tables.solver import Solver, by_anchor, product
+from symedf.tables.solver import Solver
 
 
 class _InBothPlanes:
@@ -42,15 +42,8 @@ def vertices(solver: Solver, occupancy: Occupancy) -> Iterator[Vertex]:
     """At each vertex, every frontier equals a deadline."""
     nodes = solver.nodes
     for levels, needs in polyhedron.vertices(occupancy):
-        level_of = [*levels, *occupancy.graph.levels]  # by node
-        state = []
-        for j, feed in enumerate(occupancy.feeds):
-            groups = by_anchor(tuple((flow, level_of[anchor]) for flow, anchor in feed))
-            terms = (
-                product(nodes[level] - nodes[levels[j]], solver.weight(j, flows))
-                for level, flows in groups.items()
-            )
-            state.append(Add(*terms))
+        values = [nodes[level] for level in (*levels, *occupancy.graph.levels)]
+        state = [solver.queue_at(j, feed, values) for j, feed in enumerate(occupancy.feeds)]
         frontiers = tuple(nodes[level] for level in levels)
         yield Vertex(frontiers, tuple(state), tuple(map(solver.inequality, needs)))
 

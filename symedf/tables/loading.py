@@ -55,6 +55,7 @@ class TableFile:
         self.data = data
         self.form = choose(_get(data, "form", str), FORMS, "form")
         self._network = graph.network
+        self._curved = solver.curved
         self._symbols = set(map(str, solver.state + solver.frontiers))
         self._key = "subclasses" if describe_subclasses(graph) else "occupancy"
         self._bits: dict[str, dict[str, int]] = {name: {} for name in graph.network.stations}
@@ -89,7 +90,8 @@ class TableFile:
         for key in ("frontiers", "inequalities", *present):
             for text in _texts(_get(data, key, list, field), field + key):
                 if text not in self._parsed:
-                    self._parsed[text] = parse_formula(text, self._symbols, field + key)
+                    formula = parse_formula(text, self._symbols, field + key, self._curved)
+                    self._parsed[text] = formula
         if len(data["frontiers"]) != len(self._bits):
             raise InputError("expected one formula per station", field + "frontiers")
         if "orders" in data:

@@ -15,10 +15,23 @@ from symedf.tables.solver import Solver, by_anchor
 
 
 class Numbers(NamedTuple):
-    """Each flow's weight by station, and each level's deadline."""
+    """Each flow's weight by station, and each level's deadline. A knot has its class's weight."""
 
     weights: list[dict[int, Fraction]]
     deadlines: list[Fraction]
+
+
+def numbers_of(graph: OrderGraph, basis: str, normalize: bool) -> Numbers:
+    """The network's own numbers. Raises ``InputError`` if one is missing."""
+    class_weights = weights_of(graph.network, basis, normalize)
+    deadlines_of(graph.network)  # says which is missing
+    weights = []
+    for flow in graph.flows:
+        share = 1 if flow.is_knot else flow.probability
+        stops = zip(flow.route, class_weights[flow.customer_class])
+        weights.append({j: share * weight for j, weight in stops})
+    deadlines = [graph.flows[leader].deadline or Fraction(0) for leader in graph.leaders]
+    return Numbers(weights, deadlines)
 
 
 class Affine(NamedTuple):
@@ -43,12 +56,14 @@ def combine(parts: Iterable[tuple[Fraction | int, Affine]]) -> Affine:
 
 
 class NumericSolver(Solver):
-    """Exact numbers in place of rates and deadlines."""
+    """Exact numbers in place of rates and deadlines: the network's, unless others are given."""
 
     numeric = True
 
-    def __init__(self, graph: OrderGraph, basis: str, normalize: bool) -> None:
-        numbers = self._numbers(graph, basis, normalize)
+    def __init__(
+        self, graph: OrderGraph, basis: str, normalize: bool, numbers: Numbers | None = None
+    ) -> None:
+        numbers = numbers or numbers_of(graph, basis, normalize)
         self.weights = numbers.weights
         self.deadlines = numbers.deadlines
         super().__init__(graph, basis, map(Rational, self.deadlines))
@@ -57,20 +72,6 @@ class NumericSolver(Solver):
         self._sum = cache(self._write_sum)
         self.shares = cache(self._shares)
         self._levels = [Affine(deadline) for deadline in self.deadlines]
-
-    @staticmethod
-    def _numbers(graph: OrderGraph, basis: str, normalize: bool) -> Numbers:
-        class_weights = weights_of(graph.network, basis, normalize)
-        class_deadlines = deadlines_of(graph.network)
-        weights = []
-        for flow in graph.flows:
-            stops = zip(flow.route, class_weights[flow.customer_class])
-            weights.append({j: flow.probability * weight for j, weight in stops})
-        deadlines = []
-        for leader in graph.leaders:
-            flow = graph.flows[leader]
-            deadlines.append(class_deadlines[flow.customer_class].pieces[flow.part or 0].low)
-        return Numbers(weights, deadlines)
 
     def __reduce__(self) -> tuple[type[Solver], tuple[object, ...]]:
         return NumericSolver, (self.graph, self.basis, self.normalize)  # without the caches

@@ -49,6 +49,11 @@ class OrderGraph:
         self.visits = _visits(self.flows)
         self.row = (1 << self.size) - 1
 
+    @cached_property
+    def is_curved(self) -> bool:
+        """Whether some deadline is uniform, or has a c.d.f. that slopes."""
+        return any(flow.is_knot for flow in self.flows)
+
     def orders_alike(self, other: OrderGraph) -> bool:
         """Whether another graph of the same network ties and orders the deadlines as this does."""
         return self.level == other.level and self.base == other.base

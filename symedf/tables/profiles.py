@@ -49,14 +49,14 @@ def symbolic_profile(
     )
     # The quantile solves the station's own equation, with mass (1 - p) * total.
     candidates = []
-    for group in _upper_sets(below, list(weights)):
+    for group in highest_sets(below, list(weights)):
         moment = Add(*(weights[n] * top[n] for n in group))
         weight = Add(*(weights[n] for n in group))
         candidates.append((moment - (1 - p) * total) / weight)
     return SymbolicProfile(total, above, 1 - above / total, height / total, largest(candidates))
 
 
-def _upper_sets(below: Sequence[int], anchors: list[int]) -> list[list[int]]:
+def highest_sets(below: Sequence[int], anchors: list[int]) -> list[list[int]]:
     """The non-empty sets of anchors that can be the highest few."""
     ranked = sorted(anchors, key=lambda n: -below[n].bit_count())
     higher = (mask_of(n for n in anchors if below[n] >> node & 1) for node in ranked)

@@ -8,26 +8,31 @@ from functools import cached_property
 
 from sympy import Add, Expr, ImmutableMatrix, Rel, linear_eq_to_matrix
 
-from symedf.errors import InputError
+from symedf.errors import InputError, quote
 from symedf.model.names import ByName, Name, position
 from symedf.printing import notebook
 from symedf.printing.latex import Latex
 from symedf.printing.nodes import least, relation
 from symedf.tables import corners
 from symedf.tables.corners import Ray, Vertex
+from symedf.tables.curved import CurvedSolver
+from symedf.tables.curved_profiles import curved_profile
 from symedf.tables.occupancy import Occupancy
+from symedf.tables.order_graph import Edge
 from symedf.tables.profiles import SymbolicProfile, symbolic_profile
-from symedf.tables.solver import Solver
+from symedf.tables.solver import Solver, by_anchor
 
 _SHOWN_STATIONS = 6
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Region:
-    """A closed set of states on which every frontier is one affine formula.
+    """A closed set of states on which every frontier is one formula.
+
+    It is affine in the state, unless a uniform or c.d.f. deadline makes it a square root.
 
     Symbols are plain SymPy symbols, numbered by position from 1: ``Q_j`` (or ``W_j``), ``F_j``,
-    ``lambda_k`` (or ``rho_k_j``) and ``y_k``.
+    ``lambda_k`` (or ``rho_k_j``) and ``y_k``. A random deadline's values or knots are ``y_k_n``.
     """
 
     name: str
@@ -43,6 +48,13 @@ class Region:
         for feed in self._occupancy.feeds:
             classes = {names[flows[flow].customer_class]: None for flow, _ in feed}
             queued.append(tuple(classes))
+        return ByName(self._stations, queued)
+
+    @property
+    def subclasses(self) -> ByName[tuple[str, ...]]:
+        """The subscripts queued at each station: ``k``, or ``k_n`` for a value or a knot."""
+        flows = self._solver.graph.flows
+        queued = [tuple(flows[f].subscript for f, _ in feed) for feed in self._occupancy.feeds]
         return ByName(self._stations, queued)
 
     @cached_property
@@ -61,12 +73,15 @@ class Region:
     @cached_property
     def inequalities(self) -> tuple[Rel, ...]:
         """The minimal inequalities that bound the region, in the frontiers."""
-        return tuple(map(self._solver.inequality, self._occupancy.facets()))
+        return tuple(map(self._solver.inequality, self._facets))
 
     @cached_property
     def state_inequalities(self) -> tuple[Rel, ...]:
-        """The same inequalities, in the queue lengths or workloads."""
-        return tuple(self._solver.in_state(self._occupancy, self._occupancy.facets()))
+        """The same inequalities, in the queue lengths or workloads.
+
+        Outside a curved region a root in them may be imaginary; such an inequality is false.
+        """
+        return tuple(self._solver.in_state(self._occupancy, self._facets))
 
     @cached_property
     def conditions(self) -> tuple[Rel, ...]:
@@ -75,13 +90,21 @@ class Region:
 
     @cached_property
     def halfspaces(self) -> tuple[ImmutableMatrix, ImmutableMatrix]:
-        """``(A, b)``, such that the region is where ``A Q <= b``."""
+        """``(A, b)``, such that the region is where ``A Q <= b``.
+
+        Raises ``InputError`` if the region is curved.
+        """
+        self._refuse_curves("halfspaces", "state_inequalities")
         slopes, constants = self._linear([r.lts - r.gts for r in self.state_inequalities])
         return slopes, -constants
 
     @cached_property
     def affine(self) -> tuple[ImmutableMatrix, ImmutableMatrix]:
-        """``(M, c)``, such that ``F = M Q + c`` in the region."""
+        """``(M, c)``, such that ``F = M Q + c`` in the region.
+
+        Raises ``InputError`` if the region is curved.
+        """
+        self._refuse_curves("affine", "frontiers")
         return self._linear(list(self.frontiers.values()))
 
     @cached_property
@@ -91,7 +114,7 @@ class Region:
 
     @cached_property
     def rays(self) -> tuple[Ray, ...]:
-        """The extreme rays. With the vertices they span the region."""
+        """The extreme rays. With the vertices they span the region: in the frontiers, if curved."""
         return tuple(corners.rays(self._solver, self._occupancy))
 
     def orders(self) -> Iterator[tuple[str, ...]]:
@@ -99,7 +122,7 @@ class Region:
         return (tuple(self._stations[j] for j in order) for order in self._occupancy.orders())
 
     def exit_lead_time(self, customer_class: Name) -> Expr:
-        """The lead time with which a class leaves; for a discrete deadline, the least one.
+        """The lead time with which a class leaves; for a random deadline, the least one.
 
         ``customer_class`` is the class's name. Raises ``InputError`` for an unknown one.
         """
@@ -122,17 +145,35 @@ class Region:
         """
         j = position(station, self._stations, "station")
         k = self._class_position(customer_class)
-        weights: dict[int, Expr] = {}
-        for flow, anchor in self._occupancy.feeds[j]:
-            if k is None or self._solver.graph.flows[flow].customer_class == k:
-                weights[anchor] = weights.get(anchor, 0) + self._solver.weight(j, [flow])
-        if not weights:
+        flows = self._solver.graph.flows
+        feed = self._occupancy.feeds[j]
+        if k is not None:
+            feed = tuple((f, anchor) for f, anchor in feed if flows[f].customer_class == k)
+        if not feed:
             raise InputError(f"the class is not queued at this station in region {self.name}")
         values = self._values
+        if isinstance(self._solver, CurvedSolver):
+            return curved_profile(self._solver, self._occupancy, j, feed, values)
+        weights = {n: self._solver.weight(j, own) for n, own in by_anchor(feed).items()}
         total = self._solver.state[j]
         if customer_class is not None:
             total = Add(*(a * (values[n] - values[j]) for n, a in weights.items()))
         return symbolic_profile(weights, values, self._occupancy.below, values[j], total)
+
+    @property
+    def _facets(self) -> list[Edge]:
+        return self._solver.facets(self._occupancy)
+
+    def _refuse_curves(self, wanted: str, instead: str) -> None:
+        if not isinstance(self._solver, CurvedSolver):
+            return
+        for station, feed in zip(self._stations, self._occupancy.feeds):
+            if any(piece.holds_frontier for piece in self._solver.pieces(feed)):
+                cause = (
+                    f"region {self.name} is curved, so it has no matrices: a uniform or c.d.f. "
+                    f"deadline makes the frontier of {quote(station)} a square root; use {instead}"
+                )
+                raise InputError(cause, wanted, self._solver.graph.network.source)
 
     @property
     def _stations(self) -> tuple[str, ...]:

@@ -14,7 +14,6 @@ from symedf.tables.internal import (
     form_of,
     formulas_of,
     listing_of,
-    occupancy_of,
     shares_of,
     solver_of,
     stream_regions,
@@ -30,15 +29,17 @@ _ORDERED_STATIONS = 6  # beyond this a region can meet too many members of Pi to
 
 def describe_subclasses(graph: OrderGraph) -> dict[str, dict[str, str]]:
     """What each subclass's subscript stands for."""
-    return {
-        flow.subscript: {
-            "class": graph.network.class_names[flow.customer_class],
-            "deadline": show(flow.deadline),
-            "probability": show(flow.probability),
-        }
-        for flow in graph.flows
-        if flow.part is not None and flow.deadline is not None
-    }
+    described = {}
+    for flow in graph.flows:
+        if flow.part is not None and flow.deadline is not None:
+            described[flow.subscript] = {
+                "class": graph.network.class_names[flow.customer_class],
+                "deadline": show(flow.deadline),
+                "probability": show(flow.probability),
+            }
+            if flow.is_knot:
+                described[flow.subscript]["spread"] = show(flow.spread)
+    return described
 
 
 @lru_cache(maxsize=2**12)
@@ -94,10 +95,7 @@ def write_json(table: Table, form: str | None, progress: Progress | None) -> Ite
         for key in relations:
             record[key] = [text(slack(inequality)) for inequality in getattr(region, key)]
         if "subclasses" in heading:
-            record["subclasses"] = {
-                station: [graph.flows[flow].subscript for flow, _ in feed]
-                for station, feed in zip(graph.network.stations, occupancy_of(region).feeds)
-            }
+            record["subclasses"] = dict(region.subclasses.items())
         if is_detailed and graph.stations <= _ORDERED_STATIONS:
             record["orders"] = list(region.orders())
         if shares:

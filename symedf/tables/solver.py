@@ -1,10 +1,10 @@
-"""What the two ways of solving a region, in symbols and in numbers, have in common."""
+"""What the ways of solving a region, linear or curved and in symbols or numbers, have in common."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cache
 
-from sympy import Expr, Mul, Rel, S, Symbol
+from sympy import Add, Expr, Mul, Rel, S, Symbol
 
 from symedf.model.symbols import frontier_name, state_name
 from symedf.printing.nodes import relation
@@ -16,6 +16,7 @@ from symedf.tables.order_graph import Bound, Edge, OrderGraph
 class Solver(ABC):
     """Writes the formulas of one table, building each once however many regions share it."""
 
+    curved = False
     numeric = False
     normalize = False
 
@@ -31,6 +32,20 @@ class Solver(ABC):
     def _inequality(self, edge: Edge, sign: str = ">=") -> Rel:
         upper, lower = edge
         return relation(self.nodes[upper], sign, self.nodes[lower])
+
+    def facets(self, occupancy: Occupancy) -> list[Edge]:
+        """A region's minimal inequalities, in the order in which they are written."""
+        return occupancy.facets()
+
+    def queue_at(self, station: int, feed: Feed, values: Sequence[Expr]) -> Expr:
+        """What a queue holds where the nodes have these ``values``."""
+        groups: dict[Expr, list[int]] = {}
+        for flow, anchor in feed:
+            groups.setdefault(values[anchor], []).append(flow)
+        terms = []
+        for top, flows in groups.items():
+            terms.append(product(top - values[station], self.weight(station, flows)))
+        return Add(*terms)
 
     @abstractmethod
     def weight(self, station: int, flows: Iterable[int]) -> Expr:

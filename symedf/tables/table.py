@@ -20,6 +20,7 @@ from symedf.printing import notebook
 from symedf.printing.latex import Latex
 from symedf.tables import corners
 from symedf.tables.corners import Vertex
+from symedf.tables.curved import CurvedSolver
 from symedf.tables.listing import Listing, Shares, list_regions
 from symedf.tables.numeric import NumericSolver
 from symedf.tables.occupancy import Occupancy
@@ -216,6 +217,8 @@ class Table:
 
 def solver_for(graph: OrderGraph, basis: str, numeric: bool, normalize: bool) -> Solver:
     """The writer of a table's formulas."""
+    if graph.is_curved:
+        return CurvedSolver.of(graph, basis, numeric, normalize)
     return NumericSolver(graph, basis, normalize) if numeric else SymbolicSolver(graph, basis)
 
 
@@ -238,8 +241,13 @@ def derive(
     >>> derive("kruk2004")["III"].frontiers[2]
     (-Q_1 - Q_2 + lambda_1*y_1 + lambda_2*y_2)/(lambda_1 + lambda_2)
 
-    Raises ``InputError`` for an invalid network or option, a continuous deadline, or a missing
-    number that is asked for, and ``LimitError`` if there are more regions than ``max_regions``.
+    A uniform or c.d.f. deadline gives curved regions, and square roots in its knots ``y_k_n``:
+
+    >>> derive(Network([{"route": [1], "deadline": {"uniform": [100, 300]}}]))["I"].frontiers[1]
+    y_1_2 - sqrt(2)*sqrt(Q_1*(-y_1_1 + y_1_2)/lambda_1)
+
+    Raises ``InputError`` for an invalid network or option, or a missing number that is asked for,
+    and ``LimitError`` if there are more regions than ``max_regions``.
     """
     network = as_network(network)
     basis = choose(basis, BASES, "basis")
@@ -257,7 +265,6 @@ def count_regions(network: NetworkLike, *, max_regions: int = limits.REGIONS) ->
     >>> count_regions("kruk2004")
     8
 
-    Raises ``InputError`` for an invalid network or a continuous deadline, and ``LimitError`` if
-    there are more than ``max_regions``.
+    Raises ``InputError`` for an invalid network, and ``LimitError`` past ``max_regions`` regions.
     """
     return len(list_patterns(OrderGraph(as_network(network)), max_regions))

@@ -22,6 +22,9 @@ def region_shares(network: Network, table: Table) -> ByName[float]:
     if not isinstance(table, Table):
         raise InputError(f"expected a Table, found {describe(table)}", "table")
     graph = OrderGraph(network)
+    if graph.is_curved:
+        cause = "the shares of time are worked out for constant and discrete deadlines only"
+        raise InputError(cause, "shares", network.source)
     listing = listing_of(table)
     fits = (
         network.stations == table.network.stations

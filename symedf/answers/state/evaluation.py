@@ -15,7 +15,6 @@ from symedf.frontiers.headroom import headrooms
 from symedf.frontiers.inverse import Solution, System
 from symedf.frontiers.profile import Profile
 from symedf.frontiers.station import Arrival
-from symedf.model.flows import is_piecewise_linear
 from symedf.model.names import ByName, Name, V, position
 from symedf.model.network import Network
 from symedf.model.weights import BASES, deadlines_of, has_weights, intensities, read_state
@@ -52,7 +51,7 @@ class Evaluation:
 
     @cached_property
     def region(self) -> str | None:
-        """The first region that holds the state. None if there is no table, or a large one."""
+        """The first region that holds the state. None if the table is large."""
         listing = _small_listing(self.network)
         if listing is None:
             return None
@@ -177,7 +176,7 @@ class Evaluation:
 
 @lru_cache(maxsize=8)
 def _small_listing(network: Network) -> Listing | None:
-    if not is_piecewise_linear(network) or sum(map(len, network.routes)) > limits.NAMED_VISITS:
+    if sum(map(len, network.routes)) > limits.NAMED_VISITS:
         return None
     try:
         return list_regions(network, max_regions=limits.NAMED_REGIONS)
