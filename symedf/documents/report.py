@@ -34,6 +34,17 @@ _LISTED_ORDERS = 12
 _SAMPLE_ORDERS = 4
 
 
+class _Formulas(dict[Expr, Numbered]):
+    """A station's formulas, each once. One that is listed in another spelling is found too."""
+
+    def __init__(self, listed: Mapping[Expr, Numbered], listed_as: Mapping[Expr, Expr]) -> None:
+        super().__init__(listed)
+        self._every = {formula: listed[spelling] for formula, spelling in listed_as.items()}
+
+    def __missing__(self, formula: Expr) -> Numbered:
+        return self._every[formula]
+
+
 class Report:
     """What the templates read, users' own included, so its names stay from release to release.
 
@@ -142,7 +153,8 @@ class Report:
     @cached_property
     def formulas(self) -> list[dict[Expr, Numbered]]:
         """Each station's distinct formulas, simplest first, numbered through all stations."""
-        return _number_by_station("F", self.about.frontiers, self._catalogue.formulas, first=1)
+        listed = _number_by_station("F", self.about.frontiers, self._catalogue.formulas, first=1)
+        return list(map(_Formulas, listed, self._catalogue.listed_as))
 
     @cached_property
     def boundaries(self) -> dict[Hyperplane, Numbered]:
