@@ -8,10 +8,11 @@ from collections.abc import Iterator
 from typing import Any
 
 from symedf.errors import choose, remark
-from symedf.files.sheets.cells import escaped, is_footnote, is_placeholder, is_total
-from symedf.files.sheets.columns import header_score
+from symedf.files.sheets import asides
+from symedf.files.sheets.cells import Row, escaped, unescaped
+from symedf.files.sheets.columns import Column, column_of
+from symedf.files.sheets.records import Record
 from symedf.model.fields import CLASS_KEYS
-from symedf.model.names import appearance
 from symedf.model.network import Network
 from symedf.model.units import RATE_KEYS, TIME_KEYS, with_unit
 
@@ -32,6 +33,8 @@ def write_network(network: Network, format: str = "toml") -> str:
     lost: list[str] = [key for key in ("title", "deadline_order") if key in data]
     if Network(network.classes).stations != network.stations:
         lost.append("order of the stations")
+    if any(unescaped(escaped(name)) != name for name in network.class_names):
+        lost.append("invisible characters in a class's name")
     if lost:
         remark(
             f"a sheet cannot hold the {' or the '.join(lost)}; TOML and JSON can", network.source
@@ -51,13 +54,20 @@ def _sheet_rows(data: dict[str, Any]) -> Iterator[list[str]]:
     servers = data.get("servers")
     if servers:
         headings.append("servers")
-    yield [*headings, "time_unit"] if states_unit else headings
+    if states_unit:
+        headings.append("time_unit")
+    yield headings
+    columns = list(map(column_of, headings))
     for name, table in classes.items():
-        row = [escaped(name), _route(name, table["route"])]
+        row = [escaped(name), _route(table["route"])]
         row += [_cell(table.get(key, "")) for key in keys]
         if servers:
             row.append("; ".join(str(servers.get(station, 1)) for station in table["route"]))
-        yield [*row, str(unit)] if states_unit else row
+        if states_unit:
+            row.append(str(unit))
+        if _is_mistakable(row, columns):
+            row[1] = _text(table["route"])
+        yield row
 
 
 def _heading(key: str, unit: str | None) -> str:
@@ -66,18 +76,16 @@ def _heading(key: str, unit: str | None) -> str:
     return key
 
 
-def _route(name: str, stations: list[str]) -> str:
-    """A route in brackets is read to the letter, and makes its row a class whatever its name."""
-    is_plain = all(_is_plain(station) for station in stations)
-    if is_plain and not (is_total(name) or is_footnote(name)):
-        return " -> ".join(stations)
-    return _text(stations)
+def _route(stations: list[str]) -> str:
+    """A route in brackets is read to the letter."""
+    is_plain = all(_BARE_STATION.fullmatch(name) and unescaped(name) == name for name in stations)
+    return " -> ".join(stations) if is_plain else _text(stations)
 
 
-def _is_plain(station: str) -> bool:
-    if is_total(station) or header_score([station]) or is_placeholder(station):
-        return False
-    return bool(_BARE_STATION.fullmatch(station)) and appearance(station) == station.casefold()
+def _is_mistakable(row: list[str], columns: list[Column]) -> bool:
+    """Whether the reader would pass over a row, unless its route were in brackets."""
+    record = Record(Row(0, row), columns)
+    return asides.is_header(record) or asides.is_aside(record) or asides.is_totals_row(record, ())
 
 
 def _cell(value: Any) -> str:

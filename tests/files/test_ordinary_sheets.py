@@ -112,6 +112,8 @@ def test_an_unused_column_shows_the_decimal_mark(tmp_path):
         ("All times in ms\n" + HEADER + BODY, "row 1 ('All times in ms')"),
         (HEADER + BODY + "sum,y,1,5\n", "'sum' is read as a class"),
         (HEADER + "a,x > y or z,2,30\n", "'y or z' is read as one station"),
+        ("route,service time,deadline\nx > y,4, 3\n", "'4, 3' is read as two cells"),
+        ("route,rate,deadline\n1, 2,5\n", "'1, 2' is read as two cells"),
     ],
 )
 def test_what_may_change_the_answer_gets_a_note(tmp_path, text, words):
@@ -126,8 +128,6 @@ def test_what_may_change_the_answer_gets_a_note(tmp_path, text, words):
         (HEADER + "a,#N/A,2,30\n", "row 2, column 'route': it holds the spreadsheet's error"),
         (HEADER + "#REF!,x,2,30\n", "column 'name': it holds the spreadsheet's error"),
         (HEADER + "a,x > #N/A,2,30\n", "'#N/A' is not a station"),
-        (HEADER + BODY + "c,\uff59,1,1\n", "row 4, column 'route': stations 'y' and"),
-        (HEADER + BODY + "Total,all,5,70\n", "'Total' may be a row of totals"),
         (HEADER + BODY + ",,5,70\n", "row 4: the route is blank"),
         (HEADER + "a,x,2,none\n", "write one far above all the others"),
         (HEADER + "a,x,2,1:30\n", "row 2, column 'deadline': '1:30' could be hours and"),
@@ -135,8 +135,8 @@ def test_what_may_change_the_answer_gets_a_note(tmp_path, text, words):
         ("route,deadline (s)\n,ms\nx,5\n", "not the unit in the heading"),
         ("route;service time;deadline;note\nx > y;4; 3;20\n", "'4; 3' could be one cell or two"),
         ("route;service time;deadline;note\nx > y;4;3;20;\n", "row 2"),
-        ("route,service time,deadline\nx > y,4, 3\n", "'4, 3' could be one cell or two"),
-        ("route,rate,deadline\n1, 2,5\n", "'1, 2' could be one cell or two"),
+        ("route,service time,deadline,note\nx > y,4, 3,20\n", "'4, 3' could be one cell or two"),
+        ("route,rate,deadline,note\n1, 2,5,20\n", "'1, 2' could be one cell or two"),
         ("route,service time\nx > y,1ms 500us\n", "one number or 2"),
         ("route,service SD\nx,2\n", "variance / mean^2"),
     ],

@@ -97,4 +97,7 @@ def test_slips_in_a_class_are_told_the_right_mend():
         Network(["a -> b | c"])
     with pytest.warns(Remark, match="look alike"):
         Network([["a b"], ["a  b"]])
-    assert Network([["a\u200b"], ["a"], ["می\u200cرود"]]).stations == ("a", "می\u200cرود")
+    assert Network([{"name": "a", "route": "x\u200b > می\u200cرود"}]).stations == (
+        "x",
+        "می\u200cرود",
+    )

@@ -148,10 +148,39 @@ def test_a_time_is_what_its_format_shows_unrounded(load, value, format, seconds)
     assert network.replace(time_unit="s").classes[0].deadline.largest == Fraction(seconds)
 
 
-@pytest.mark.parametrize("format", ["0.0,", '0 "ticks"', '0 "k"'])
+@pytest.mark.parametrize("format", ["0.0,", '0 "months"', '0 "k"'])
 def test_a_format_that_leaves_the_unit_in_doubt_is_refused(load, format):
     with pytest.raises(InputError, match="row 2, column 'deadline': the number format"):
         load([HEADER, ["a", "x", 20000]], {"C2": format})
+
+
+def test_a_format_with_other_words_gets_a_note(load):
+    network, notes = load([HEADER, ["a", "x", 20]], {"C2": '0 "ticks"'})
+    assert network.classes[0].deadline.largest == 20
+    assert "row 2, column 'deadline': the number format shows 'ticks'" in notes
+
+
+def test_a_class_may_be_two_rows_tall_or_have_a_wide_route(load):
+    rows = [[*HEADER, "notes"], ["a", "x", 5, 2, "one"], [None] * 4 + ["two"], ["b", "x > y"]]
+    network, _ = load(rows, merges=["A2:A3", "B2:B3", "C2:C3", "D2:D3", "B4:D4"])
+    assert [(c.name, c.largest_deadline) for c in network.classes] == [("a", 5), ("b", None)]
+
+
+def test_a_merged_label_of_totals_is_no_route(load):
+    rows = [HEADER, ["a", "x", 5], ["Max", None, 5]]
+    assert load(rows, merges=["A3:B3"])[0].class_names == ("a",)
+
+
+def test_a_first_tab_of_routes_alone_is_no_legend(load):
+    routes = [["name", "route"], ["first", "x > y"]]
+    assert load([HEADER, ["a", "x", 5]], before={"Routes": routes})[0].class_names == ("first",)
+
+
+def test_merged_servers_beside_a_broken_heading(load):
+    rows = [["name", "route", "Servers", "#REF!"], ["a", "x", 3, 1], ["b", "y", None, 1]]
+    network, notes = load(rows, {"C2": '0 "machines"'}, merges=["C2:C3"])
+    assert dict(network.servers) == {"x": 3, "y": 3}
+    assert "#REF!" in notes
 
 
 def test_a_format_is_no_unit_on_a_name_or_a_route(load):

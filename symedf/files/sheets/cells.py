@@ -13,8 +13,10 @@ _ERROR = re.compile(
 _PLACEHOLDER = re.compile(r"[-\u2013\u2014]+|n/a", re.IGNORECASE)
 _FOOTNOTE = re.compile(r"[#*†‡]+\s|```|(notes?|source|nb)\s*:", re.IGNORECASE)
 
-SUM_WORDS = ("total", "sum", "gesamt", "somme", "合計", "合计", "总计", "итого")
-TOTAL_WORDS = (*SUM_WORDS, "average", "avg", "mean", "median", "max", "min", "std", "count")
+TOTAL_WORDS = (
+    "total", "sum", "gesamt", "somme", "合計", "合计", "总计", "итого",
+    "average", "avg", "mean", "median", "max", "min", "std", "count",
+)  # fmt: skip
 _TOTAL = re.compile(
     rf"(?:grand |sub-? ?|overall )?(?:{'|'.join(TOTAL_WORDS)}|summe|totale|m(?:ax|in)imum)s?"
     r"(?: ?\(.*\))? ?:?|totals? (?:of|for|all)\b.*|.+ (?:sub)?total:?"

@@ -1,6 +1,7 @@
 """Read a sheet, a row for each class, into the content of a network file."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,12 +9,12 @@ from symedf.errors import InputError, quote
 from symedf.files.sheets.cells import text_of
 from symedf.files.sheets.columns import PER_STOP_KEYS
 from symedf.files.sheets.numerals import Numerals
-from symedf.files.sheets.routes import Route, check_routes, read_route
-from symedf.files.sheets.rows import Record
+from symedf.files.sheets.records import Record
+from symedf.files.sheets.routes import Route, read_route, remark_on_joined
 from symedf.files.sheets.servers import read_servers_column
 from symedf.files.sheets.stops import clues
 from symedf.files.sheets.values import content, read_numbers
-from symedf.model.names import read_name
+from symedf.model.names import read_name, visible
 from symedf.model.units import read_unit
 
 
@@ -26,7 +27,8 @@ def read_records(
     Raises ``InputError``, naming the row and the column.
     """
     routes = [_route(record, position) for position, record in enumerate(records, 1)]
-    check_routes(routes, source)
+    routes = _told_apart(records, routes)
+    remark_on_joined(routes, source)
     numerals = _numerals(records, routes, delimiter)
     data: dict[str, Any] = {"classes": {}}
     for record, route in zip(records, routes):
@@ -62,6 +64,8 @@ def _route(record: Record, position: int) -> Route:
         if column.key == "name":
             name = read_name(_unwrapped(value), field)
         elif column.key == "route":
+            if isinstance(cell, str) and re.fullmatch(r"\[.*\]", cell.strip()):
+                value = cell.strip()  # to the letter, even an invisible one
             stations = read_route(value, field)
             route_field = field
     if stations is None:
@@ -69,6 +73,18 @@ def _route(record: Record, position: int) -> Route:
     if name is None:
         raise InputError("the name is blank", f"row {record.row.number}")
     return Route(name, stations, record.has_listed_route, route_field)
+
+
+def _told_apart(records: Sequence[Record], routes: list[Route]) -> list[Route]:
+    """Names keep their invisible characters where nothing else tells them apart."""
+    counts = Counter(route.name for route in routes)
+    result = []
+    for record, route in zip(records, routes):
+        typed = record.cell("name")
+        if counts[route.name] > 1 and isinstance(typed, str) and visible(typed) != typed:
+            route = route._replace(name=read_name(_unwrapped(typed), f"row {record.row.number}"))
+        result.append(route)
+    return result
 
 
 def _unwrapped(name: Any) -> Any:

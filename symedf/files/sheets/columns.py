@@ -47,6 +47,13 @@ _KEYS = {
     for key in ("name", "time_unit", *CLASS_KEYS)
     for word in (key, *_SYNONYMS.get(key, "").split())
 }
+_MISSPELLABLE = [word for word in _KEYS if not re.search(r"(?<!s)cv", word)]  # see names_a_spread
+
+# Of several columns that give a key, the one with the plainest heading is read.
+_OWN_NAME = 0
+_SYNONYM = 1
+_SIDELINE = 2  # it has a footnote's mark, or is a figure such as "Rate per week"
+_SIDELINE_UNIT = re.compile(r"we*k|ly$|[qt]ps|[rqtu]p[mh]|iops|calls|[2-9]", re.IGNORECASE)
 
 
 class Column(NamedTuple):
@@ -59,7 +66,7 @@ class Column(NamedTuple):
     heading: str
     key: str | None
     unit: str | None = None
-    is_synonym: bool = False
+    rank: int = _OWN_NAME
     is_root: bool = False
     server_word: str | None = None
 
@@ -106,7 +113,10 @@ def column_of(cell: Any) -> Column:
             continue
         if unit and key in TIME_KEYS:
             unit = unit.removeprefix("/")  # as in period/ms
-        return Column(heading, key, unit, word != _squeezed(key), word in _ROOTS)
+        rank = _OWN_NAME if word == _squeezed(key) else _SYNONYM
+        if bare != heading or (unit and not found and _SIDELINE_UNIT.search(unit)):
+            rank += _SIDELINE
+        return Column(heading, key, unit, rank, word in _ROOTS)
     servers = _SERVERS.fullmatch(_squeezed(bare))
     return Column(heading, None, server_word=servers[1] if servers else None)
 
@@ -134,12 +144,11 @@ def read_columns(header: Row, above: Row | None, source: str | None) -> list[Col
     columns = []
     for place, cell in enumerate(header.cells):
         if isinstance(cell, Unreadable):
-            raise InputError(cell.cause, f"row {header.number}, column {place + 1}")
+            remark(f"row {header.number}, column {place + 1} has no heading: {cell.cause}", source)
         group = text_of(above.cell(place)) if above else ""
         joined = column_of(f"{group} {text_of(cell)}")
         columns.append(joined if joined.key and text_of(cell) else column_of(cell))
-    exact = {column.key for column in columns if not column.is_synonym}
-    columns = [c._replace(key=None) if c.is_synonym and c.key in exact else c for c in columns]
+    columns = [_unless_outranked(column, columns) for column in columns]
     row = f"row {header.number}, " if header.number else ""
     for column in columns:
         _check(column, columns, f"{row}column {quote(column.heading)}")
@@ -153,6 +162,12 @@ def read_columns(header: Row, above: Row | None, source: str | None) -> list[Col
         noun = "columns" if len(ignored) > 1 else "column"
         remark(f"ignored {noun} {quote_some(ignored, 8)}", source)
     return columns
+
+
+def _unless_outranked(column: Column, columns: list[Column]) -> Column:
+    if any(other.key == column.key and other.rank < column.rank for other in columns):
+        return column._replace(key=None)
+    return column
 
 
 def _check(column: Column, columns: list[Column], field: str) -> None:
@@ -192,8 +207,8 @@ def _resembled_key(heading: str) -> str | None:
     """The key that an unknown heading looks like, if any."""
     words = re.split(r"[\s_]+", re.sub(r"\s*[(\[].*", "", heading[:100]))
     word = _squeezed("".join(words[:-1] if time_unit(words[-1]) else words))
-    near = difflib.get_close_matches(word, _KEYS, 1, 0.8)
-    near += [known for known in _KEYS if sorted(known) == sorted(word)]
+    near = difflib.get_close_matches(word, _MISSPELLABLE, 1, 0.8)
+    near += [known for known in _MISSPELLABLE if sorted(known) == sorted(word)]
     if near:
         return _KEYS[near[0]]
     return "deadline" if words[0].casefold() == "deadline" else None

@@ -20,6 +20,7 @@ _COMPARE = {
     "<>": operator.ne,
 }
 _THOUSANDS = {"k": 1, "K": 1, "M": 2, "G": 3}
+_MULTIPLE = re.compile(r"[kmg](/(s|min|h|d))?|mos?\.?|months?|y|yrs?\.?|years?", re.IGNORECASE)
 
 
 def as_shown(cell: Formatted, field: str) -> object:
@@ -28,7 +29,7 @@ def as_shown(cell: Formatted, field: str) -> object:
     Raises ``InputError``, naming ``field``, if what is shown and what is held may differ.
     """
     tokens = _section(cell)
-    words = "".join(map(_literal, tokens)).strip(" ()[]<>=≤≥~≈+-")
+    words = _words(tokens)
     digits = "".join(token for token in tokens if token in "0#?.,")
     # Each comma that ends the whole part or the decimals divides by a thousand.
     thousands = sum(map(len, re.findall(r"(?<=[0#?]),+(?![0#?,])", digits)))
@@ -38,10 +39,21 @@ def as_shown(cell: Formatted, field: str) -> object:
     if is_unit(words) and "%" not in tokens:
         shown = Decimal(str(cell.number)).scaleb(-3 * thousands)
         return f"{shown:f} {re.sub('^1(?=/)', '', words)}"
-    if thousands or (re.search(r"[^\W\d_]", words) and not is_count(words)):
+    if thousands or _MULTIPLE.fullmatch(words):
         cause = f"the number format {quote(cell.format)} leaves its unit in doubt"
         raise InputError(f"{cause}; clear the format, and put a unit in the heading", field)
     return cell.number
+
+
+def unknown_words(cell: Formatted) -> str | None:
+    """The words that a format shows beside a number, if they may be a unit that is not known."""
+    words = _words(_section(cell))
+    is_known = is_unit(words) or is_count(words) or (words[:1] in _THOUSANDS and is_unit(words[1:]))
+    return words if re.search(r"[^\W\d_]{2}|[^\W\d_kKMG]", words) and not is_known else None
+
+
+def _words(tokens: list[str]) -> str:
+    return "".join(map(_literal, tokens)).strip(" ()[]<>=≤≥~≈+-")
 
 
 def _section(cell: Formatted) -> list[str]:

@@ -1,17 +1,17 @@
 """The cell that holds a route, and the slips that make a station of something else."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from symedf.errors import InputError, quote, remark
-from symedf.files.sheets.cells import SUM_WORDS, is_error, is_placeholder, is_total
+from symedf.files.sheets.cells import is_error, is_placeholder
 from symedf.files.sheets.literals import read_literal
 from symedf.model.classes import read_stations
-from symedf.model.names import appearance
 
-_ARROW = re.compile(r"[-=\u2013\u2014]*[>\uff1e]+|[→⇒⟶➔➜➝➞⇨»\u203a]")
+_ARROW = re.compile(r"[-=\u2013\u2014]*[>\uff1e]+|[→⇒⟶➔➜➝➞⇨]")
+_CHEVRON = re.compile(r"[»\u203a]")  # an arrow, unless it closes a quotation
+_BACKWARDS = re.compile(r"[←↔⇄]|<[->]|[0-9] *<|<(?!=? *[0-9])")  # but age <18 is a name
 _OTHER_SEPARATOR = re.compile(r"[|\uff5c\uff0c\uff1b、]|[\r\n]+")
 _JOINT = re.compile(r"\s*[-\u2013/+& ]\s*")
 _CHOICE = re.compile(r"\s(?:[/+&]|or|and)\s")
@@ -32,7 +32,9 @@ def read_route(cell: Any, field: str) -> tuple[str, ...]:
         return read_stations(cell, field)
     if cell.startswith("["):
         return read_stations(read_literal(cell, field), field)
-    if re.search(r"[<←↔⇄]", cell):
+    if not re.search(r"[«\u2039]", cell):
+        cell = _CHEVRON.sub(">", cell)
+    if _BACKWARDS.search(cell):
         raise InputError(f"{quote(cell)} points backwards; list the stops in order, with >", field)
     if _ARROW.search(cell) and re.search(r"[|\uff5c]", cell):
         cause = "may mean a choice of stations; give each route a class, with > between its stops"
@@ -46,33 +48,10 @@ def read_route(cell: Any, field: str) -> tuple[str, ...]:
     return stations
 
 
-def check_routes(routes: Sequence[Route], source: str | None) -> None:
-    """Look at the ``routes`` together. Notes name ``source``.
-
-    Raises ``InputError`` for stations that look alike, or a class that looks like a total.
-    """
-    typed = [route for route in routes if not route.is_listed]
-    spellings: dict[str, str] = {}
-    for route in typed:
-        for station in route.stations:
-            first = spellings.setdefault(appearance(station), station)
-            if first.casefold() != station.casefold():
-                cause = f"stations {quote(first)} and {quote(station)} look alike"
-                raise InputError(f"{cause}; spell them the same, or further apart", route.field)
-    visits = Counter(station for route in routes for station in route.stations)
-    for route in typed:
-        is_sum = is_total(route.name) and any(word in route.name.casefold() for word in SUM_WORDS)
-        if not is_sum or len(routes) == 1:
-            continue
-        if all(visits[station] == 1 for station in route.stations):
-            cause = f"{quote(route.name)} may be a row of totals; remove it"
-            raise InputError(f'{cause}, or if it is a class write its route as ["a"]', route.field)
-        remark(f"{quote(route.name)} is read as a class; remove it if it is a total", source)
-    _remark_on_joined(list(spellings.values()), source)
-
-
-def _remark_on_joined(stations: list[str], source: str | None) -> None:
+def remark_on_joined(routes: Sequence[Route], source: str | None) -> None:
     """Routes such as ``1-2`` or ``edge core`` are of one station, which may not be meant."""
+    typed = [route for route in routes if not route.is_listed]
+    stations = dict.fromkeys(station for route in typed for station in route.stations)
     known = set(stations)
     for station in stations:
         parts = _JOINT.split(station)

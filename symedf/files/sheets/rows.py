@@ -2,29 +2,14 @@
 
 import re
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from symedf import limits
 from symedf.errors import InputError, LimitError, quote, remark
-from symedf.files.sheets.cells import (
-    Row,
-    Unreadable,
-    is_error,
-    is_filled,
-    is_footnote,
-    is_numeric,
-    is_placeholder,
-    is_total,
-    text_of,
-)
-from symedf.files.sheets.columns import (
-    Column,
-    column_of,
-    gives_units,
-    names_route,
-    read_columns,
-    with_units,
-)
+from symedf.files.sheets import asides
+from symedf.files.sheets.cells import Row, is_filled, is_numeric, text_of
+from symedf.files.sheets.columns import read_columns, with_units
+from symedf.files.sheets.records import Record
 from symedf.model.time_units import is_unit
 
 _NOTED_ROWS = 8
@@ -36,34 +21,6 @@ class Sheet(NamedTuple):
     above: Sequence[Row]
     header: Row
     below: Sequence[Row]
-
-
-class Record(NamedTuple):
-    """A row, with the columns that it stands under."""
-
-    row: Row
-    columns: Sequence[Column]
-
-    def filled(self) -> list[tuple[Column, Any]]:
-        """The cells that hold something, with their columns."""
-        pairs = zip(self.columns, self.row.cells)
-        return [(column, cell) for column, cell in pairs if is_filled(cell)]
-
-    def cell(self, key: str) -> Any:
-        """The cell that gives a key, or None."""
-        for place, column in enumerate(self.columns):
-            if column.key == key:
-                return self.row.cell(place)
-        return None
-
-    def has_column(self, key: str) -> bool:
-        """Whether some column gives a key."""
-        return any(column.key == key for column in self.columns)
-
-    @property
-    def has_listed_route(self) -> bool:
-        """Whether the route is a list in brackets, which is read to the letter."""
-        return text_of(self.cell("route")).startswith(("[", "('"))
 
 
 def too_many_rows() -> LimitError:
@@ -78,7 +35,8 @@ def class_records(sheet: Sheet, source: str | None) -> list[Record]:
     other_titles = []
     for row in titles:
         is_near = row.number >= titles[-1].number - 1
-        if is_near and _is_units_row(Record(row, columns)):
+        title = Record(row, columns)
+        if is_near and asides.is_units_row(title) and not asides.names_statistics(title):
             columns = with_units(columns, row)
         else:
             other_titles.append(row)
@@ -89,80 +47,28 @@ def class_records(sheet: Sheet, source: str | None) -> list[Record]:
         record = Record(row, columns)
         if not record.filled():
             continue
-        if is_under_header and _is_units_row(record):
+        if is_under_header and asides.is_units_row(record):
             columns = with_units(columns, row)
-        elif _is_header(record):
+            if asides.has_name_and_route(record):
+                passed.append(row)
+        elif asides.is_header(record):
             if list(map(text_of, row.cells)) != [column.heading for column in columns]:
                 columns = read_columns(row, None, source)
             is_under_header = True
             continue
-        elif _is_aside(record) or _is_totals_row(record):
+        elif asides.is_aside(record) or asides.is_totals_row(record, records):
             passed.append(row)
         else:
             records.append(record)
         is_under_header = False
     passed = [row for row in other_titles if _may_matter(row)] + passed
     _remark_on_passed(passed, source)
+    _remark_on_doubtful(records, source)
     if any(not column.heading for record in records for column, _ in record.filled()):
         remark("ignored a column with no heading", source)
     if not records:
         raise InputError("no classes; add a row under the header")
     return records
-
-
-def _is_units_row(record: Record) -> bool:
-    texts = [text_of(cell) for column, cell in record.filled() if column.holds_numbers]
-    if any(is_numeric(text) and not is_unit(text) for text in texts):
-        return False
-    return gives_units(record.row, record.columns)
-
-
-def _is_header(record: Record) -> bool:
-    """Whether the header comes again, as where two sheets were joined."""
-    cells = record.row.cells
-    if record.has_listed_route or any(map(is_numeric, cells)) or not names_route(cells):
-        return False
-    named = [cell for cell in cells if column_of(cell).key]
-    return len(named) >= min(2, sum(1 for column in record.columns if column.key))
-
-
-def _is_aside(record: Record) -> bool:
-    """Whether a row is a section's title, a footnote, or text in ignored columns alone."""
-    filled = record.filled()
-    read = [(column, cell) for column, cell in filled if column.key]
-    if not read:
-        return True
-    if record.has_listed_route:
-        return False
-    for column, cell in read:
-        if isinstance(cell, Unreadable) or is_error(text_of(cell)):
-            return False
-        if column.holds_numbers and is_numeric(cell):
-            return False
-    if is_footnote(text_of(filled[0][1])):
-        return True
-    if all(is_placeholder(text_of(cell)) for _, cell in read):
-        return True
-    if len(filled) > 1:
-        return False
-    column, cell = filled[0]
-    if column.key != "route":
-        return isinstance(cell, str)
-    # With no column of names, a route alone is a class.
-    return record.has_column("name") and not re.search(r"[>→]|^[0-9]", text_of(cell))
-
-
-def _is_totals_row(record: Record) -> bool:
-    """Whether a row is labelled as totals, and has no route to make it a class."""
-    route = text_of(record.cell("route"))
-    name = text_of(record.cell("name"))
-    if is_total(route):
-        return not name or is_total(name)
-    if route and not is_placeholder(route):
-        return False
-    if name:
-        return is_total(name)
-    return any(is_total(text_of(cell)) for cell in record.row.cells)
 
 
 def _may_matter(title: Row) -> bool:
@@ -184,3 +90,14 @@ def _remark_on_passed(rows: list[Row], source: str | None) -> None:
     if len(rows) > _NOTED_ROWS:
         shown.append(f"and {len(rows) - _NOTED_ROWS:,} more")
     remark(f"passed over what is not a class: {', '.join(shown)}", source)
+
+
+def _remark_on_doubtful(records: list[Record], source: str | None) -> None:
+    readings = ((record, asides.other_reading(record)) for record in records)
+    doubtful = [(record, reading) for record, reading in readings if reading]
+    for record, reading in doubtful[:_NOTED_ROWS]:
+        label = quote(text_of(record.cell("name")) or record.route_text)
+        text = f"row {record.row.number}: {label} is read as a class"
+        remark(f"{text}; remove it if it is {reading}", source)
+    if len(doubtful) > _NOTED_ROWS:
+        remark(f"so are {len(doubtful) - _NOTED_ROWS:,} more such rows", source)

@@ -13,8 +13,8 @@ from symedf.files.sheets.cells import is_filled, is_placeholder, text_of
 from symedf.files.sheets.columns import SERVER_WORDS, Column
 from symedf.files.sheets.literals import read_literal
 from symedf.files.sheets.numerals import Numerals
+from symedf.files.sheets.records import Record
 from symedf.files.sheets.routes import Route
-from symedf.files.sheets.rows import Record
 from symedf.files.sheets.stops import per_stop
 from symedf.files.sheets.values import content
 from symedf.model.fields import is_list
@@ -52,9 +52,8 @@ def read_servers_column(
         except InputError as error:
             if _is_surely_meant(column, entries):
                 raise
-            remark(
-                f"ignored column {quote(column.heading)}, as no count of servers: {error}", source
-            )
+            text = f"ignored column {quote(column.heading)}, which does not fit as servers"
+            remark(f"{text}: {error}", source)
     chosen = [column for column in fitting if column.is_called_servers] or list(fitting)
     if not chosen:
         return {}

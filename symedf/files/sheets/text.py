@@ -5,12 +5,14 @@ import re
 from typing import Any
 
 from symedf import limits
-from symedf.errors import InputError, quote, quote_some, remark
+from symedf.errors import InputError, quote_some, remark
 from symedf.files.sheets import dialect
-from symedf.files.sheets.cells import Row, is_numeric, text_of
+from symedf.files.sheets.cells import Row
 from symedf.files.sheets.classes import read_records
 from symedf.files.sheets.columns import header_score, names_route
-from symedf.files.sheets.rows import Record, Sheet, class_records, too_many_rows
+from symedf.files.sheets.records import Record
+from symedf.files.sheets.rows import Sheet, class_records, too_many_rows
+from symedf.files.sheets.split_cells import check_split_cells
 
 
 def _header(text: str) -> dialect.Header:
@@ -66,37 +68,9 @@ def read_text_sheet(text: str, source: str | None) -> dict[str, Any]:
     for record in records:
         if dialect.overflows(record.row.cells, len(record.columns), usual):
             raise InputError(dialect.OVERFLOW, f"row {record.row.number}")
-        _refuse_split_cell(record, typed[record.row.number], header.delimiter)
+    check_split_cells(records, typed, header.delimiter, source)
     _remark_on_short(records, source)
     return read_records(records, header.delimiter, source)
-
-
-def _refuse_split_cell(record: Record, line: str, delimiter: str) -> None:
-    """An unquoted ``4; 3`` is two cells, and shifts the rest. Its space or its length shows it."""
-    if delimiter == "\t":
-        return
-    unquoted = re.sub(r'"[^"]*"', '""', line.rstrip("\n")).split(delimiter)
-    if len(unquoted) != len(record.row.cells):
-        return
-    is_spaced = [cell.startswith(" ") for cell in unquoted]
-    is_padded = all(spaced for spaced, cell in zip(is_spaced[1:], unquoted[1:]) if cell)
-    has_stops = re.search(r"[>→,;|]|[0-9] [0-9]", text_of(record.cell("route")))
-    has_spilt = any(not column.key and is_numeric(cell) for column, cell in record.filled()[-1:])
-    is_long = has_spilt and len(unquoted) > len(record.columns)
-    for place, column in enumerate(record.columns[: len(unquoted) - 1]):
-        cell = unquoted[place]
-        following = unquoted[place + 1]
-        has_gap = not is_padded and re.fullmatch(r" \S(.*\S)?", following)
-        if column.goes_by_stop:
-            are_numbers = is_numeric(cell) and is_numeric(following)
-            is_split = has_stops and are_numbers and (has_gap or is_long)
-        else:
-            are_alike = cell.strip().isdigit() == following.strip().isdigit()
-            is_split = column.key == "route" and not has_stops and has_gap and are_alike
-        if is_split:
-            joined = quote(f"{cell}{delimiter}{following}".strip())
-            cause = f"{joined} could be one cell or two; put one in quotes, or close up two"
-            raise InputError(cause, column.at(record.row))
 
 
 def _remark_on_short(records: list[Record], source: str | None) -> None:

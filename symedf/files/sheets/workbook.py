@@ -1,9 +1,9 @@
 """Read a sheet of classes from an xlsx file, with openpyxl."""
 
 import io
+import re
 import warnings
 import zipfile
-from bisect import bisect_left
 from datetime import time, timedelta
 from itertools import islice
 from typing import Any, NamedTuple
@@ -18,21 +18,22 @@ from symedf.errors import (
     remark,
     require_extra,
 )
-from symedf.files.sheets.cells import Formatted, Row, Unreadable, is_filled, is_numeric, text_of
+from symedf.files.sheets.cells import Formatted, Unreadable, is_filled, is_numeric, text_of
 from symedf.files.sheets.classes import read_records
 from symedf.files.sheets.columns import column_of, header_score, names_route
-from symedf.files.sheets.dialect import SEARCHED_ROWS, Header, best_row, too_low
-from symedf.files.sheets.rows import Record, Sheet, class_records, too_many_rows
-from symedf.files.sheets.worksheet_xml import Details, Merge, read_details
+from symedf.files.sheets.dialect import SEARCHED_ROWS, best_row, too_low
+from symedf.files.sheets.merges import Grid, unmerged
+from symedf.files.sheets.number_formats import unknown_words
+from symedf.files.sheets.records import Record
+from symedf.files.sheets.rows import class_records, too_many_rows
+from symedf.files.sheets.worksheet_xml import Details, read_details
 
 _LAST_ROW = 2**20
 _SAMPLED_ROWS = 20  # under a header, to tell a table from a legend
+_PLAIN_ROUTE = re.compile(r"\S+|.*[>→].*|[0-9, ]+")  # and not a description of one
 _UNCALCULATED = Unreadable(
     "the formula has no saved value; recalculate and save the file in a spreadsheet"
 )
-
-Grid = dict[int, list[Any]]
-"""The cells of each row that has any, by the row's number."""
 
 
 class Worksheet(NamedTuple):
@@ -62,8 +63,9 @@ def read_workbook(content: bytes, source: str | None) -> dict[str, Any]:
     if worksheet.others:
         others = quote_some(worksheet.others)
         remark(f"read the worksheet {quote(worksheet.title)}, and not {others}", source)
-    records = class_records(_unmerged(worksheet.grid, worksheet.details.merges), source)
+    records = class_records(unmerged(worksheet.grid, worksheet.details.merges), source)
     _remark_on_hidden(records, worksheet.details, source)
+    _remark_on_formats(records, source)
     return read_records(records, None, source)
 
 
@@ -106,7 +108,10 @@ def _fit(sheet: Any) -> tuple[float, int] | None:
     texts = [text_of(row[n]) for row in below[:_SAMPLED_ROWS] for n in places if is_filled(row[n])]
     numbers = [text for text in texts if is_numeric(text) or text.startswith(("[", "{", "PT"))]
     if not texts:
-        return 0.25, header.score
+        route = next(n for n, cell in enumerate(header.cells) if column_of(cell).key == "route")
+        has_routes = any(_PLAIN_ROUTE.fullmatch(text_of(row[route])) for row in below)
+        is_legend = any(column_of(row[route]).key for row in below)
+        return (1, 0) if has_routes and not is_legend else (0.25, header.score)
     if len(numbers) > len(texts) / 2:
         return 1, 0  # among real tables, the first is taken
     return len(numbers) / len(texts), header.score
@@ -159,54 +164,6 @@ def _value(cell: Any, place: tuple[int, int], details: Details) -> Any:
     return value
 
 
-def _unmerged(grid: Grid, merges: list[Merge]) -> Sheet:
-    """The sheet, with a merged cell's value in every row and column that it covers."""
-    numbers = list(grid)
-    width = len(grid[numbers[0]])
-    merges = [merge for merge in merges if merge.rows[0] in grid and merge.columns[0] <= width]
-    covered = {}
-    for merge in merges:
-        first = bisect_left(numbers, merge.rows.start)
-        covered[merge] = numbers[first : bisect_left(numbers, merge.rows.stop)]
-    area = sum(len(rows) * min(len(merge.columns), width) for merge, rows in covered.items())
-    if area > width * len(grid):
-        raise InputError("its merged cells overlap; save the classes as CSV")
-    for merge in merges:
-        place = merge.columns[0] - 1
-        for number in covered[merge]:
-            grid[number][place] = grid[merge.rows[0]][place]
-    header = best_row((grid.get(n + 1, ()) for n in range(limits.TITLE_ROWS + 1)), header_score)
-    for merge in merges:
-        _spread_across(merge, covered[merge], grid, header)
-    rows = [Row(number, cells) for number, cells in grid.items()]
-    above = [row for row in rows if row.number <= header.row]
-    below = [row for row in rows if row.number > header.row + 1]
-    return Sheet(above, Row(header.row + 1, list(header.cells)), below)
-
-
-def _spread_across(merge: Merge, numbers: list[int], grid: Grid, header: Header) -> None:
-    """A value reaches each column that has a heading. Text across the table is a title."""
-    first = merge.columns[0] - 1
-    places = range(first + 1, min(merge.columns[-1], len(header.cells)))
-    value = grid[merge.rows[0]][first]
-    if header.row + 1 in merge.rows:
-        below = [cells for number, cells in grid.items() if number > merge.rows[-1]]
-        column = column_of(value)
-        is_read = column.key or column.is_called_servers
-        if is_read and any(is_filled(cells[n]) for cells in below for n in places):
-            cause = "it is merged over several columns of values; put them in one cell"
-            raise InputError(cause, f"row {header.row + 1}, column {quote(text_of(value))}")
-        return
-    is_alone = sum(map(is_filled, grid[merge.rows[0]])) == 1
-    columns = [column_of(header.cells[place]) for place in (first, *places)]
-    if is_alone and not all(column.holds_numbers for column in columns):
-        return
-    for number in numbers:
-        for place in places:
-            if is_filled(header.cells[place]):
-                grid[number][place] = value
-
-
 def _remark_on_hidden(records: list[Record], details: Details, source: str | None) -> None:
     rows = [record.row.number for record in records if record.row.number in details.hidden_rows]
     if rows:
@@ -218,3 +175,14 @@ def _remark_on_hidden(records: list[Record], details: Details, source: str | Non
     headings = [column.heading for column in hidden if column.key or column.server_word]
     if headings:
         remark(f"hidden columns are read too: {quote_some(headings)}", source)
+
+
+def _remark_on_formats(records: list[Record], source: str | None) -> None:
+    fields: dict[str, str] = {}  # where each word is first shown
+    for record in records:
+        for column, cell in record.filled():
+            if column.takes_unit and isinstance(cell, Formatted) and (words := unknown_words(cell)):
+                fields.setdefault(words, column.at(record.row))
+    for words, field in islice(fields.items(), 8):
+        text = f"the number format shows {quote(words)}, which is not taken as a unit"
+        remark(f"{field}: {text}", source)
