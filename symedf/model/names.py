@@ -51,7 +51,7 @@ def read_text(value: object, field: str) -> str:
         raise InputError(f"expected a name or an integer, found {value}", field)
     if not isinstance(value, str):
         raise InputError(f"expected a name or an integer, found {describe(value)}", field)
-    text = unicodedata.normalize("NFC", visible(value))
+    text = unicodedata.normalize("NFC", value)
     text = text.replace("\N{NO-BREAK SPACE}", " ").strip()
     if not text.isprintable():
         for char in text:
