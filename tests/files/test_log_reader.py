@@ -50,7 +50,16 @@ def test_headings_that_hold_a_station(heading):
 
 @pytest.mark.parametrize(
     "heading",
-    ["front_latency", "front_queue_time", "front queue (ms)", "front_queue_bytes", "storefront_q"],
+    [
+        "front_latency",
+        "front_queue_time",
+        "front queue (ms)",
+        "front_queue_bytes",
+        "storefront_q",
+        "front queue (x1000)",
+        "front queue (millions)",
+        "front_queue_free",
+    ],
 )
 def test_another_measure_of_a_station_is_not_its_queue(heading):
     with pytest.raises(InputError, match=r"no column is called 'front'.*--column"):
@@ -91,6 +100,47 @@ def test_long_form(text):
     assert rows == STATES and "long form" in notes
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "time,station,metric,value\n1,front,latency,9\n1,front,queue_length,3\n1,front,errors,1\n"
+        "1,gateway,queue_length,4\n2,gateway,fan,7\n2,gateway,queue_length,6\n"
+        "2,front,queue_length,1240\n",
+        "Sampled at,Station,Queue length\n1,front,3\n1,gateway,4\n2,front,1240\n2,gateway,6\n",
+        "time,station,value\n1,front,3\n1,gateway,4\n"
+        "host,length,station,timestamp\nh,1240,front,2\nh,6,gateway,2\n",
+        "t\tnode\tvalue\tload\n1\tfront\t3\t0,95\n1\tgateway\t4\t1\n"
+        "2\tfront\t1.240\t1\n2\tgateway\t6\t1\n",
+    ],
+)
+def test_long_form_with_other_columns_and_headers(text):
+    assert read(text)[0] == STATES
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("t,station,metric,value\n1,front,latency_ms,3\n1,gateway,cpu,4\n", "'latency_ms', 'cpu'"),
+        ("t,station,value,unit\n1,front,3,thousand\n1,gateway,4,thousand\n", "column 'unit'"),
+        ("Zeit,Ort,Wert\n1,front,3\n1,gateway,4\n", "call the columns time, station and value"),
+    ],
+)
+def test_long_form_that_may_not_be_of_the_state(text, words):
+    with pytest.raises(InputError, match=words):
+        read(text)
+
+
+def test_labels_with_commas_that_are_not_quoted():
+    header = 't,q{job="a",station="gateway"},q{job="a",station="front"},x,y\n'
+    assert read(f"{header}1,4,3,0,0\n{header}2,6,1240,0,0\n")[0] == STATES
+
+
+def test_a_count_of_those_who_wait_gets_a_note():
+    assert "in service too" in read("front_waiting,gateway\n3,4\n")[1]
+    assert "in service too" in read("t,station,waiting\n1,front,3\n1,gateway,4\n")[1]
+    assert not read("waiting room\n3\n", ("waiting room",))[1]
+
+
 def test_long_form_across_chunks_and_with_gaps():
     lines = [f"{t},{j},{t * j}\n" for t in range(9000) for j in (1, 2, 3)]
     del lines[4]
@@ -115,6 +165,11 @@ def test_long_form_across_chunks_and_with_gaps():
         ("t,front,gateway\n1,3,4\nNight,,\n2,1240,6\n* a, b, c, d\n```\n", "passed over: 3"),
         ("id,t,front,gateway\n1,a,3,4\n2,b,1240,6\n3,Total,1243,10\n", "totals passed over"),
         ("t,front,gateway\n1,3,4\n2,1240,6\n,1243,10\n", "totals passed over"),
+        ("t,front,gateway\n1,3,4\n2,1240,6\nAll,1243,10\n", "totals passed over"),
+        ("t,front,gateway,note\n1,3,4,\n2,1240,6,total\n", ""),
+        ("note,t,front,gateway\n,1,3,4\nmax,2,1240,6\n", ""),
+        (",k,k\nt,front,gateway\n1,3,4\n2,1240,6\n", "speaks of a scale"),
+        ("n,front,gateway,note\n1,3,4,\n2,1240,6,\n3,1243,10,total\n", "totals passed over"),
         ("stat,front,gateway\nmean,3,4\nmean,1240,6\n", ""),
         ("t,front,gateway,note\n1,3,4,\n2,1240,6,max\n", ""),
         ("load\tfront\tgateway\n0,95\t3\t4\n1\t1.240\t6\n", ""),
@@ -130,6 +185,7 @@ def test_joined_logs_and_bare_totals():
     rows, _ = read("t,front,gateway\n" + "1,3,4\n" * 12_000 + "t,gateway,cpu\n1,2,3\n")
     assert rows[-2:] == [[3, 4], "line 12003, column 'front': blank"]
     assert "line 4 is the sum" in read("front,gateway\n3,4\n5,6\n8,10\n")[1]
+    assert "line 4, 'Peak', is read as" in read("t,front,gateway\n1,3,4\n2,5,6\nPeak,5,6\n")[1]
 
 
 def test_a_late_clue_in_an_unused_column():

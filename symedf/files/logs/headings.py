@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -19,7 +19,10 @@ _OTHER_MEASURE = re.compile(
     r"time|latency|delay|wait|age|rate|per|max|min|peak|limit|capacity|bytes?|bits?|[kmg]i?b|k"
     r"|percent|pct|ratio|util\w*|cpu|drop\w*|errors?|total|late|frontier|thousands?|p|served"
     r"|arriv\w*|depart\w*|completed|processed|failed|sent|received|delta"
+    r"|hundreds?|millions?|free|spare|available|remaining|idle|memory|mem|temp\w*|throughput"
 )
+_SCALE = re.compile(r"[ (\[][x\u00d7*] ?1[, ]?00|'000|\b1?000s", re.IGNORECASE)
+_WAITING = {"waiting", "queued", "pending"}
 _WORD = re.compile(r"[0-9]+|[^\W\d_]+|%")
 _LABELLED = re.compile(r"([^{]*)\{(.*)\}(.*)")
 _LABEL_VALUE = re.compile(r'[=:]\s*(?:"([^"]*)"|([^,\s]+))')
@@ -55,6 +58,22 @@ def words_of(cell: str) -> tuple[str, ...]:
     return tuple(_WORD.findall(label_of(spaced)))
 
 
+def _is_other_measure(word: str) -> bool:
+    return bool(_OTHER_MEASURE.fullmatch(word)) or is_unit(word) or word == "%"
+
+
+def rejoined(cells: Sequence[str]) -> list[str]:
+    """The headings, where commas between unquoted braces, as in ``q{a=1,b=2}``, had parted some."""
+    headings: list[str] = []
+    for cell in cells:
+        if headings and headings[-1].count("{") > headings[-1].count("}"):
+            headings[-1] += f",{cell}"
+        else:
+            headings.append(cell)
+    is_closed = not headings or headings[-1].count("{") <= headings[-1].count("}")
+    return headings if is_closed else list(cells)
+
+
 class Headings:
     """Matches headings to ``stations``, for a state in this ``basis``.
 
@@ -86,7 +105,7 @@ class Headings:
             return Match(self._by_text[cell.strip()], _EXACT)
         if label in self._by_label:
             return Match(self._by_label[label], _EXACT)
-        found = self._infer(text_of(cell))
+        found = None if _SCALE.search(cell) else self._infer(text_of(cell))
         if found is None or self.stations[found.station] in self._asked:
             return None
         symbol = _SYMBOL.fullmatch(label)
@@ -122,9 +141,29 @@ class Headings:
         unknown = [word for word in rest if word not in _NEUTRAL and not self.is_measure(word)]
         if not unknown:
             return Match(station, _KNOWN_WORDS)
-        if any(_OTHER_MEASURE.fullmatch(word) or is_unit(word) or word == "%" for word in unknown):
+        if any(map(_is_other_measure, unknown)):
             return None
         return Match(station, _SOME_WORDS) if any(map(self.is_measure, rest)) else None
+
+    def sureness_of_measure(self, text: str) -> int:
+        """How sure it is that a text names what the state measures; 0 if it names another thing."""
+        words = [word for word in words_of(text) if word not in _NEUTRAL]
+        unknown = [word for word in words if not self.is_measure(word)]
+        if _SCALE.search(text) or any(map(_is_other_measure, unknown)):
+            return 0
+        if len(unknown) == len(words):
+            return _SOME_WORDS
+        return _KNOWN_WORDS if unknown else _EXACT
+
+    def on_waiting(self, cells: Iterable[str]) -> str | None:
+        """A note, if the words of some headings suggest that those in service are left out."""
+        if self._basis != "queue":
+            return None
+        for cell in cells:
+            is_name = label_of(cell) in self._by_label
+            if _WAITING.intersection(words_of(cell)) and not is_name:
+                return f"{quote(cell)} must count those in service too, as a queue length does"
+        return None
 
     def is_measure(self, word: str) -> bool:
         """Whether a word names what the state measures."""

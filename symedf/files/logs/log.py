@@ -13,19 +13,24 @@ import numpy as np
 
 from symedf import limits
 from symedf.errors import InputError, quote
-from symedf.files.logs.headings import Headings
+from symedf.files.logs.headings import Headings, rejoined
 from symedf.files.logs.lines import Lines
-from symedf.files.logs.long import LongForm, find_roles, possible_roles
+from symedf.files.logs.long import LongForm
 from symedf.files.logs.notes import Notes
+from symedf.files.logs.roles import find_roles, possible_roles
 from symedf.files.logs.states import Floats, StateReader
 from symedf.files.logs.stream import Chunk, take_rows
+from symedf.files.logs.totals import Totals
 from symedf.files.logs.wide import WideForm
 from symedf.files.sheets import dialect
-from symedf.files.sheets.cells import TOTAL_WORDS, is_footnote, is_placeholder, is_total, text_of
+from symedf.files.sheets.cells import is_footnote, is_numeric, is_placeholder, text_of
 from symedf.model.time_units import is_count
 
 _CELLS = 2**15  # read at once
-_SCALED = re.compile(r"thousands?\b|millions?\b|[x\u00d7] ?1[, ]?000|'000", re.IGNORECASE)
+_SCALED = re.compile(
+    r"(hundred|thousand|million)s?\b|[x\u00d7] ?1[, ]?000|'000|(?<![^ (\[])k(?![^ )\]])",
+    re.IGNORECASE,
+)
 
 
 class Batch(NamedTuple):
@@ -58,15 +63,11 @@ class Log:
         self._width = max(1, len(header.cells))
         self._others = sorted(set(range(len(self.header))).difference(self._form.places))
         self._reader = StateReader(headings.stations, header.delimiter)
-        self._first_row: list[str] | None = None
-        self._sums = np.zeros(len(headings.stations))
-        self._rows = 0
-        self._sum_line: int | None = None  # of the latest row, if it is the sum of the rest
 
     def _score(self, row: Sequence[str]) -> int:
         if possible_roles(row, self._headings):
             return len(self._headings.stations)
-        return len(self._headings.candidates(row[: 20 * limits.STATIONS]))
+        return len(self._headings.candidates(rejoined(row[: 20 * limits.STATIONS])))
 
     def _find_header(self) -> dialect.Header:
         header = dialect.find_header(self._lines.peek(4 * limits.TITLE_ROWS), self._score)
@@ -77,7 +78,15 @@ class Log:
             has_words = any(char.isalpha() for cell in lower.cells for char in cell)
             if lower.score == len(stations) and has_words:
                 raise dialect.too_low(lower)
+            if header.row and self._names_station_beside_figures(header.cells):
+                cause = "a row here names a station beside figures, as in long form"
+                cause += "; if so, call the columns time, station and value"
+                raise InputError(cause, f"line {header.row + 1}")
         return header
+
+    def _names_station_beside_figures(self, row: Sequence[str]) -> bool:
+        others = [cell for cell in row if self._headings.match(cell) is None]
+        return len(others) == len(row) - 1 and any(map(is_numeric, others))
 
     def _read_header(self, header: dialect.Header) -> WideForm | LongForm:
         """Move past the header, and tell which form it is of."""
@@ -92,7 +101,7 @@ class Log:
             if _SCALED.search(" ".join(cells)):
                 self._notes.say(f"line {self._lines.taken} speaks of a scale, which is not applied")
         take_rows(self._lines, self._delimiter, 1)
-        cells = list(header.cells)
+        cells = rejoined(header.cells)
         if len(self._headings.candidates(cells)) < len(stations):
             ahead = self._lines.peek(4 * limits.STATIONS)
             try:
@@ -105,23 +114,26 @@ class Log:
         return WideForm(cells, max(1, self._lines.taken), self._headings, self._notes)
 
     def __iter__(self) -> Iterator[Batch]:
+        totals = None
         for chunk in self._chunks():
-            if chunk.rows and self._first_row is None:
+            if chunk.rows and totals is None:
                 chunk = self._without_units(chunk)
+            if not chunk.rows:
+                continue
+            totals = totals or Totals(chunk.rows[0], self._others, self._notes)
             unused = "\n".join("\n".join(map(itemgetter(n), chunk.rows)) for n in self._others)
-            chunk = self._without_totals(chunk, unused)
+            chunk = totals.without_labelled(chunk, unused)
             if not chunk.rows:
                 continue
             columns = [list(map(itemgetter(place), chunk.rows)) for place in self._form.places]
-            states = self._reader.read(chunk, columns, unused)
+            states = self._reader.read(chunk, columns, f"{unused}\n{self._form.dropped}")
             asides = self._asides(chunk)
             if asides:
                 chunk = chunk.without(asides)
                 states = np.delete(states, sorted(asides), axis=0)
             if not chunk.rows:
                 continue
-            if self._ends_in_total(chunk, states):
-                self._notes.count("rows of totals passed over", chunk.lines[-1])
+            if totals.ends_in_total(chunk, states):
                 chunk = chunk.part(0, -1)
                 states = states[:-1]
             if not chunk.rows:
@@ -134,9 +146,8 @@ class Log:
         self._notes.say_counts()
         if self._reader.rounded:
             self._notes.say(f"numbers such as {quote(self._reader.rounded)} are rounded in the log")
-        if self._sum_line:
-            text = f"line {self._sum_line} is the sum of the rows above; remove it if it is a total"
-            self._notes.say(text)
+        if totals:
+            totals.say_doubt()
 
     def _chunks(self) -> Iterator[Chunk]:
         """The rows that are not empty, with their cells in the order of ``header``."""
@@ -160,27 +171,7 @@ class Log:
         if are_units and not any(map(str.isdigit, beside)):
             self._notes.say(f"passed over line {chunk.lines[0]}, a row of units")
             chunk = chunk.part(1)
-        if chunk.rows:
-            self._first_row = chunk.rows[0]
         return chunk
-
-    def _without_totals(self, chunk: Chunk, unused: str) -> Chunk:
-        """A row of totals has its label first among the other cells; Total may stand in any."""
-        lowered = unused.lower()
-        if self._first_row is None or not any(word in lowered for word in TOTAL_WORDS):
-            return chunk
-        # Where the first row has such a word too, the column only says how values were sampled.
-        places = [n for n in self._others if not is_total(text_of(self._first_row[n]))]
-        totals = set()
-        for n, row in enumerate(chunk.rows):
-            first = next((place for place in self._others if row[place].strip()), None)
-            labels = [
-                row[place] for place in places if place == first or "total" in row[place].lower()
-            ]
-            if any(is_total(text_of(label)) for label in labels):
-                totals.add(n)
-                self._notes.count("rows of totals passed over", chunk.lines[n])
-        return chunk.without(totals)
 
     def _asides(self, chunk: Chunk) -> set[int]:
         """The bad rows that are only footnotes, or the titles of sections."""
@@ -200,24 +191,3 @@ class Log:
                 asides.add(n)
                 self._notes.count("footnotes and titles passed over", line)
         return asides
-
-    def _ends_in_total(self, chunk: Chunk, states: Floats) -> bool:
-        """Whether the last row is the sum of all above it, and lacks the time that they have.
-
-        In a log with no times such a row could be a state, and only gets a note.
-        """
-        with np.errstate(over="ignore", invalid="ignore"):
-            above = self._sums + states[:-1].sum(axis=0)
-            is_sum = above.any() and np.allclose(states[-1], above, rtol=1e-9, atol=0)
-            self._sums = above + states[-1]
-        self._rows += len(states)
-        self._sum_line = None
-        if not is_sum or self._rows < 3 or self._first_row is None:
-            return False
-        stamps = [place for place in self._others if self._first_row[place].strip()]
-        if stamps and any(map(str.isdigit, chunk.rows[-1][stamps[0]])):
-            return False
-        if stamps and not chunk.rows[-1][stamps[0]].strip():
-            return True
-        self._sum_line = chunk.lines[-1]
-        return False

@@ -114,12 +114,11 @@ class StateReader:
                 self._relied_cell = f"{quote(found[0])} on line {line}"
 
     def _recant(self, chunk: Chunk, mark: str) -> None:
-        for row, line in zip(chunk.rows, chunk.lines):
-            for cell in row:
-                if mark_of(cell) not in (None, mark):
-                    cause = f"{quote(cell)} has another decimal mark than {self._relied_cell}"
-                    cause += f" was read with; {RECANTED}"
-                    chunk.faults[line] = InputError(cause, f"line {line}")
-                    self._numerals.learn(["0.5", "0,5"])  # from here on, such numbers are refused
-                    self._relied_mark = None
-                    return
+        """Report the row with the other mark, or the first if the clue is in a dropped column."""
+        cells = ((cell, line) for row, line in zip(chunk.rows, chunk.lines) for cell in row)
+        clues = ((quote(cell), line) for cell, line in cells if mark_of(cell) not in (None, mark))
+        clue, line = next(clues, ("a number near here", chunk.lines[0]))
+        cause = f"{clue} has another decimal mark than {self._relied_cell} was read with"
+        chunk.faults[line] = InputError(f"{cause}; {RECANTED}", f"line {line}")
+        self._numerals.learn(["0.5", "0,5"])  # from here on, such numbers are refused
+        self._relied_mark = None

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from operator import itemgetter
 
 from symedf.errors import InputError
-from symedf.files.logs.headings import Headings, label_of
+from symedf.files.logs.headings import Headings, label_of, rejoined
 from symedf.files.logs.notes import Notes
 from symedf.files.logs.states import holds_only
 from symedf.files.logs.stream import Chunk
@@ -39,6 +39,7 @@ class WideForm:
 
     def __init__(self, header: list[str], line: int, headings: Headings, notes: Notes) -> None:
         self.header = header
+        self.dropped = ""  # the answer keeps every column
         self.places = headings.places(header, line)
         self._headings = headings
         self._notes = notes
@@ -48,6 +49,7 @@ class WideForm:
         self._current = header  # the header in force
         self._sources: list[int | None] = list(range(len(header)))  # where it has each column
         notes.say(headings.how_matched({j: header[n] for j, n in enumerate(self.places)}))
+        notes.say(headings.on_waiting(header[n] for n in self.places))
 
     def rows(self, chunk: Chunk) -> Iterator[Chunk]:
         """The rows of a chunk, in parts between the headers that it holds."""
@@ -55,7 +57,7 @@ class WideForm:
         for n in self._suspects(chunk.rows):
             if self._is_header(chunk.rows[n]):
                 yield self._in_order(chunk.part(start, n))
-                self._follow(chunk.rows[n], chunk.lines[n])
+                self._follow(rejoined(chunk.rows[n]), chunk.lines[n])
                 start = n + 1
         yield self._in_order(chunk.part(start) if start else chunk)
 

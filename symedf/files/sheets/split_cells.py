@@ -72,7 +72,7 @@ def _suspect(record: Record, cells: list[str]) -> int | None:
     for place, column in enumerate(record.columns[: len(cells) - 1]):
         cell = cells[place]
         following = cells[place + 1]
-        has_gap = not is_padded and re.fullmatch(r" \S(.*\S)?", following)
+        has_gap = not is_padded and bool(re.fullmatch(r" \S(.*\S)?", following))
         if column.goes_by_stop:
             are_numbers = is_numeric(cell) and is_numeric(following)
             is_split = has_stops and are_numbers and (has_gap or _is_long(record))
