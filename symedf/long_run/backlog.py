@@ -9,11 +9,14 @@ import numpy as np
 from symedf import limits
 from symedf.errors import LimitError
 from symedf.long_run.chain import ExactChain
+from symedf.long_run.long_routes import CohortChain, suits_cohorts
 from symedf.long_run.records import ClassHazards, Curve, Estimate, Floats, Focus, Watch
 from symedf.long_run.sampling import SampledChain
 from symedf.long_run.sets import reachable_sets
 
 METHODS = ("auto", "exact", "sampled")
+
+_COHORTS_GAIN = 20  # cohorts are so quick that the exact chain must be this much cheaper than usual
 
 
 class Backlog:
@@ -115,15 +118,19 @@ def always_busy(decays: Mapping[int, float]) -> dict[int, float]:
 def _chain(
     classes: list[ClassHazards], watches: list[Watch], busy: list[float], method: str, seed: int
 ) -> ExactChain | SampledChain:
+    by_cohorts = suits_cohorts(classes)
+    work = limits.EXACT_WORK / _COHORTS_GAIN if by_cohorts else limits.EXACT_WORK
     if method != "sampled" or not busy:
         sets = reachable_sets(classes, busy)
         if sets is not None:
             chain = ExactChain(classes, watches, sets)
-            if method == "exact" or not busy or chain.costs_at_most(limits.EXACT_WORK):
+            if method == "exact" or not busy or chain.costs_at_most(work):
                 return chain
     if method == "exact":
         raise LimitError(
             f"the exact chain is past the limit of {limits.EXACT_SETS:,} sets of stations, or "
             f"{limits.EXACT_CELLS:,} sets times visits; leave the method to symedf"
         )
+    if by_cohorts:
+        return CohortChain(classes, watches, busy, seed)
     return SampledChain(classes, watches, busy, seed)

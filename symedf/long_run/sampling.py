@@ -68,7 +68,7 @@ class SampledChain:
         if low < high:
             grid = self._grid(levels)
             middles = np.convolve(np.linspace(grid[0], 0, 4_001), [0.5, 0.5], "valid")
-            curve = _interpolated(curve, grid, middles)
+            curve = interpolated(curve, grid, middles)
         assert curve.errors is not None
         return Estimate(float(curve.values.mean()), float(curve.errors.mean()))
 
@@ -85,7 +85,7 @@ class SampledChain:
         levels = _Range(focus.level, focus.level, max(focus.level, self._top))
         stations = [j for j in watch[0] if j in focus.stations]
         curve = self._curve(watch, stations, levels)
-        return _interpolated(curve, self._grid(levels), float(top - focus.level) - depths)
+        return interpolated(curve, self._grid(levels), float(top - focus.level) - depths)
 
     def plainly_below(self, route: Route, top: Fraction, depths: Floats) -> Curve:
         """The same for one route, from paths with no weights. They see no rare wait."""
@@ -225,7 +225,7 @@ def _lowest(frontiers: Floats, route: Route) -> Floats:
     return np.asarray(frontiers[list(route)].min(axis=0, initial=np.inf))
 
 
-def _interpolated(curve: Curve, grid: Floats, levels: Floats) -> Curve:
+def interpolated(curve: Curve, grid: Floats, levels: Floats) -> Curve:
     """A curve between the levels of its grid, where its logarithm is nearly straight."""
     assert curve.errors is not None
     values = np.maximum(curve.values, TINY * 1e-6)

@@ -14,6 +14,7 @@ from symedf.printing.estimates import two_digits
 REGULAR_SERVICE = 0.5  # a station's service scv, weighted by load, is regular below this
 LIGHT_TRAFFIC = 0.7
 ROUGH = 0.1  # a standard error above this share of its estimate
+VERY_ROUGH = 0.3
 FAR_LATER = 2.02  # twice, and the error of the arithmetic
 
 DOUBTS = {
@@ -81,6 +82,15 @@ def caveats(
         if classes:
             yield f"{listed('class', [network.class_names[k] for k in classes])}: {warning}"
     yield from _without_randomness(network, hazards)
+
+
+def rough_stations(behind: Sequence[Estimate]) -> Iterator[str]:
+    """A sample that is poor for some stations may have missed the rarest lateness at any."""
+    if any((x.error or 0) > VERY_ROUGH * x.value > VERY_ROUGH * TINY for x in behind):
+        yield (
+            "the stations' own late fractions are a rough sample, and the smallest may be orders "
+            "of magnitude too low; the classes' are sampled apart from them"
+        )
 
 
 def far_later(

@@ -11,7 +11,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from symedf.answers.long_run.caveats import caveats, far_later
+from symedf.answers.long_run.caveats import caveats, far_later, rough_stations
 from symedf.answers.long_run.reasons import cause_words
 from symedf.answers.long_run.settings import Settings
 from symedf.errors import InputError, in_file
@@ -248,9 +248,11 @@ def predict_with(
     steps = len(network.stations) + len(names)
 
     stations = []
+    behinds = []
     for j, load in enumerate(intensities(network)):
         report(j, steps)
         behind = solution.behind(j)
+        behinds.append(behind)
         stations.append(StationForecast(float(load), hazards.decays[j], behind.value, behind.error))
 
     late = []
@@ -274,6 +276,7 @@ def predict_with(
             network, by_refined, if_never_interrupted, "without preemption", "--non-preemptive"
         ),
         *caveats(network, hazards, late, possible),
+        *rough_stations(behinds),
     ]
     errors = [estimate.error for estimate in late]
     is_sampled = any(error is not None for error in errors)
