@@ -52,6 +52,7 @@ class ClosedForm:
     cuts: tuple[tuple[str, ...], ...]
     _values: dict[Symbol, Rational]
     _is_refined: bool
+    _cut_shares: tuple[Shares, ...]
 
     @property
     def values(self) -> Mapping[Symbol, Rational]:
@@ -69,6 +70,11 @@ class ClosedForm:
         if self._is_refined:
             rows.append([label("leaving out"), label(LEFT_OUT)])
         return notebook.array([], rows)
+
+
+def cut_shares(form: ClosedForm) -> tuple[Shares, ...]:
+    """For each of ``form.cuts``, the share that it holds of each of its classes."""
+    return form._cut_shares
 
 
 class _Scope(NamedTuple):
@@ -118,6 +124,7 @@ def closed_form(network: Network, refined: Refined | None) -> ClosedForm:
         cuts=tuple(tuple(names[k] for k, _ in scope.shares) for scope in scopes if scope.number),
         _values=numbers,
         _is_refined=refined is not None,
+        _cut_shares=tuple(scope.shares for scope in scopes if scope.number),
     )
 
 
