@@ -188,5 +188,6 @@ def compile_latex(folder, document):
         if "Rerun" not in log:
             break
     faults = ("Overfull", "undefined", "multiply", "Missing character", "too large")
-    assert [line for line in log.splitlines() if any(fault in line for fault in faults)] == []
+    found = [line for line in log.splitlines() if any(fault in line for fault in faults)]
+    assert not found, (folder, found)
     return folder / "paper.pdf"

@@ -12,6 +12,7 @@ import typer
 from symedf import limits
 from symedf.cli import options as opt
 from symedf.cli.console import emit, note
+from symedf.documents.unused import remark_on_unused
 from symedf.errors import InputError, choose, require_extra
 from symedf.writing.files import write_files
 
@@ -135,4 +136,6 @@ def plot(
         max_regions=max_regions or limits.CODE_REGIONS,
     )
     symbols = opt.assignments(notation, "--notation")
+    given = {"notation": symbols, "standalone": standalone, "templates": templates}
+    remark_on_unused(format, given)
     save_figure(figure, format, output, network, standalone, symbols, templates)

@@ -11,6 +11,7 @@ from symedf.cli import options as opt
 from symedf.cli.console import emit, note, progress_bar
 from symedf.cli.plot import PICTURES, figure_format, save_figure
 from symedf.documents.registry import FORMATS
+from symedf.documents.unused import remark_on_unused
 from symedf.errors import InputError, choose, in_file
 
 Method = Annotated[
@@ -54,6 +55,10 @@ def predict(
         typer.Option("--class", metavar="NAME", help="Draw this class's tail. May be repeated."),
     ] = None,
     standalone: opt.Standalone = False,
+    notation: opt.Notation = None,
+    label_prefix: Annotated[
+        str | None, typer.Option(help="Give LaTeX's equations labels that start with this.")
+    ] = None,
     model: Model = "refined",
     non_preemptive: NonPreemptive = False,
     method: Method = "auto",
@@ -71,8 +76,23 @@ def predict(
 
     from symedf.answers.long_run import prediction
     from symedf.documents.prediction import write_prediction
+    from symedf.documents.style import read_label_prefix
     from symedf.files.loader import load
     from symedf.model.units import Clock
+    from symedf.printing.notation import Notation
+
+    symbols = opt.assignments(notation, "--notation")
+    Notation(symbols)  # refuses a bad one before the work
+    if label_prefix is not None:
+        read_label_prefix(label_prefix)
+    written = "text" if format in _PICTURES else format
+    remark_on_unused(format, {"standalone": standalone})
+    for_formulas = {"notation": symbols, "label-prefix": label_prefix}
+    if closed_form:
+        remark_on_unused(written, for_formulas)
+    else:
+        for option in filter(for_formulas.get, for_formulas):
+            note(f"--{option} has no effect without --closed-form")
 
     loaded = load(network)
     times = [Clock(loaded.time_unit).time(time, "--beyond") for time in beyond or ()]
@@ -87,11 +107,13 @@ def predict(
         )
         text = write_prediction(
             result,
-            "text" if format in _PICTURES else format,
+            written,
             times,
             closed_form,
             standalone,
             progress=lambda done, steps: progress(done, steps, "classes' tails"),
+            notation=symbols,
+            label_prefix=label_prefix,
         )
         figure = result.figure(customer_class or None) if format in _PICTURES else None
     is_filed = output is not None and str(output) != "-"

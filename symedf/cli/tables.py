@@ -74,6 +74,7 @@ def derive(
         cover=cover,
     )
     needs_regions = style.needs_regions()  # refuses a bad format or part too
+    style.remark_on_unused()
     prints_to_terminal = not output and not count and sys.stdout.isatty()
     with progress_bar("regions", wanted=not prints_to_terminal) as progress:
         table = None

@@ -2,17 +2,21 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby, zip_longest
+from typing import NamedTuple
 
 from rich.cells import cell_len, chop_cells
 
 WIDTH = 80
-_NARROWEST = 24
+_GAP = 2  # between columns
+_NARROWEST = 24  # of a column whose cells wrap
+_TIE = "\0"  # a space at which no line ends; no name holds this character
 _BREAK = re.compile(r"(?<! [-+=<>])(?<! [<>]=) |(?<=\))[*/](?=\()")
 
 
-def wrap(text: str, indent: int = 0, hang: int = 4) -> str:
+def wrap(text: str, indent: int = 0, hang: int = 4, width: int = WIDTH) -> str:
     """Break text into lines, outside brackets where possible. An operator starts its line."""
-    if len(text) + indent <= WIDTH and text.isascii():
+    if len(text) + indent <= width and text.isascii():
         return " " * indent + text
     lines: list[str] = []
     start = 0
@@ -22,7 +26,7 @@ def wrap(text: str, indent: int = 0, hang: int = 4) -> str:
             margin += hang
             if text[start] in "*/":  # it continues a term, not the sum
                 margin += 2
-        chopped = chop_cells(text[start : start + 2 * WIDTH], WIDTH - margin)
+        chopped = chop_cells(text[start : start + 2 * width], width - margin)
         room = len(chopped[0]) if chopped else 0  # in characters, some of which may be wide
         end = start + room
         if end < len(text):
@@ -44,17 +48,117 @@ def _best_break(text: str, room: int) -> int:
     return max(places, key=merit, default=0)
 
 
-def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> Iterator[str]:
-    """Lines of a table, or if that would be too wide, a short paragraph per row."""
-    rows = list(rows)
-    widths = [max(map(cell_len, column)) for column in zip(header, *rows)]
-    start = sum(widths[:-1]) + 2 * (len(widths) - 1)  # of the last column, which may wrap
-    if start + min(widths[-1], _NARROWEST) <= WIDTH:
-        widths[-1] = min(widths[-1], WIDTH - start)
-        for *cells, last in (header, ["-" * width for width in widths], *rows):
-            left = "".join(c + " " * (w + 2 - cell_len(c)) for c, w in zip(cells, widths))
-            yield (left + wrap(last, start, 0)[start:]).rstrip()
-        return
-    for first, *rest in rows:
-        yield wrap(f"{header[0]} {first}")
-        yield wrap("; ".join(f"{h}: {cell}" for h, cell in zip(header[1:], rest) if cell), 4, 0)
+def unbroken(text: str) -> str:
+    """A short formula that ``prose`` is to keep on one line."""
+    return text.replace(" ", _TIE) if len(text) <= WIDTH // 2 else text
+
+
+def prose(text: str) -> str:
+    """A paragraph, in lines that break at any space."""
+    lines: list[str] = []
+    for word in re.findall(r"[^ \n]+", text):
+        word = word.replace(_TIE, " ")
+        if lines and cell_len(lines[-1]) + 1 + cell_len(word) <= WIDTH:
+            lines[-1] += " " + word
+        else:
+            lines += chop_cells(word, WIDTH)
+    return "\n".join(lines)
+
+
+class _Column(NamedTuple):
+    """``cells`` starts with the title. No cell is wider than ``natural``."""
+
+    group: str
+    cells: Sequence[str]
+    natural: int
+
+
+def table(
+    header: Sequence[str], rows: Iterable[Sequence[str]], groups: Sequence[str] = ()
+) -> Iterator[str]:
+    """Lines of a table. Long cells wrap, and a table that is still too wide is split by columns.
+
+    ``groups`` gives each column a title that it shares with its neighbours, or ``""``.
+    """
+    columns = []
+    for group, cells in zip_longest(groups, zip(header, *rows), fillvalue=""):
+        columns.append(_Column(group, cells, max(map(cell_len, cells))))
+    for n, panel in enumerate(_split(columns)):
+        if n:
+            yield ""
+        yield from _panel_lines(panel)
+
+
+def fits(header: Sequence[str], rows: Iterable[Sequence[str]]) -> list[Sequence[str]] | None:
+    """The rows, if they make a table in which no cell wraps. It reads no more than it must."""
+    widths = list(map(cell_len, header))
+    kept = []
+    for row in rows:
+        widths = list(map(max, widths, map(cell_len, row)))
+        if _total(widths) > WIDTH:
+            return None
+        kept.append(row)
+    return kept
+
+
+def _total(widths: Sequence[int]) -> int:
+    return sum(widths) + _GAP * (len(widths) - 1)
+
+
+def _widths(columns: Sequence[_Column], cap: int) -> list[int]:
+    """The widths if cells wrap at ``cap``. A group's last column grows to hold its title."""
+    widths = []
+    for group, run in groupby(columns, lambda column: column.group):
+        own = [min(column.natural, cap) for column in run]
+        own[-1] += max(0, cell_len(group) - _total(own))
+        widths += own
+    return widths
+
+
+def _can_fit(columns: Sequence[_Column], cap: int = _NARROWEST) -> bool:
+    return _total(_widths(columns, cap)) <= WIDTH
+
+
+def _split(columns: Sequence[_Column]) -> list[list[_Column]]:
+    """Sets of columns that fit, each with the first. A group stays whole if it can."""
+    key, *others = columns
+    panels = [[key]]
+    for group, run in groupby(others, lambda column: column.group):
+        own = list(run)
+        stays_whole = group and _can_fit([key, *own])
+        for part in [own] if stays_whole else [[column] for column in own]:
+            if not _can_fit(panels[-1] + part):
+                panels.append([key])
+            panels[-1] += part
+    return panels
+
+
+def _panel_widths(columns: Sequence[_Column]) -> list[int]:
+    """Only the last column wraps, if that leaves it room. Otherwise the widest ones do."""
+    *widths, last = _widths(columns, WIDTH)
+    left = WIDTH - _total([*widths, 0])
+    if left >= min(last, _NARROWEST):
+        return [*widths, min(last, left)]
+    cap = next(cap for cap in range(WIDTH, 0, -1) if _can_fit(columns, cap))
+    return _widths(columns, cap)
+
+
+def _panel_lines(columns: Sequence[_Column]) -> Iterator[str]:
+    widths = _panel_widths(columns)
+    if any(column.group for column in columns):
+        titles = []
+        spans = []
+        for group, run in groupby(zip(columns, widths), lambda pair: pair[0].group):
+            titles.append(group)
+            spans.append(_total([width for _, width in run]))
+        yield _line(titles, spans)
+    header, *rows = zip(*(column.cells for column in columns))
+    for row in (header, ["-" * width for width in widths], *rows):
+        cells = [wrap(cell, 0, 0, width).split("\n") for cell, width in zip(row, widths)]
+        for line in zip_longest(*cells, fillvalue=""):
+            yield _line(line, widths)
+
+
+def _line(cells: Sequence[str], widths: Sequence[int]) -> str:
+    padded = (cell + " " * (width + _GAP - cell_len(cell)) for cell, width in zip(cells, widths))
+    return "".join(padded).rstrip()

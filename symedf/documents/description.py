@@ -2,15 +2,18 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache, cached_property, partial
+from itertools import pairwise
 
 import networkx as nx
-from sympy import Add, Basic, Expr, Function, Rational, Rel, Symbol
+from sympy import Add, Basic, Expr, Function, Rational, Rel, S, Symbol
 
 from symedf.model import symbols
+from symedf.model.classes import first_service_rates
 from symedf.model.deadlines import Deadline
 from symedf.model.flows import deadline_levels, flows_of, is_piecewise_linear
 from symedf.model.network import Network
 from symedf.model.station_orders import reaching_classes
+from symedf.model.structure import has_pools, has_repeats
 from symedf.model.weights import deadlines_of, weights_of
 from symedf.printing.nodes import Chain, PositivePart, chain, largest, least, relation, times
 
@@ -51,6 +54,8 @@ class Description:
         self.has_random_deadline = any(
             c.deadline and c.deadline.smallest != c.deadline.largest for c in network.classes
         )
+        self.has_pools = has_pools(network)
+        self.has_repeats = has_repeats(network)
         if numeric:
             self._weights = weights_of(network, basis, normalize)
             deadlines_of(network)  # says which is missing
@@ -60,12 +65,35 @@ class Description:
         for f in sorted(range(len(flows)), key=lambda f: flows[f].deadline or 0):
             self._top[flows[f].customer_class] = self._levels.level[f]
 
+    @property
+    def extensions(self) -> str:
+        """What the network has that the paper's theorem does not cover, in words."""
+        found = []
+        if self.has_pools:
+            found.append("several servers at a station")
+        if self.has_repeats:
+            found.append("a route that returns to a station")
+        return " and ".join(found)
+
+    @property
+    def extension_rules(self) -> list[str]:
+        """Sentences on how the formulas take those."""
+        rules = []
+        if self.has_pools:
+            rules.append(
+                "A pool's state counts those in service too, and its frontier is the lead time "
+                "with which customers leave it."
+            )
+        if self.has_repeats:
+            rules.append("A repeated visit passes straight through, so only first visits appear.")
+        return rules
+
     def numbers(self, k: int) -> list[Rel]:
         """The rates and deadlines that the network gives class ``k``."""
         c = self.network.classes[k]
         facts = {symbols.rate_name(k): c.rate}
         if c.rate and c.service_rate and self.basis == "workload":
-            stops = zip(self.network.routes[k], c.service_rate)
+            stops = zip(self.network.routes[k], first_service_rates(c))
             facts |= {symbols.load_name(k, j): c.rate / mu for j, mu in stops}
         facts[symbols.deadline_name(k)] = c.largest_deadline
         return [relation(Symbol(s), "==", Rational(x)) for s, x in facts.items() if x is not None]
@@ -102,6 +130,9 @@ class Description:
         covers = order
         if self.network.deadline_order is not None:  # the numbers' own order is one path
             covers = nx.transitive_reduction(order)
+            weak = nx.restricted_view(covers, [], self._strict)
+            unsaid = [pair for pair in self._strict if nx.has_path(weak, *pair)]
+            covers.add_edges_from(unsaid)  # as a > c is by a >= b >= c
         paths: list[list[int]] = []
         for a in nx.lexicographical_topological_sort(covers):
             for b in sorted(covers[a]):
@@ -114,9 +145,28 @@ class Description:
         chains = []
         for path in paths:
             flows = [f for n in path for f in order.nodes[n]["flows"]]
-            signs = [">=" if f in order else "==" for f in flows[1:]]
+            signs = [self._sign(a, b) for a, b in pairwise(flows)]
             chains.append(chain([self._levels.symbols[f] for f in flows], signs))
         return chains
+
+    def _sign(self, upper: int, lower: int) -> str:
+        """What is assumed between two flows' deadlines."""
+        levels = (self._levels.level[upper], self._levels.level[lower])
+        if levels[0] == levels[1]:
+            return "=="
+        return ">" if levels in self._strict else ">="
+
+    @cached_property
+    def _strict(self) -> set[tuple[int, int]]:
+        """The pairs of levels that differ: by the stated order, or as values of one deadline."""
+        top = {name: self._top[k] for k, name in enumerate(self.network.class_names)}
+        stated = self.network.deadline_order or ()
+        pairs = {(top[a], top[b]) for a, sign, b in stated if sign == ">"}
+        flows = self._levels.flows
+        for f, (lower, upper) in enumerate(pairwise(flows)):
+            if lower.customer_class == upper.customer_class:
+                pairs.add((self._levels.level[f + 1], self._levels.level[f]))
+        return pairs
 
     @cached_property
     def has_ties(self) -> bool:
@@ -189,15 +239,25 @@ class Description:
         upstream = least([self.frontiers[i] for i in route[:step]])
         return PositivePart(depth - excess(upstream))
 
-    def excess_functions(self) -> list[tuple[Rel, Basic]]:
-        """The pieces of each H_k (3.19), and where each holds. Above y*_k it is zero."""
-        cases = []
+    def excess_cases(self) -> list[tuple[Expr, list[tuple[Expr, Basic]]]]:
+        """Each H_k (3.19) in pieces, from the top down: a formula, and where it holds."""
+        functions = []
         for k, (c, top) in enumerate(zip(self.network.classes, self._levels.values)):
-            excess = Function(symbols.excess_name(k))(LEAD_TIME)
-            symbolic = [(top - LEAD_TIME, relation(LEAD_TIME, "<=", top))]
-            for formula, where in _polynomials(c.deadline) if c.deadline else symbolic:
-                cases.append((relation(excess, "==", formula), where))
-        return cases
+            pieces = [(top - LEAD_TIME, relation(LEAD_TIME, "<=", top))]
+            if c.deadline and (self.numeric or c.deadline.smallest != c.deadline.largest):
+                top = Rational(c.deadline.largest)
+                pieces = list(_polynomials(c.deadline))
+            zero = (S.Zero, relation(LEAD_TIME, ">=", top))
+            functions.append((Function(symbols.excess_name(k))(LEAD_TIME), [zero, *pieces]))
+        return functions
+
+    def excess_functions(self) -> list[tuple[Rel, Basic]]:
+        """The same as equations, without the pieces that are zero."""
+        return [
+            (relation(excess, "==", formula), where)
+            for excess, pieces in self.excess_cases()
+            for formula, where in pieces[1:]
+        ]
 
 
 def _polynomials(deadline: Deadline) -> Iterator[tuple[Expr, Basic]]:

@@ -1,9 +1,10 @@
 """What the tables of a report hold, in any format."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache, partial
+from typing import TypeVar
 
-from sympy import Symbol
+from sympy import Symbol, Tuple
 
 from symedf.documents.grid import Cell, Grid, Head, Item, Part, positions
 from symedf.documents.grid import legend as legend
@@ -14,6 +15,8 @@ from symedf.tables.corners import Ray, Vertex
 from symedf.tables.internal import formulas_of, occupancy_of, solver_of
 from symedf.tables.occupancy import Feed
 from symedf.tables.region import Region
+
+Corner = TypeVar("Corner", Vertex, Ray)
 
 _REGION = Head("Region")
 _EXISTS = Head("Exists if")
@@ -94,15 +97,20 @@ def side_grid(report: Report, with_conditions: bool, with_orders: bool = False) 
     return Grid(heads, map(row, report.regions()))
 
 
-def corner_grid(report: Report) -> Grid:
-    """The vertices, then the rays. Their states leave out the queues that are zero."""
-    names: dict[Vertex | Ray, str] = dict((report.vertices or {}).items())
-    regions: dict[Vertex | Ray, list[str]] = {vertex: [] for vertex in names}
+def _regions_at(
+    report: Report, corners: Callable[[Region], Iterable[Corner]]
+) -> dict[Corner, Cell]:
+    """The regions that share each vertex, or each ray."""
+    regions: dict[Corner, list[str]] = {}
     for region in report.regions():
-        for corner in region.vertices + region.rays:
+        for corner in corners(region):
             regions.setdefault(corner, []).append(region.name)
-    rays = [corner for corner in regions if corner not in names]
-    names |= {ray: f"R{n}" for n, ray in enumerate(rays, 1)}
+    return dict(regions)
+
+
+def vertex_grid(report: Report) -> Grid:
+    """The vertices. Their states leave out the queues that are zero."""
+    regions = _regions_at(report, lambda region: region.vertices)
     heads = [Head("Name"), Head("Regions")]
     if report.has_conditions:
         heads.append(_EXISTS)
@@ -110,17 +118,37 @@ def corner_grid(report: Report) -> Grid:
     heads.append(Head("State"))
     state = solver_of(report.table).state
     all_empty = relation(Symbol(report.about.state), "==", 0)
-
-    def row(corner: Vertex | Ray) -> list[Cell]:
-        cells: list[Cell] = [[names[corner]], regions[corner]]
+    rows = []
+    for vertex, name in (report.vertices or {}).items():
+        cells: list[Cell] = [[name], regions.get(vertex, [])]
         if report.has_conditions:
-            cells.append(chained(corner.conditions) if isinstance(corner, Vertex) else [])
-        cells += [[frontier] for frontier in corner.frontiers]
-        queues = [relation(queue, "==", x) for queue, x in zip(state, corner.state) if x != 0]
+            cells.append(chained(vertex.conditions))
+        cells += [[frontier] for frontier in vertex.frontiers]
+        queues = [relation(queue, "==", x) for queue, x in zip(state, vertex.state) if x != 0]
         cells.append(queues or [all_empty])
-        return cells
+        rows.append(cells)
+    return Grid(heads, rows)
 
-    return Grid(heads, map(row, names))
+
+def ray_grid(report: Report) -> Grid:
+    """The rays, each as a direction of the frontiers and the matching one of the state."""
+    heads = [Head("Name"), Head("Regions")]
+    heads += [Head(Symbol(letter), "Direction of") for letter in ("F", report.about.state)]
+    rows: list[list[Cell]] = []
+    for n, (ray, regions) in enumerate(_regions_at(report, lambda region: region.rays).items(), 1):
+        rows.append([[f"R{n}"], regions, [Tuple(*ray.frontiers)], [Tuple(*ray.state)]])
+    return Grid(heads, rows)
+
+
+def corner_grid(report: Report) -> Grid:
+    """The vertices and then the rays in one table, which users' own templates may ask for."""
+    vertices = vertex_grid(report)
+    rows = list(vertices.rows)
+    for name, regions, (falling,), growing in ray_grid(report).rows:
+        exists: list[Cell] = [[]] if report.has_conditions else []
+        assert isinstance(falling, Tuple)
+        rows.append([name, regions, *exists, *([step] for step in falling), growing])
+    return Grid(vertices.heads, rows)
 
 
 def lateness_grid(report: Report, by_number: bool = False) -> Grid:

@@ -1,23 +1,49 @@
 """Mathematics set in a LaTeX line of a known width."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
+from typing import NamedTuple
 
-from sympy import Basic, Rel
+from sympy import Basic, Expr, Rel
 
+from symedf.documents.grid import Numbered
+from symedf.printing.abbreviations import Abbreviations, Length, is_rate_sum
 from symedf.printing.breaking import Breaker
 from symedf.printing.latex import Latex
+from symedf.printing.nodes import relation
 
 _KEPT_LINES = 4  # a longer formula may break across pages
 _TAG = 28.0  # an equation's number
+_MARGIN = 4.0
+_NAME = 32.0  # the left side of a definition, with its sign
+_BRACE = 16.0  # of cases
+_CONDITION = 25.0  # what stands between a case and its condition
+
+
+class Block(NamedTuple):
+    """Relations to display, and the names that they are the first to use."""
+
+    items: list[Numbered]
+    rate_sums: list[Rel]
+    other_sums: list[Rel]
+
+    @property
+    def has_names(self) -> bool:
+        """Whether definitions must follow it."""
+        return bool(self.rate_sums or self.other_sums)
 
 
 class Layout:
-    """How the LaTeX templates set mathematics in a line of some ``width``."""
+    """How the LaTeX templates set mathematics in a line of some ``width``.
 
-    def __init__(self, tex: Latex, width: float) -> None:
+    All the layouts of one document share its ``names``.
+    """
+
+    def __init__(self, tex: Latex, width: float, names: Abbreviations | None = None) -> None:
         self._tex = tex
         self._breaker = Breaker(tex)
         self.width = width
+        self.names = names or Abbreviations()
 
     def maths(self, value: Basic | str) -> str:
         """Mathematics for running text, without the dollars. Only a long one may break."""
@@ -29,24 +55,78 @@ class Layout:
         """Inline mathematics with commas between."""
         return ", ".join(f"${self.maths(value)}$" for value in values)
 
+    def block(self, items: Iterable[Numbered]) -> Block:
+        """The relations, with names for whatever would make one of them too long."""
+        items = list(items)
+        self.names.expect(item.relation.rhs for item in items)
+        start = self._start([item.relation for item in items])
+        shortened = []
+        for item in items:
+            left, right = item.relation.args
+            own = self._tex(left).width + self._tex.sign(item.relation).width
+            room = self.width - _MARGIN - (start or own)
+            right = self.names.shorten(right, partial(self._length, room=room, tag=_TAG))
+            shortened.append(item._replace(relation=relation(left, item.relation.rel_op, right)))
+        room = self.width - _MARGIN - _NAME
+        definitions = self.names.definitions(partial(self._length, room=room, tag=0.0))
+        rate_sums = [x for x in definitions if is_rate_sum(x.rhs)]
+        other_sums = [x for x in definitions if not is_rate_sum(x.rhs)]
+        return Block(shortened, rate_sums, other_sums)
+
+    def line_count(self, relations: Sequence[Rel]) -> int:
+        """The lines that these relations take as they stand."""
+        return sum(len(lines) for _, lines in self._broken(relations, _TAG))
+
     def rows(self, relations: Iterable[Rel], numbered: bool = True) -> Iterator[str]:
         """The rows of an ``align``: lined up at their signs, unless a left side is too long."""
-        tex = self._tex
-        relations = list(relations)
-        left = max(tex(relation.lhs).width for relation in relations)
-        right = max(tex(relation).width - tex(relation.lhs).width for relation in relations)
-        room = self.width - 4
-        is_lined_up = left <= self.width / 5 or left + right <= room - _TAG
-        tag = _TAG if numbered else 0.0
-        for relation in relations:
-            if is_lined_up:
-                sign = tex.sign(relation)
-                start = f"{tex(relation.lhs)} {sign.strip()}{{}}& "
-                lines = self._breaker.lines(relation.rhs, room - (left + sign.width), tag)
-            else:
-                start = "&"
-                lines = self._breaker.lines(relation, room, tag)
+        for start, lines in self._broken(list(relations), _TAG if numbered else 0.0):
             yield start + _joined(lines, numbered)
+
+    def cases(self, name: Expr, pieces: Sequence[tuple[Expr, Basic]]) -> list[str]:
+        """The rows of a ``cases``. In a narrow line each condition goes under its formula."""
+        tex = self._tex
+        room = self.width - _MARGIN - tex(name).width - _NAME / 2 - _BRACE
+        widest = max(tex(formula).width for formula, _ in pieces)
+        longest = max(tex(where).width for _, where in pieces)
+        is_beside = widest + _CONDITION + longest <= room
+        rows = []
+        for formula, where in pieces:
+            if is_beside:
+                rows.append(rf"\displaystyle {tex(formula)} & \text{{if }} {tex(where)}")
+                continue
+            lines = [rf"\displaystyle {line}" for line in self._breaker.lines(formula, room)]
+            first, *rest = self._breaker.lines(where, room - _CONDITION)
+            condition = rf"\quad \text{{if }} {first}"
+            if len(lines) == 1 and tex(formula).width + _CONDITION + tex(where).width <= room:
+                lines[0] += " " + condition
+            else:
+                lines += [condition, *rest]
+            rows.append(" \\\\\n    ".join(lines))
+        return rows
+
+    def _length(self, value: Expr, room: float, tag: float) -> Length:
+        return Length(self._breaker.cuts(value, room), len(self._breaker.lines(value, room, tag)))
+
+    def _start(self, relations: Sequence[Rel]) -> float | None:
+        """Where the right sides start if they are lined up. None if a left side is too long."""
+        tex = self._tex
+        left = max(tex(item.lhs).width for item in relations)
+        right = max(tex(item).width - tex(item.lhs).width for item in relations)
+        if left <= self.width / 5 or left + right <= self.width - _MARGIN - _TAG:
+            return left + tex.sign(relations[0]).width
+        return None
+
+    def _broken(self, relations: Sequence[Rel], tag: float) -> Iterator[tuple[str, Sequence[str]]]:
+        """What starts each relation's row, and its lines."""
+        tex = self._tex
+        room = self.width - _MARGIN
+        start = self._start(relations)
+        for item in relations:
+            if start is None:
+                yield "&", self._breaker.lines(item, room, tag)
+            else:
+                left = f"{tex(item.lhs)} {tex.sign(item).strip()}{{}}& "
+                yield left, self._breaker.lines(item.rhs, room - start, tag)
 
 
 def _joined(lines: Sequence[str], numbered: bool) -> str:

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 from symedf.documents.style import Style
 
-# These leave room for 11 pt and 12 pt classes.
-COLUMN_WIDTH = 215.0  # one column of two
-ONE_COLUMN_WIDTH = 330.0  # the line of a manuscript in one column
-TWO_COLUMNS_WIDTH = 400.0  # across both columns
+COLUMN_WIDTH = 175.0  # one column of two in amsart, the narrowest of the usual classes
+TWO_COLUMNS_WIDTH = 360.0  # across both of them
+ONE_COLUMN_WIDTH = 330.0  # the line of a manuscript in one column, with room for 12 pt type
 DOCUMENT_WIDTH = 430.0  # the line of our own whole document
+_DOCUMENT_COLUMN_WIDTH = 215.0  # and one column of two there
 
 
 class Page(NamedTuple):
@@ -26,5 +26,7 @@ class Page(NamedTuple):
             return cls(line, line, one_column=True)
         if style.width:
             return cls(style.width, style.width * (style.columns or 1), one_column=False)
+        if style.standalone:
+            return cls(_DOCUMENT_COLUMN_WIDTH, DOCUMENT_WIDTH, one_column=False)
         spread = TWO_COLUMNS_WIDTH if style.columns else ONE_COLUMN_WIDTH
         return cls(COLUMN_WIDTH, spread, one_column=False)

@@ -53,7 +53,26 @@ def _written(maths: Callable[[Any], str], text: Callable[[str], str], grid: Grid
     return header, ([", ".join(map(write, cell)) for cell in row] for row in grid.rows)
 
 
-def _context(report: Report, style: Style, maths: Any, text: Any) -> dict[str, Any]:
+def _terminal_table(
+    maths: Callable[[Any], str], named: Grid, numbered: Grid | None
+) -> Iterator[str]:
+    """Lines of the ``named`` grid. If it would wrap, those of the ``numbered`` one and its key."""
+    header, rows = _written(maths, str, named)
+    kept = list(rows) if numbered is None else columns.fits(header, rows)
+    if kept is not None:
+        yield from columns.table(header, kept)
+        return
+    assert numbered is not None
+    _, rows = _written(maths, str, numbered)
+    titles = [x.title if isinstance(x.title, str) else maths(x.title) for x in numbered.heads]
+    yield from columns.table(titles, rows, [head.group for head in numbered.heads])
+    if numbered.legend:
+        yield ""
+        yield columns.prose(numbered.legend)
+
+
+def _context(report: Report, style: Style, maths: Any, given: Any, text: Any) -> dict[str, Any]:
+    """``given`` writes the network's own numbers, which stay decimals where they can."""
     closed_form = partial(
         write_closed_form,
         format=style.format,
@@ -66,10 +85,11 @@ def _context(report: Report, style: Style, maths: Any, text: Any) -> dict[str, A
         "style": style,
         "parts": style.chosen_parts,
         "maths": maths,
+        "given": given,
         "text": text,
         "listed": lambda values: ", ".join(map(maths, values)),
         "text_list": lambda names: ", ".join(map(text, names)),
-        "class_grid": partial(_class_grid, report, maths, text),
+        "class_grid": partial(_class_grid, report, given, text),
         "grids": grids,
         "closed_form": closed_form,
         "written": partial(_written, maths, text),
@@ -78,16 +98,30 @@ def _context(report: Report, style: Style, maths: Any, text: Any) -> dict[str, A
 
 def write_text(report: Report, style: Style) -> Iterator[str]:
     """ASCII but for the network's own names, and no wider than 80 columns."""
-    context = _context(report, style, Text(style.digits), str)
-    context |= {"wrap": columns.wrap, "table": columns.table}
+    maths = Text(style.digits, report.has_fractions)
+    context = _context(report, style, maths, Text(style.digits), str)
+    context |= {
+        "wrap": columns.wrap,
+        "prose": columns.prose,
+        "table": columns.table,
+        "fit": partial(_terminal_table, maths),
+    }
     return stream("report.txt.j2", context, style.templates)
+
+
+def _in_dollars(latex: Latex, value: Any) -> str:
+    return f"$`{latex(value)}`$"
 
 
 def write_markdown(report: Report, style: Style) -> Iterator[str]:
     """GitHub's dialect. Backticks inside the dollars keep Markdown out of the mathematics."""
-    latex = Latex(style.notation, named_signs=True, digits=style.digits)
-    context = _context(report, style, lambda x: f"$`{latex(x)}`$", markdown_text)
-    return stream("report.md.j2", context | {"latex": latex}, style.templates)
+    printer = partial(Latex, style.notation, named_signs=True, digits=style.digits)
+    latex = printer(fractions=report.has_fractions, state=report.about.state)
+    maths = partial(_in_dollars, latex)
+    given = printer()
+    context = _context(report, style, maths, partial(_in_dollars, given), markdown_text)
+    context |= {"latex": latex, "given_latex": given}
+    return stream("report.md.j2", context, style.templates)
 
 
 def write_data(report: Report, style: Style) -> Iterator[str]:

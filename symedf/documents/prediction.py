@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import math
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict
 from fractions import Fraction
 from typing import Any
@@ -24,6 +24,7 @@ from symedf.documents.grid import Grid
 from symedf.documents.page import COLUMN_WIDTH, DOCUMENT_WIDTH
 from symedf.documents.registry import FORMATS
 from symedf.exact import TINY, rounded, show, to_float
+from symedf.model.structure import has_pools
 from symedf.model.units import with_unit
 from symedf.model.weights import deadlines_of
 from symedf.printing.escaping import ESCAPES, text_width
@@ -83,6 +84,17 @@ def _class_data(result: Prediction, k: int, times: Sequence[Fraction]) -> dict[s
         "beyond": beyond,
         "quantiles": quantiles,
     }
+
+
+def model_sentences(result: Prediction) -> list[str]:
+    """Which model and which discipline the numbers assume."""
+    if result.model != "refined":
+        return [assumption(result)]
+    model = (
+        "The model is the refined one. A cut holds the classes with deadlines up to some value; "
+        "of all cuts, the one that makes a class late most often binds it."
+    )
+    return [model, assumption(result)]
 
 
 def cause_sentences(result: Prediction) -> list[str]:
@@ -153,15 +165,18 @@ def _quantile_grid(data: dict[str, Any], sign: str) -> Grid:
 
 
 def _station_grid(result: Prediction, sign: str) -> Grid:
+    is_pooled = has_pools(result.network)
     rows = []
     for name, station in result.stations.items():
         is_random = station.decay < math.inf
         decay = two_digits(station.decay) if is_random else "-"
         behind = max(station.late_fraction, TINY) if is_random else station.late_fraction
         shown = with_error(behind, station.standard_error, sign)
-        rows.append([name, _intensity(station.intensity), decay, shown])
+        servers = [str(result.network.servers[name])] if is_pooled else []
+        rows.append([name, *servers, _intensity(station.intensity), decay, shown])
     heading = with_unit("Decay", result.network.time_unit, per=True)
-    return Grid.of_text(["Station", "Intensity", heading, "Behind"], rows)
+    servers = ["Servers"] if is_pooled else []
+    return Grid.of_text(["Station", *servers, "Intensity", heading, "Behind"], rows)
 
 
 def write_prediction(
@@ -171,8 +186,13 @@ def write_prediction(
     closed_form: bool = False,
     standalone: bool = False,
     progress: Progress | None = None,
+    notation: Mapping[str, str] | None = None,
+    label_prefix: str | None = None,
 ) -> str:
-    """The whole of ``predict``'s output. ``standalone`` makes LaTeX a document."""
+    """The whole of ``predict``'s output. ``standalone`` makes LaTeX a document.
+
+    The closed forms are in this ``notation``, and have labels if there is a ``label_prefix``.
+    """
     formulas: Any = None
     if closed_form:
         from symedf.documents.closed_form import closed_form_data, write_closed_form
@@ -181,7 +201,7 @@ def write_prediction(
             formulas = closed_form_data(result.closed_form)
         else:
             width = DOCUMENT_WIDTH if standalone else COLUMN_WIDTH
-            formulas = write_closed_form(result, format, width=width)
+            formulas = write_closed_form(result, format, notation, width, prefix=label_prefix)
     data = prediction_data(result, times, progress)
     if format == "json":
         if closed_form:
@@ -201,11 +221,12 @@ def write_prediction(
         "grids": {name: [grid.as_text() for grid in some] for name, some in grids.items()},
         "causes": cause_sentences(result),
         "formulas": formulas,
-        "assumption": assumption(result),
+        "assumption": " ".join(model_sentences(result)),
         "disclaimer": DISCLAIMER,
         "standalone": standalone,
         "text": ESCAPES[format],
         "wrap": columns.wrap,
+        "prose": columns.prose,
         "table": columns.table,
         "number": lambda cell: Digits(cell).latex(),
         "is_long": lambda rows: len(rows) > _FLOATING_ROWS,

@@ -113,6 +113,7 @@ def render(
         shares=shares,
         cover=cover,
     )
+    style.remark_on_unused()
     if isinstance(table, str | os.PathLike):
         data = read_data(table)
         if is_saved_table(data):

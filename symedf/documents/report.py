@@ -18,7 +18,7 @@ from symedf.frontiers.orders import count_orders, orders
 from symedf.model.symbols import profile_name
 from symedf.model.weights import deadlines_of
 from symedf.printing.nodes import PositivePart, relation
-from symedf.printing.text import Text
+from symedf.printing.text import Text, needs_fractions
 from symedf.tables.catalogue import Catalogue
 from symedf.tables.corners import Vertex
 from symedf.tables.hyperplanes import Hyperplane
@@ -92,8 +92,8 @@ class Report:
         percentage = math.floor(total * 10 ** (places + 2)) / 10**places
         return f"{percentage:.{places}f}%"
 
-    def blurs(self, digits: int) -> bool:
-        """Whether rounding makes two deadlines, or two numbered relations, look alike."""
+    def _displays(self) -> list[Numbered]:
+        """The formulas, boundaries and conditions that are written."""
         displays: list[Numbered] = []
         if "formulas" in self._parts:
             for own in self.formulas:
@@ -102,8 +102,24 @@ class Report:
             displays += self.boundaries.values()
         if "lateness" in self._parts:
             displays += self.on_time_conditions.values()
+        return displays
+
+    @cached_property
+    def has_fractions(self) -> bool:
+        """Whether some number that is derived is no short decimal. Then all are fractions."""
+        if not self.about.numeric:
+            return False
+        values: list[Basic] = [item.relation for item in self._displays()]
+        if "equations" in self._parts or "profiles" in self._parts:
+            values += [item.relation for item in self.equations]
+        if "vertices" in self._parts:
+            values += [x for vertex in self.vertices or () for x in vertex.state]
+        return needs_fractions(values)
+
+    def blurs(self, digits: int) -> bool:
+        """Whether rounding makes two deadlines, or two numbered relations, look alike."""
         shown = {Rational(knot) for y in deadlines_of(self.network) for knot in y.knots}
-        shown |= {item.relation for item in displays}
+        shown |= {item.relation for item in self._displays()}
         return len(set(map(Text(digits), shown))) < len(shown)
 
     def first_use(self, term: str) -> bool:

@@ -1,5 +1,6 @@
 """The choices in writing a table."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
@@ -7,10 +8,18 @@ from functools import cached_property
 
 from symedf import limits
 from symedf.documents.registry import FORMATS, PARTS, REGION_PARTS, Format
-from symedf.errors import InputError, choose
+from symedf.documents.unused import HONOURED, remark_on_unused
+from symedf.errors import InputError, choose, quote, remark
 from symedf.exact import read_positive, read_whole
 from symedf.model.names import read_text
 from symedf.printing.templating import Folder
+
+
+def read_label_prefix(prefix: str) -> str:
+    """What LaTeX's labels start with. Raises ``InputError`` if a label could not hold it."""
+    if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9:._-]*", prefix):
+        raise InputError(f"{quote(prefix)} must be letters, digits and : . _ -", "label_prefix")
+    return prefix
 
 
 @dataclass(frozen=True)
@@ -81,6 +90,26 @@ class Style:
         if "table" in chosen and self.format == "latex" and self.standalone:
             chosen.add("formulas")
         return [part for part in PARTS if part in chosen]
+
+    def remark_on_unused(self) -> None:
+        """Warn of each choice that this format cannot honour."""
+        given = {
+            "notation": self.notation,
+            "standalone": self.standalone,
+            "label-prefix": self.label_prefix != "edf",
+            "width": self.width,
+            "columns": self.columns,
+            "caption": self.caption,
+            "parts": self.parts is not None,
+            "templates": self.templates,
+        }
+        format = choose(self.format, FORMATS, "format")
+        remark_on_unused(format, given)
+        if format in HONOURED["parts"]:
+            if self.caption and "table" not in self.chosen_parts:
+                remark("--caption has no effect without the part table", None)
+            if format != "latex" and "figures" in self.chosen_parts:
+                remark(f"the part figures is left out of {format}; it is for latex", None)
 
     def needs_regions(self) -> bool:
         """Whether anything to be written comes from the region table."""

@@ -15,6 +15,7 @@ from symedf.figures.shading import Shading
 from symedf.figures.slices import Slice
 from symedf.model.flows import is_piecewise_linear
 from symedf.model.network import Network
+from symedf.model.structure import stops_of
 from symedf.model.weights import has_numbers
 from symedf.printing.latex import Latex
 from symedf.printing.templating import Folder
@@ -22,16 +23,19 @@ from symedf.tables.internal import whole_table
 from symedf.tables.table import Table, derive
 
 _WIDEST = 280.0
+_PAIR = 400.0  # the least line that holds two maps side by side
+_HALF = 0.48  # of it
 _DRAWN_STATIONS = 12  # a larger network gets no picture of its routes
 _DRAWN_VISITS = 60
 
 
 class Captioned(NamedTuple):
-    """A figure for a LaTeX document."""
+    """A figure for a LaTeX document. One that ``is_half`` stands beside the other map."""
 
     kind: str
     tikz: str
     caption: str
+    is_half: bool
 
 
 def document_figures(
@@ -57,10 +61,11 @@ def document_figures(
         return whole_table(table, numeric, limits.CODE_REGIONS)
 
     stations = len(network.stations)
-    width = min(line, _WIDEST)
+    is_paired = stations == 2 and line >= _PAIR
+    width = min(_HALF * line if is_paired else line, _WIDEST)
     is_linear = is_piecewise_linear(network)
     scenes: dict[str, Scene] = {}
-    if stations <= _DRAWN_STATIONS and sum(map(len, network.routes)) <= _DRAWN_VISITS:
+    if stations <= _DRAWN_STATIONS and sum(map(len, stops_of(network))) <= _DRAWN_VISITS:
         scenes["network"] = _routes(network, line)
     if has_numbers(network, basis) and stations == 1:
         shading = Shading.of(whole(numeric=False)) if shares and is_linear else None
@@ -68,10 +73,12 @@ def document_figures(
     elif has_numbers(network, basis) and stations == 2 and is_linear:
         scenes |= _maps(whole(numeric), normalize, width, shares)
     tex = Latex(notation)
-    return [
-        Captioned(kind, draw_tikz(scene, tex, templates), latex_caption(scene, notation))
-        for kind, scene in scenes.items()
-    ]
+    figures = []
+    for kind, scene in scenes.items():
+        tikz = draw_tikz(scene, tex, templates)
+        caption = latex_caption(scene, notation)
+        figures.append(Captioned(kind, tikz, caption, is_half=is_paired and kind != "network"))
+    return figures
 
 
 def _routes(network: Network, line: float) -> Scene:

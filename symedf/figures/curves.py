@@ -141,7 +141,7 @@ def profile_scene(result: Evaluation, stations: Sequence[int], width: float | No
     names = [result.network.stations[j] for j in stations if result.state[j]]
     if not names:
         raise InputError("every queue is empty, so there is no profile to draw", "state")
-    room = Panels.within(width, 2)
+    room = Panels.within(width, 2 * len(names))
     return fitted(lambda span: _profiles(result, names, room._replace(span=span)), room.span, width)
 
 

@@ -51,6 +51,26 @@ def _margin(depth: int) -> Box:
     return Box(r"\qquad" * doubles + r"\quad" * singles, _QUAD * depth)
 
 
+def _filled(pieces: list[_Piece], room: float, indented: bool) -> list[Box]:
+    """The pieces in lines, each as full as it can be without hiding where a term ends."""
+    lines: list[list[Box]] = []
+    used = 0.0
+    depth = 0
+    for piece, following in zip(pieces, [*pieces[1:], pieces[-1]]):
+        fits = used + piece.box.width <= room
+        opens = following.depth > piece.depth and not piece.joint  # a term that will break
+        if lines and fits and piece.depth >= depth and not opens:
+            lines[-1].append(piece.box)
+            used += piece.box.width
+        else:
+            depth = piece.depth
+            margin = _margin(depth)
+            start = join([piece.joint, piece.box], "")
+            lines.append([margin, start] if depth and indented else [start])
+            used = margin.width + start.width
+    return list(map(join, lines))
+
+
 class Breaker:
     """Sets any relation, sum or product in lines, with the printer ``tex``."""
 
@@ -69,23 +89,13 @@ class Breaker:
         whole = self._tex(value)
         if whole.width <= room - tag:
             return [whole]
-        pieces = _indent(self._cut(value, room - _QUAD))
-        lines: list[list[Box]] = []
-        used = 0.0
-        depth = 0
-        for piece, following in zip(pieces, [*pieces[1:], pieces[-1]]):
-            fits = used + piece.box.width <= room - tag
-            opens = following.depth > piece.depth and not piece.joint  # a term that will break
-            if lines and fits and piece.depth >= depth and not opens:
-                lines[-1].append(piece.box)
-                used += piece.box.width
-            else:
-                depth = piece.depth
-                margin = _margin(depth)
-                start = join([piece.joint, piece.box], "")
-                lines.append([margin, start] if depth and indented else [start])
-                used = margin.width + start.width
-        return list(map(join, lines))
+        return _filled(_indent(self._cut(value, room - _QUAD)), room - tag, indented)
+
+    def cuts(self, value: Basic, room: float) -> int:
+        """At how many places ``lines`` takes a term of ``value`` apart."""
+        if self._tex(value).width <= room - _QUAD:
+            return 0
+        return sum(piece.depth > 0 for piece in self._cut(value, room - _QUAD))
 
     def _pieces(self, value: Basic, room: float) -> list[_Piece]:
         whole = self._tex(value)

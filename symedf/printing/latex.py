@@ -19,6 +19,7 @@ from symedf.printing.text import Remembering, decimal_of
 _FRACTION = 2.4
 _RELATION = 13.4
 _ROOT = 10.5
+_LEAD_TIME = Symbol("y")
 _OPERATORS = ("Min", "Max", "exp", "log")
 _OPEN_ENDED = ("Sum", "Product", "Integral", "Derivative", "Limit", "Mod", "Piecewise")
 
@@ -61,7 +62,7 @@ class Latex(Remembering, LatexPrinter):  # type: ignore[misc]
         return printed if isinstance(printed, Box) else Box(printed, DIGIT * len(printed))
 
     def _print_Symbol(self, symbol: Symbol) -> str:
-        if symbol.name == "y":  # a lead time
+        if symbol == _LEAD_TIME:
             return Box("y", 5.3)
         if symbol.name.isdigit():  # a station's number, which is never rounded
             return Box(symbol.name, DIGIT * len(symbol.name))
@@ -190,8 +191,19 @@ class Latex(Remembering, LatexPrinter):  # type: ignore[misc]
         inside = Box(inside, inside.width + COMMA.width * (len(call.arguments) - 1))
         return join([call.name, bracketed(inside), call.suffix], "")
 
-    _print_Min = _print_Max = _print_exp = _print_log = _print_Tuple
+    def _print_Max(self, value: Expr) -> Box:
+        """A profile's larger of a lead time and a frontier is written as in (7.9)."""
+        if not (self._state and _LEAD_TIME in value.args):
+            return self._print_Tuple(value)
+        first, second = map(self, terms_of(value))
+        return bracketed(join([first, Box(r"\vee", 11.2), second]))
+
+    _print_Min = _print_exp = _print_log = _print_Tuple
     _print_PositivePart = _print_AppliedUndef = _print_Tuple
+
+    def _print_SumOver(self, value: Expr) -> Box:
+        term, index = value.args
+        return join([Box(rf"\sum_{index}", 17), self(term)])
 
     def _print_Infinity(self, value: Expr) -> Box:
         return Box(r"\infty", 10)

@@ -9,6 +9,10 @@ class PositivePart(Function):  # type: ignore[misc]
     """The larger of its argument and zero, written as in the paper."""
 
 
+class SumOver(Function):  # type: ignore[misc]
+    """Its first argument, summed over all values of the second, which is an index."""
+
+
 class Chain(Basic):  # type: ignore[misc]
     """Relations of which each starts where the last one ended, as in ``a >= b = c``."""
 

@@ -1,7 +1,8 @@
 r"""How a symbol's name is typeset, so that one place in a subscript always means one thing.
 
 After a comma comes a station, as in the paper's ``\rho_{k,j}``. A subclass or a knot is a letter
-after its class's number. The cut of a hazard or a decay is a superscript.
+after its class's number. The cut of a hazard or a decay is a superscript in round
+brackets, and the count of a repeated visit one in square brackets.
 
 >>> [Notation().symbol(name) for name in ("lambda_1_2", "rho_1_2", "rho_1_2_3", "h_1_2_3")]
 ['\\lambda_{1b}', '\\rho_{1,2}', '\\rho_{1b,3}', 'h^{(3)}_{1,2}']
@@ -25,6 +26,7 @@ _SPARE = {
 }
 _WITH_PART = {"lambda": 2, "y": 2, "rho": 3}  # with so many indices, the second is a subclass
 _WITH_CUT = {"theta": 2, "h": 3, "g": 3}  # and the last is a cut
+_WITH_VISIT = {"mu": 3, "s": 3}  # or it counts the visits to a station
 _WIDTHS = {r"\lambda": 6.4, r"\rho": 5.7, "y^*": 5.9, "Q": 8.5, "W": 10.0, "F": 7.0}
 _WIDTHS |= {r"\Lambda": 7.5, "U": 7.5, "h": 6.3}
 _LETTER_INDEX = 4.5
@@ -74,9 +76,12 @@ class Notation:
         above = ""
         if len(indices) == _WITH_CUT.get(base):
             above = f"({indices.pop()})"
-            letter += f"^{{{above}}}"
+        elif len(indices) == _WITH_VISIT.get(base):
+            above = f"[{indices.pop()}]"
         elif len(indices) == _WITH_PART.get(base) and indices[1].isdigit():
             indices[0] += part_letter(int(indices.pop(1))) or ",0"
+        if above:
+            letter += f"^{{{above}}}"
         index = ",".join(indices)
         below = sum(_LETTER_INDEX if char.isalpha() else INDEX for char in index)
         subscript = index if len(index) == 1 else f"{{{index}}}"

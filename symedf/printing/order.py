@@ -7,9 +7,10 @@ from typing import NamedTuple
 from sympy import Add, Basic, Expr, Mul, Pow, Rational, S
 
 _CACHE = 2**18
-_STATES = {"Q", "W", "q"}
-_WEIGHTS = {"lambda", "rho", "h"}
-_NONE = (2, "")  # sorts after every symbol
+_STATES = {"Q", "W", "q", "U"}  # an abbreviation U mostly holds a queue
+_WEIGHTS = {"lambda", "rho", "h", "Lambda"}
+_PLACES = {"y": 0, "Lambda": 2, "U": 2}  # deadlines come first, and abbreviations last
+_NONE = (3, "")  # sorts after every symbol
 
 Rank = tuple[int | str, ...]
 
@@ -41,8 +42,7 @@ class Product(NamedTuple):
 def _symbol_contents(name: str) -> Contents:
     letter = re.split(r"[_\d]", name)[0]
     indices = [int(index) for index in re.findall(r"\d+", name)]
-    place = 0 if letter == "y" else 1  # deadlines come before frontiers
-    rank = (place, letter, *indices)
+    rank = (_PLACES.get(letter, 1), letter, *indices)
     if letter in _STATES:
         return Contents(state=rank, size=1)
     if letter in _WEIGHTS:

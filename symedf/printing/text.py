@@ -165,5 +165,9 @@ class Text(Arithmetic):
 
     _print_Max = _print_Min
 
+    def _print_SumOver(self, value: Expr) -> str:
+        term, index = value.args
+        return f"the sum over {index} of {self._print(term)}"
+
     def _print_PositivePart(self, value: Expr) -> str:
         return f"({self._print(value.args[0])})^+"

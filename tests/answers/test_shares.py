@@ -111,10 +111,10 @@ def test_a_busier_region_is_darker():
         symedf.plot("kruk2004", "network", shares=True)
 
 
-def test_a_document_with_shares_and_closed_forms_compiles(tmp_path):
+def test_a_document_with_shares_and_late_fractions_compiles(tmp_path):
     parts = ["formulas", "table", "prediction", "figures"]
     text = symedf.render("job-shop", "latex", parts=parts, cover=0.9, standalone=True, columns=2)
-    assert "p_2 ={}& p_1" in text and "3 is repairs" in text and compile_latex(tmp_path, text)
+    assert "too long to read" in text and "3 is repairs" in text and compile_latex(tmp_path, text)
 
 
 def test_build_predicts_where_it_can(tmp_path):

@@ -88,7 +88,7 @@ def test_derive_options():
         "derive", "kruk2004", "--basis", "workload", "--form", "nested", "--format", "json"
     ).stdout
     assert json.loads(text)["regions"][0]["frontiers"] == ["y_1 - W_1/rho_1_1", "F_1 - W_2/rho_1_2"]
-    assert "F_1 = 400 - 3.125*Q_1" in cli("derive", "kruk2004", "--numeric").stdout
+    assert "F_1 = 400 - 25*Q_1/8" in cli("derive", "kruk2004", "--numeric").stdout
     latex = cli(
         "derive",
         "kruk2004",

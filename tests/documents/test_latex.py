@@ -21,17 +21,9 @@ from tests.support import (
     numbered,
     paper,
 )
-from tests.typeset import CLINIC, rows
+from tests.typeset import CLINIC, manuscript, rows
 
 ACCENTED = ["café", "Łódź", "Dvořák", "niño-ß", "ąę ðþ", "Şişli ț", "Tiếng Việt"]
-
-
-def manuscript(body, options=""):
-    packages = r"\usepackage{amsmath,booktabs,longtable,tikz}"
-    return (
-        rf"\documentclass[{options}]{{article}}{packages}\begin{{document}}"
-        + f"\n{body}\\end{{document}}"
-    )
 
 
 CASES = {
@@ -100,7 +92,7 @@ def test_a_document_of_two_columns_with_a_caption(tmp_path, tables):
     ],
 )
 def test_a_narrow_table_still_says_what_a_region_is(name, row, legend):
-    text = symedf.render(name, "latex", parts=["table"])
+    text = symedf.render(name, "latex", parts=["table"], width=215)
     assert row in [cells[: len(row)] for cells in rows(text, "table").values()] and legend in text
 
 
@@ -158,7 +150,7 @@ def test_figures_alone_include_the_maps():
         cli("derive", "kruk2004", "--format", "latex", "--parts", "figures", *extra).stdout
         for extra in ([], ["--normalize"])
     )
-    picture = symedf.plot(paper(), normalize=True, width=215).tikz().split(r"\sbox0")[1]
+    picture = symedf.plot(paper(), normalize=True, width=175).tikz().split(r"\sbox0")[1]
     assert picture in normalized and picture not in raw
 
 
@@ -166,7 +158,7 @@ def test_long_things_are_broken_or_summarised():
     text = symedf.render(two_way(4), "latex")
     assert r"\begin{longtable}" in symedf.render(two_way(4), "latex", parts=["table"], columns=1)
     assert r"\begin{longtable}" not in text and "24 members;\nthe first 4 follow" in text
-    assert r"\notag \\" in symedf.render(with_numbers([[1]] * 12), "latex", parts=["formulas"])
+    assert r"\notag \\" in text
 
 
 def test_names_appear_as_typed(tmp_path):

@@ -64,7 +64,9 @@ def test_a_negative_deadline_is_never_met():
 @pytest.mark.parametrize("format", ["text", "markdown", "latex"])
 def test_tied_deadlines_take_one_symbol(format):
     text = symedf.render("fisfo", format, parts=PARTS[1:])
-    assert re.search(r"y(\^\*)?_1", text) and not re.search(r"y(\^\*)?_2", text)
+    assumed, rest = text.split("Equal deadlines take the symbol of the first")
+    assert re.search(r"y(\^\*)?_1 = y(\^\*)?_2", assumed)
+    assert re.search(r"y(\^\*)?_1", rest) and not re.search(r"y(\^\*)?_2", rest)
 
 
 def test_vertices_and_rays_are_named_apart_from_the_symbols():
@@ -94,7 +96,7 @@ def test_markdown_shows_names_as_typed(names):
         html.unescape(re.sub("</?span>", "", cell)) for cell in re.findall("<td>(.*)</td>", page)
     ]
     assert set(names) <= set(cells)
-    assert page.count("<table>") == 6 and "<em>" not in page and 'class="language-math"' in page
+    assert page.count("<table>") == 7 and "<em>" not in page and 'class="language-math"' in page
 
 
 @pytest.mark.parametrize("network", [Network([[1]]), paper((400, 300, 200, -100)), "fisfo"])

@@ -22,7 +22,7 @@ from tests.support import (
     seeds,
     symbol_values,
 )
-from tests.typeset import CLINIC, cited, displays, rows, value
+from tests.typeset import CLINIC, Expanding, cited, definitions, displays, rows, value
 
 
 def halfspace(slack, network):
@@ -51,7 +51,11 @@ def test_what_is_typeset_reads_back_to_the_table(seed):
     lateness = rows(text, "lateness")
     assert list(formulas) == list(sides) == list(lateness) == [region.name for region in table]
 
+    defined = definitions(text)
+    assert defined or seed not in (2, 4)
+
     def excess(label, values):
+        values = Expanding(values, defined)
         return value(shown[label][0], values) - value(shown[label][2], values)
 
     for state in random_states(network, seed, 4):
@@ -59,6 +63,7 @@ def test_what_is_typeset_reads_back_to_the_table(seed):
         frontiers = list(result.frontiers.values())
         assert phi(network, frontiers, basis) == state
         values = symbol_values(network, state) | {f"F_{j}": f for j, f in enumerate(frontiers, 1)}
+        values = Expanding(values, defined)
         labels = [f"Q{j + 1}" for j in range(len(state))] + cited(" ".join(formulas[result.region]))
         assert [value(shown[label][2], values) for label in labels] == state + frontiers
         holders = (name for name, cells in sides.items() if all(value(f"({cells[-1]},)", values)))
@@ -134,7 +139,8 @@ def test_numeric_reaches_every_part_and_digits_rounds_them_all():
     rounded = symedf.render(table, parts=PARTS[1:], digits=3)
     assert "Q_1 = 0.333*(400 - F_1)" in rounded and "Q_1 = 66.7" in rounded and "/" not in rounded
     latex = symedf.render(table, "latex", parts=PARTS[1:-1], digits=3)
-    assert not re.search(r"\\frac|\\lambda|\d{4}", latex.split("in 10pt")[1].replace("10000", ""))
+    body = re.sub("10000|2004", "", latex.split("in 10pt")[1])
+    assert not re.search(r"\\frac|\\lambda|\d{4}", body)
     assert all("rounded to 3 significant digits" in text for text in (rounded, latex))
 
 
