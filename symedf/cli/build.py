@@ -41,26 +41,26 @@ def build(
     from symedf.documents.style import Style
     from symedf.files.loader import load
     from symedf.model.flows import is_piecewise_linear
-    from symedf.tables.table import derive
     from symedf.writing import job
 
     source = load(network)
     limit = max_regions or limits.CODE_REGIONS
     with progress_bar("regions") as progress:
-        table = None
-        if is_piecewise_linear(source):
-            table = derive(
-                source,
-                basis=basis,
-                max_regions=limit,
-                numeric=numeric,
-                normalize=normalize,
-                progress=progress,
-            )
-            if shares:  # once, for the files and for the terminal
-                from symedf.answers.long_run.shares import with_shares
+        table = job.table_to_build(
+            source,
+            form,
+            quiet=True,  # the job says why, if there is none
+            basis=basis,
+            max_regions=limit,
+            numeric=numeric,
+            normalize=normalize,
+            progress=progress,
+        )
+        has_shares = shares and is_piecewise_linear(source)
+        if table is not None and has_shares:  # once, for the files and for the terminal
+            from symedf.answers.long_run.shares import with_shares
 
-                table = with_shares(table)
+            table = with_shares(table)
         paths = job.build(
             source if table is None else table,
             output,
@@ -83,14 +83,9 @@ def build(
         )
     small = table is not None and len(table) <= job.SMALL_TABLE
     shown = ["network", "table", "formulas"] if small else ["network"]
-    style = Style("text", form, shown, templates=templates, digits=digits, shares=shares)
+    style = Style("text", form, shown, templates=templates, digits=digits, shares=has_shares)
     emit(write(source, basis, table, style, numeric=numeric, normalize=normalize), plain=True)
-    if table is None:
-        note(
-            "a uniform or c.d.f. deadline has no table, so regions.json is left out, "
-            "and the document and the code have no regions"
-        )
-    elif not small:
+    if table is not None and not small:
         print(f"\n{len(table):,} regions: too many to print here. `symedf derive` prints them.")
     note(f"wrote {', '.join(path.name for path in paths)} in {output}")
     if foreign_names(source):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from symedf import limits
 from symedf.codegen.blueprint import Blueprint
@@ -15,13 +15,13 @@ from symedf.codegen.registry import TARGETS
 from symedf.documents.registry import FORMATS, PARTS, REGION_PARTS
 from symedf.documents.rendering import write
 from symedf.documents.style import Style
-from symedf.errors import SymedfError, remark
+from symedf.errors import LimitError, SymedfError, remark
 from symedf.files.loader import NetworkLike, as_network
 from symedf.model.flows import is_piecewise_linear
 from symedf.model.network import Network
 from symedf.model.weights import has_numbers
 from symedf.printing.templating import Folder
-from symedf.tables.internal import solver_of, whole_table
+from symedf.tables.internal import form_of, formulas_of, solver_of, whole_table
 from symedf.tables.search import Progress
 from symedf.tables.table import Table, derive
 from symedf.writing.files import Content, write_files
@@ -59,6 +59,28 @@ def _default_parts(table: Table | None, has_forecast: bool) -> list[str]:
     return parts
 
 
+def table_to_build(
+    network: Network, form: str, quiet: bool = False, **options: Any
+) -> Table | None:
+    """The table that ``derive`` gives with these ``options``, to be written in this ``form``.
+
+    A curved table that is past a limit is left out, since the rest can be built without it. Unless
+    ``quiet``, a remark says why.
+    """
+    if is_piecewise_linear(network):
+        return derive(network, **options)
+    try:
+        table = derive(network, **options)
+        form = form_of(table, form)
+        for region in table:
+            formulas_of(region, form)
+    except LimitError as error:
+        if not quiet:
+            remark(f"the regions are left out: {error.cause}", network.source)
+        return None
+    return table
+
+
 def build(
     network: NetworkLike | Table,
     folder: str | os.PathLike[str],
@@ -91,7 +113,7 @@ def build(
       ``notation`` and ``templates`` are as for ``render``.
     - ``prefix`` is as for ``generate``.
 
-    A uniform or c.d.f. deadline has no table, so there is then no JSON, and no region in the rest.
+    A table with a uniform or c.d.f. deadline is left out if it is too large, and so is the JSON.
     The document ends with the predicted late fractions, if the network allows.
 
     >>> import tempfile
@@ -112,15 +134,19 @@ def build(
         numeric = solver_of(table).numeric
         normalize = solver_of(table).normalize
     network = as_network(network)
-    if table is None and is_piecewise_linear(network):
-        table = derive(
+    if table is None:
+        table = table_to_build(
             network,
+            form,
             basis=basis,
             numeric=numeric,
             normalize=normalize,
             max_regions=max_regions,
             progress=progress,
         )
+    if shares and not is_piecewise_linear(network):
+        remark("a curved table has no shares of time, so they are left out", network.source)
+        shares = False
 
     forecast = None
     if not parts:
