@@ -51,7 +51,9 @@ class Blueprint:
         self.omitted = omitted
         self.listing = None if table is None else listing_of(table)
         self.queues = [f"q{j + 1}" for j in range(len(self.network.stations))]
-        self.visits = [(f, j) for f, flow in enumerate(numbers.flows) for j in flow.route]
+        # A place in the deadlines, and a station: the table's visits, in the table's order.
+        routes = [route for route, times in zip(self.network.routes, numbers.times) for _ in times]
+        self.visits = [(place, j) for place, route in enumerate(routes) for j in route]
 
     def programs(self, budget: float) -> Programs:
         """The unrolled programs that cost no more than ``budget``."""

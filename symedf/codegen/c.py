@@ -129,7 +129,7 @@ class C(Code, C99CodePrinter):  # type: ignore[misc]
         stations = len(self.plan.queues) + 1
         flows = len(numbers.flows)
         stops = len(self.stops)
-        total = _FRAMES + size * (stations + flows)  # the frontiers and anchors of a region
+        total = _FRAMES + size * (stations + len(numbers.deadlines))  # what locates a region
         total += 8 * (len(self.plan.visits) // 32 + 1)
         program = self.general if with_numbers else self.baked
         if program is not None:

@@ -35,17 +35,15 @@ def plan_for(
     """An evaluator of ``numbers``, with ``regions`` if they are wanted and it can have them.
 
     ``options`` go to the ``Blueprint``. Raises ``LimitError`` if the table is past ``max_regions``
-    and the ``target`` needs it.
+    and the ``target`` needs it. A curved table that is so large is left out of every target.
     """
     table = None
     omitted = None
-    if regions and numbers.curved:
-        omitted = "a uniform or c.d.f. deadline has no table"
-    elif regions:
+    if regions:
         try:
             table = derive(numbers.network, basis=numbers.basis, max_regions=max_regions)
         except LimitError:
-            if target.needs_table:
+            if target.needs_table and not numbers.curved:
                 raise
             omitted = f"the table is past the limit of {max_regions:,} regions, or of its size"
     return Blueprint(numbers, table, omitted=omitted, **options)
@@ -76,8 +74,9 @@ def generate(
         prefix: What starts every name in C.
         basis: ``"queue"`` if the state is of queue lengths, or ``"workload"``.
         normalize: Whether to divide the rates at each station by its traffic intensity.
-        form: ``"closed"`` or ``"nested"``, for the formulas of Python's region functions.
-        max_regions: The most regions to list. C leaves a larger table out.
+        form: ``"closed"`` or ``"nested"``, for the formulas of Python's region functions. Those of
+            a curved table have one form, which does not cancel.
+        max_regions: The most regions to list. A larger table is left out of C, or if curved.
         templates: A folder whose templates replace the bundled ones of the same names.
         float32: Whether C is in single precision.
         note: Is told what had to be left out, which the file's opening comment says too.

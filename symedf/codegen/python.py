@@ -1,6 +1,8 @@
 """Print a program, and a table's closed forms, as Python: scalar, or for NumPy."""
 
-from collections.abc import Iterable, Iterator, Sequence
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from sympy import Expr
@@ -8,14 +10,17 @@ from sympy.printing.pycode import PythonCodePrinter
 
 from symedf.codegen import comments, literals
 from symedf.codegen.blueprint import Blueprint
+from symedf.codegen.curved_regions import CurvedFormulas
 from symedf.codegen.literals import bracketed, unpack
 from symedf.codegen.printer import BREAK, WIDTH, Code, filled, unbroken
 from symedf.codegen.program import Program
 from symedf.codegen.statements import Assign, When, greater, lesser, lowered
 from symedf.codegen.vector import Kernel, copy, kernel
-from symedf.errors import LimitError
+from symedf.errors import LimitError, choose
 from symedf.tables.internal import form_of, formulas_of, occupancy_of
+from symedf.tables.pieces import queued_pieces
 from symedf.tables.region import Region
+from symedf.tables.table import FORMS
 
 
 class RegionFunction(NamedTuple):
@@ -46,6 +51,7 @@ class Python(Code, PythonCodePrinter):  # type: ignore[misc]
         super().__init__(plan)
         self.exact = Code(plan, exact=True)  # no float in it, so that Fractions stay exact
         self.choose(self.cost_per_visit)
+        self._flow_at = {(flow.low, flow.high): n for n, flow in enumerate(plan.numbers.flows)}
 
     def assign(self, target: str, code: str, indent: int = 4, comment: str = "") -> str:
         """``target = code`` and its ``comment``, set ``indent`` spaces in, and broken if long."""
@@ -87,10 +93,16 @@ class Python(Code, PythonCodePrinter):  # type: ignore[misc]
     def regions(self) -> Iterator[RegionFunction]:
         """A function for each region. Raises ``LimitError`` if the closed forms are too many."""
         assert self.plan.table is not None
+        write: Callable[[Region], str]
         try:
-            form_of(self.plan.table, self.plan.form)
+            if self.plan.numbers.curved:
+                choose(self.plan.form, FORMS, "form")
+                write = partial(self._curved_formulas, CurvedFormulas(self.plan.numbers))
+            else:
+                form_of(self.plan.table, self.plan.form)
+                write = self._formulas
             for region in self.plan.table:
-                yield RegionFunction(region.name, self._head(region), self._formulas(region))
+                yield RegionFunction(region.name, self._head(region), write(region))
         except LimitError as error:
             error.cause += ", or --no-regions"
             raise
@@ -100,8 +112,10 @@ class Python(Code, PythonCodePrinter):  # type: ignore[misc]
         if region.conditions:
             where += f";{BREAK}it exists if {self.arguments(region.conditions)}"
         lines = filled(f'"""{where}."""', 4)
-        for station, feed in zip(self.plan.network.stations, occupancy_of(region).feeds):
-            note = comments.queued(self.plan.numbers, dict(feed), f"Queued at {station}")
+        occupancy = occupancy_of(region)
+        for station, feed in zip(self.plan.network.stations, occupancy.feeds):
+            flows = [self._flow_at[piece.ends] for piece in queued_pieces(occupancy.graph, feed)]
+            note = comments.queued(self.plan.numbers, flows, f"Queued at {station}")
             lines.append(f"    # {note}")
         return "\n".join(lines)
 
@@ -115,6 +129,15 @@ class Python(Code, PythonCodePrinter):  # type: ignore[misc]
             lines.append(self.assign(f"f{j + 1}", self.exact(formulas[j])))
         lines.append(bracketed("return (", [f"f{j + 1}" for j in stations]))
         return "\n".join(lines)
+
+    def _curved_formulas(self, writer: CurvedFormulas, region: Region) -> str:
+        statements = list(writer.lines(occupancy_of(region)))
+        read = {word for line in statements for word in re.findall(r"\w+", line.code)}
+        parameters = [name if name in read else "_" for name in self.plan.numbers.places]
+        lines = [unpack(self.plan.queues, "q"), unpack(parameters, "p")]
+        lines += [self.assign(line.target, line.code) for line in statements]
+        results = [f"f{j + 1}" for j in range(len(self.plan.queues))]
+        return "\n".join([*lines, bracketed("return (", results)])
 
     def _write_str(self, comment: str, indent: int) -> Iterator[str]:
         yield f"{' ' * indent}# {comment}"

@@ -28,18 +28,19 @@ class Listing(NamedTuple):
     names: Sequence[str]
     patterns: Sequence[int]
 
-    def locate(self, frontiers: Sequence[Fraction]) -> int:
-        """The first region that holds the point with these frontiers."""
+    def locate(self, frontiers: Sequence[Fraction], noise: Fraction | int = 0) -> int:
+        """The first region that holds the point with these frontiers, each known to ``noise``."""
         queued = 0
         passing = 0  # a visit on a boundary is in neither mask
         anchors = [flow.deadline or Fraction(0) for flow in self.graph.flows]
         for visit in self.graph.visits:
             frontier = frontiers[visit.station]
-            if frontier < anchors[visit.flow]:
+            anchor = anchors[visit.flow]
+            if frontier < anchor - noise:
                 queued |= visit.bit
-                anchors[visit.flow] = frontier
-            elif frontier > anchors[visit.flow]:
+            elif frontier > anchor + noise:
                 passing |= visit.bit
+            anchors[visit.flow] = min(anchor, frontier)
         return next(
             index
             for index, pattern in enumerate(self.patterns)

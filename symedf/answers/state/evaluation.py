@@ -22,6 +22,7 @@ from symedf.printing.notebook import html_table
 from symedf.tables.listing import Listing, list_regions
 
 HEAVY_TRAFFIC = Fraction(4, 5)  # below this intensity, a station is reported as far from it
+_ROOT_ERROR = Fraction(1, 2**220)  # in an irrational frontier, relative to the deadlines
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,11 @@ class Evaluation:
         if listing is None:
             return None
         frontiers = [self._solution.frontiers[j] for j in range(len(self.state))]
-        return listing.names[listing.locate(frontiers)]
+        noise = Fraction(0)
+        if self._solution.inexact:  # irrational roots can add up to a state on a boundary
+            knots = [knot for deadline in deadlines_of(self.network) for knot in deadline.knots]
+            noise = _ROOT_ERROR * max(map(abs, knots))
+        return listing.names[listing.locate(frontiers, noise)]
 
     @cached_property
     def mix(self) -> ByName[tuple[Number, ...]]:
