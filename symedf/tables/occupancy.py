@@ -74,11 +74,16 @@ class Occupancy:
 
 def new_relations(graph: OrderGraph, below: Sequence[int]) -> list[Edge]:
     """The pairs of deadlines that ``below`` orders with none between, less the assumed ones."""
+    return [(a, b) for a, b in covers(graph, below) if not graph.assumed_below[a] >> b & 1]
+
+
+def covers(graph: OrderGraph, below: Sequence[int]) -> list[Edge]:
+    """The pairs of deadlines that ``below`` orders with none between."""
     levels = mask_of(graph.levels)
-    relations = []
+    pairs = []
     for a in members(levels):
-        covers = below[a] & levels
-        for b in members(covers):
-            covers &= ~below[b]
-        relations += [(a, b) for b in members(covers & ~graph.assumed_below[a])]
-    return relations
+        next_below = below[a] & levels
+        for b in members(next_below):
+            next_below &= ~below[b]
+        pairs += [(a, b) for b in members(next_below)]
+    return pairs

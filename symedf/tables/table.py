@@ -8,7 +8,8 @@ from functools import cached_property
 from itertools import islice
 from typing import Any
 
-from sympy import And, Expr, Or, Piecewise
+import networkx as nx
+from sympy import Piecewise, Rel
 
 from symedf import limits
 from symedf.errors import LimitError, choose, remark
@@ -19,6 +20,9 @@ from symedf.model.weights import BASES, deadlines_of, weights_of
 from symedf.printing import notebook
 from symedf.printing.latex import Latex
 from symedf.tables import corners
+from symedf.tables.adjacency import adjacency_of
+from symedf.tables.assumptions import assumptions_of
+from symedf.tables.cases import frontier_cases
 from symedf.tables.corners import Vertex
 from symedf.tables.curved import CurvedSolver
 from symedf.tables.listing import Listing, Shares, list_regions
@@ -78,8 +82,34 @@ class Table:
         """The distinct vertices of all regions. Raises ``LimitError`` if they are too many."""
         return self._vertices(limits.VERTICES)
 
+    @cached_property
+    def assumptions(self) -> tuple[Rel, ...]:
+        """The order of the deadlines under which the formulas hold. A numeric table has none.
+
+        Equal deadlines are in the formulas under one symbol, the left side of their equation here.
+
+        >>> derive(Network([[1], [1], [1]], deadline_order="1 > 2 = 3")).assumptions
+        (y_1 > y_2, Eq(y_2, y_3))
+        """
+        assumed = assumptions_of(self._solver)
+        return assumed.order + assumed.ties
+
+    @cached_property
+    def adjacency(self) -> nx.Graph[str]:
+        """A frozen graph of the regions' names, with an edge where two of them share a facet.
+
+        An edge's ``boundary`` is that facet, as an equation in the frontiers.
+
+        >>> derive("kruk2004").adjacency.edges["I", "III"]["boundary"]
+        Eq(F_2, y_2)
+        """
+        return adjacency_of(self._listing, self._solver)
+
     def piecewise(self, station: Name) -> Piecewise:
-        """A station's frontier as one expression in the state. It is ``nan`` outside the regions.
+        """A station's frontier as one expression in the state.
+
+        It is ``nan`` outside the regions, and at deadlines out of the assumed order. Of equal
+        deadlines it holds only one symbol, and a remark says which.
 
         ``station`` is the station's name. Raises ``InputError`` for an unknown one, and
         ``LimitError`` if the table is too large for closed forms.
@@ -89,13 +119,15 @@ class Table:
         """
         j = position(station, self.network.stations, "station")
         self._form("closed")
+        source = self.network.source
         if self.is_partial:
-            remark("the table is partial, so the frontier is nan elsewhere", self.network.source)
-        cases: dict[Expr, list[And]] = {}
-        for region in self:
-            where = And(*region.state_inequalities, *region.conditions)
-            cases.setdefault(region._formulas("closed")[j], []).append(where)
-        return Piecewise(*((f, Or(*where)) for f, where in cases.items()), evaluate=False)
+            remark("the table is partial, so the frontier is nan elsewhere", source)
+        assumed = assumptions_of(self._solver)
+        if assumed.ties:
+            ties = ", ".join(f"{tie.lhs} for {tie.rhs}" for tie in assumed.ties)
+            cause = f"equal deadlines have one symbol ({ties}), so no substitution can part them"
+            remark(f"{cause}; for that, give the network another deadline_order", source)
+        return frontier_cases(self, j, assumed.needed)
 
     def records(self) -> list[dict[str, Any]]:
         """A row for each region, ready for ``pandas.DataFrame``.
