@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from symedf.answers.checking import check
     from symedf.answers.long_run.design import Design, design
     from symedf.answers.long_run.prediction import Prediction, predict
+    from symedf.answers.long_run.symbolic import symbolic_late
     from symedf.answers.measurement.experiment import Simulation
     from symedf.answers.measurement.late_fractions import Lateness
     from symedf.answers.measurement.simulating import simulate
@@ -44,6 +45,7 @@ _MODULES = {
     "answers.measurement.late_fractions": ["Lateness"],
     "answers.measurement.simulating": ["simulate"],
     "answers.long_run.prediction": ["Prediction", "predict"],
+    "answers.long_run.symbolic": ["symbolic_late"],
     "codegen.generating": ["generate"],
     "codegen.loading": ["evaluator"],
     "documents.expressions": ["latex"],
@@ -67,7 +69,7 @@ __all__ = [
     "Prediction", "Region", "Simulation", "SymedfError", "Table", "build", "check", "count_orders",
     "count_regions", "derive", "design", "domain", "evaluate", "evaluator", "examples", "forward",
     "generate", "invert", "latex", "load", "load_table", "orders", "plot", "predict", "render",
-    "simulate", "symbolic_h", "symbolic_phi",
+    "simulate", "symbolic_h", "symbolic_late", "symbolic_phi",
 ]  # fmt: skip
 
 
