@@ -13,6 +13,11 @@ from symedf.errors import InputError, LimitError, quote
 
 _TOKEN = re.compile(r"[A-Za-z_][A-Za-z0-9_]*|[0-9]+(?:\.[0-9]+)?(?:e[+-]?[0-9]{1,2})?|\*\*|\S")
 _POWERS = set("123456789")
+ROOT = "sqrt"  # among the values of symbols, it names the function that takes a root
+
+
+class NoExactRoot(Exception):
+    """A square root does not lie in the field of its radicand."""
 
 
 class Term(NamedTuple):
@@ -25,10 +30,20 @@ class Term(NamedTuple):
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Expression:
-    """A sum of terms. A parser makes one object for all that are written alike."""
+    """A sum of terms, or its root. A parser makes one object for all that are written alike."""
 
     terms: tuple[Term, ...]
     text: str
+    is_root: bool = False
+
+    def roots(self) -> Iterator[Expression]:
+        """Every occurrence of a square root, the inner ones first."""
+        for term in self.terms:
+            for factor in term.top + term.bottom:
+                if not isinstance(factor, str):
+                    yield from factor.roots()
+        if self.is_root:
+            yield self
 
     def symbols(self) -> Iterator[str]:
         """Every occurrence of a symbol."""
@@ -42,7 +57,7 @@ class Expression:
     def evaluate(self, values: Mapping[str, Any], known: dict[Expression, Any]) -> Any:
         """The value in whichever field ``values`` lie in. ``known`` caches sums at those values.
 
-        Raises ``ZeroDivisionError`` where it has none.
+        Raises ``ZeroDivisionError`` or ``NoExactRoot`` where it has none.
         """
         if self not in known:
             total: Any = 0
@@ -53,16 +68,23 @@ class Expression:
                 for f in term.bottom:
                     product /= values[f] if isinstance(f, str) else f.evaluate(values, known)
                 total += product
-            known[self] = total
+            known[self] = values[ROOT](total) if self.is_root else total
         return known[self]
 
 
-class Parser:
-    """Parses ``+ - * /`` and brackets, over numbers and small powers of the given symbols."""
+_Sums = dict[tuple[tuple[Term, ...], bool], Expression]
 
-    def __init__(self, symbols: Container[str]) -> None:
+
+class Parser:
+    """Parses ``+ - * /`` and brackets, over numbers and small powers of the given symbols.
+
+    The formulas of a ``curved`` table may also use ``sqrt``.
+    """
+
+    def __init__(self, symbols: Container[str], curved: bool = False) -> None:
         self._symbols = symbols
-        self._sums: dict[tuple[Term, ...], Expression] = {}
+        self._curved = curved
+        self._sums: _Sums = {}
         self.parsed: dict[str, Expression] = {}
 
     def parse(self, text: str, field: str) -> Expression:
@@ -71,7 +93,8 @@ class Parser:
         Raises ``InputError``, naming ``field``, if it is no such arithmetic or nests too deeply.
         """
         if text not in self.parsed:
-            self.parsed[text] = _Reader(text, field, self._symbols, self._sums).formula()
+            reader = _Reader(text, field, self._symbols, self._sums, self._curved)
+            self.parsed[text] = reader.formula()
         return self.parsed[text]
 
 
@@ -79,12 +102,10 @@ class _Reader:
     """Reads one formula, token by token. ``sums`` holds those that were read before."""
 
     def __init__(
-        self,
-        text: str,
-        field: str,
-        symbols: Container[str],
-        sums: dict[tuple[Term, ...], Expression],
+        self, text: str, field: str, symbols: Container[str], sums: _Sums, curved: bool
     ) -> None:
+        self._curved = curved
+        self._nesting = limits.CURVED_NESTING if curved else limits.NESTING
         self._text = text
         self._field = field
         self._symbols = symbols
@@ -108,14 +129,16 @@ class _Reader:
         return self._starts[len(self._tokens) - 1]
 
     def _sum(self, depth: int) -> Expression:
-        if depth > limits.NESTING:
-            raise LimitError(f"past the limit of {limits.NESTING} levels of nesting", self._field)
+        if depth > self._nesting:
+            raise LimitError(f"past the limit of {self._nesting} levels of nesting", self._field)
         start = self._position()
         terms = [self._term(depth)]
         while self._tokens[-1] in ("+", "-"):
             terms.append(self._term(depth))
-        written = Expression(tuple(terms), self._text[start : self._position()])
-        return self._sums.setdefault(written.terms, written)
+        return self._once(Expression(tuple(terms), self._text[start : self._position()]))
+
+    def _once(self, written: Expression) -> Expression:
+        return self._sums.setdefault((written.terms, written.is_root), written)
 
     def _term(self, depth: int) -> Term:
         tokens = self._tokens
@@ -131,6 +154,8 @@ class _Reader:
                 token = tokens.pop()
             if token == "(":
                 side += self._bracket(depth)
+            elif token == ROOT and self._curved:
+                side.append(self._root(depth))
             elif token in self._symbols:
                 side += [token] * self._power()
             elif side is top:
@@ -140,7 +165,7 @@ class _Reader:
             else:
                 raise self._unexpected(token)
             if tokens[-1] not in ("*", "/"):
-                return Term(coefficient, tuple(top), tuple(bottom))
+                return Term(coefficient, self._joined(top), tuple(bottom))
             side = top if tokens.pop() == "*" else bottom
 
     def _bracket(self, depth: int) -> tuple[str | Expression, ...]:
@@ -155,6 +180,32 @@ class _Reader:
         if len(inner.terms) == 1 and first.coefficient == 1 and not first.bottom:
             return first.top
         return (inner,)
+
+    def _root(self, depth: int) -> Expression:
+        opening = self._tokens.pop()
+        if opening != "(":
+            raise self._unexpected(opening)
+        inner = self._sum(depth + 1)
+        closing = self._tokens.pop()
+        if closing != ")":
+            raise self._unexpected(closing)
+        return self._once(Expression(inner.terms, f"{ROOT}({inner.text})", is_root=True))
+
+    def _joined(self, factors: list[str | Expression]) -> tuple[str | Expression, ...]:
+        """The factors, with SymPy's ``sqrt(2)*sqrt(x)`` read as ``sqrt(2*x)``."""
+        if not self._curved:
+            return tuple(factors)
+        roots = [x for x in factors if isinstance(x, Expression) and x.is_root]
+        if len(roots) == 2:
+            for surd, other in (roots, roots[::-1]):
+                number, top, bottom = surd.terms[0]
+                if len(surd.terms) == 1 and number > 0 and not (top or bottom):
+                    terms = tuple(
+                        x._replace(coefficient=number * x.coefficient) for x in other.terms
+                    )
+                    joined = Expression(terms, f"{surd.text}*{other.text}", is_root=True)
+                    return (*(x for x in factors if x not in roots), self._once(joined))
+        return tuple(factors)
 
     def _power(self) -> int:
         """The power of the symbol that was just read."""

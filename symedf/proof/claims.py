@@ -1,6 +1,8 @@
 """Read what a table's JSON claims. It is well formed afterwards, which does not make it right."""
 
+import re
 from collections.abc import Mapping, Sequence
+from fractions import Fraction
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -8,9 +10,10 @@ from symedf.errors import InputError, choose, quote
 from symedf.files.loader import is_saved_table, network_in_table, read_share
 from symedf.model.network import Network
 from symedf.proof.arithmetic import Expression, Parser
-from symedf.proof.flows import flows_of
+from symedf.proof.flows import Flow, flows_of
 
 _FORMAT = 1
+_NUMBER = re.compile(r"-?[0-9]{1,4001}(\.[0-9]{1,200}|/[1-9][0-9]{0,4000})?")
 _KINDS = {type(None): "null", bool: "a boolean", dict: "a table", list: "a list"}
 
 
@@ -55,14 +58,34 @@ def _texts(value: object, field: str) -> tuple[str, ...]:
     return tuple(value)
 
 
-def _subclasses(network: Network) -> dict[str, dict[str, str]]:
-    subclasses = {}
+def _subclasses(network: Network, flows: Sequence[Flow]) -> dict[str, dict[str, object]]:
+    subclasses: dict[str, dict[str, object]] = {}
     for k, (name, given) in enumerate(network.to_data()["classes"].items(), 1):
         deadline = given.get("deadline")
-        if isinstance(deadline, dict):
+        if isinstance(deadline, dict) and "values" in deadline:
             for part, (y, p) in enumerate(zip(deadline["values"], deadline["probabilities"]), 1):
                 subclasses[f"{k}_{part}"] = {"class": name, "deadline": y, "probability": p}
+    for flow in flows:
+        if flow.is_knot:
+            numbers = {"deadline": flow.deadline, "probability": flow.jump, "spread": flow.spread}
+            subclasses[flow.subscript] = {"class": flow.name, **numbers}
     return subclasses
+
+
+def _with_exact_knots(subclasses: object) -> object:
+    """A table's ``subclasses``, with the numbers of each knot read from their text."""
+    if not isinstance(subclasses, dict):
+        return subclasses
+    result = {}
+    for subscript, entry in subclasses.items():
+        if isinstance(entry, dict) and "spread" in entry:
+            entry = {key: text if key == "class" else _number(text) for key, text in entry.items()}
+        result[subscript] = entry
+    return result
+
+
+def _number(text: object) -> Fraction | None:
+    return Fraction(text) if isinstance(text, str) and _NUMBER.fullmatch(text) else None
 
 
 class TableClaim:
@@ -87,12 +110,14 @@ class TableClaim:
             raise InputError("only a numeric table can be normalized", "normalize")
         self.flows = flows_of(network, basis, self.numeric, normalize)
         self._split = len(self.flows) > len(network.classes)
+        self.curved = any(flow.is_knot for flow in self.flows)
+        given = data | {"subclasses": _with_exact_knots(data.get("subclasses"))}
         for key, expected in (
             ("stations", list(network.stations)),
             ("classes", [c.name for c in network.classes]),
-            ("subclasses", _subclasses(network) or None),
+            ("subclasses", _subclasses(network, self.flows) or None),
         ):
-            if data.get(key) != expected:
+            if given.get(key) != expected:
                 raise InputError("does not match the table's network", key)
 
         numbers = range(1, len(network.stations) + 1)
@@ -103,7 +128,7 @@ class TableClaim:
         weights = [str(visit.weight) for flow in symbolic for visit in flow.visits]
         self.rates = list(dict.fromkeys(weights))
         self.symbols = [*self.state, *self.frontiers, *self.rates, *(f.symbol for f in symbolic)]
-        self.parser = Parser(set(self.symbols))
+        self.parser = Parser(set(self.symbols), self.curved)
 
         # The bit and the class of each visit, by its station and the label that a region uses.
         self._visits: dict[tuple[int, str], tuple[int, str]] = {}

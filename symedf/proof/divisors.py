@@ -1,18 +1,22 @@
 """Check that no formula divides by something that can be zero. An identity does not show that."""
 
 from collections.abc import Iterable
+from itertools import pairwise
 
 from symedf.proof.arithmetic import Expression, Term
-from symedf.proof.claims import TableClaim
 from symedf.proof.finding import SYMBOLIC, Finding, share
 from symedf.proof.quotients import keeps_its_sign
+from symedf.proof.setting import Setting
 
 
 class _Divisors:
     """Judges divisors. Regions share most of their formulas, so each verdict is kept."""
 
-    def __init__(self, rates: Iterable[str]) -> None:
-        self._rates = set(rates)
+    def __init__(self, setting: Setting) -> None:
+        self._rates = set(setting.table.rates)
+        self._node = {flow.symbol: node for flow, node in zip(setting.flows, setting.node)}
+        ends = zip(setting.flows, pairwise(setting.node))
+        self._spans = {(high, low) for flow, (low, high) in ends if flow.spread}
         self._nonzero: dict[Expression, bool] = {}
         self._doubts: dict[Expression, str | None] = {}
 
@@ -39,20 +43,55 @@ class _Divisors:
         if isinstance(factor, str):
             return factor in self._rates
         if factor not in self._nonzero:
-            if all(map(self._is_weight, factor.terms)):
+            if any(factor.roots()):
+                self._nonzero[factor] = False
+            elif self._sign(factor):
                 self._nonzero[factor] = True
             else:
                 only_rates = self._rates.issuperset(factor.symbols())
                 self._nonzero[factor] = only_rates and keeps_its_sign(factor, {})
         return self._nonzero[factor]
 
-    def _is_weight(self, term: Term) -> bool:
-        return term.coefficient > 0 and self._rates.issuperset(term.top + term.bottom)
+    def _sign(self, factor: str | Expression) -> int:
+        """1 or -1 if rates and the widths of spans make a sum plainly so, and otherwise 0."""
+        if isinstance(factor, str):
+            return 1 if factor in self._rates else 0
+        signs = set(map(self._sign_of_term, factor.terms))
+        if signs in ({1}, {-1}):
+            return signs.pop()
+        return self._sign_of_width(factor)
+
+    def _sign_of_term(self, term: Term) -> int:
+        if not term.coefficient:
+            return 0
+        sign = 1 if term.coefficient > 0 else -1
+        for factor in term.top + term.bottom:
+            sign *= self._sign(factor)
+        return sign
+
+    def _sign_of_width(self, factor: Expression) -> int:
+        """The sign of a multiple of the distance between the ends of a span; else 0."""
+        ends = {}  # by coefficient
+        for coefficient, top, bottom in factor.terms:
+            if bottom or len(top) != 1 or not isinstance(top[0], str):
+                return 0
+            ends[coefficient] = self._node.get(top[0])
+        if len(factor.terms) != 2 or len(ends) != 2 or sum(ends) != 0:
+            return 0
+        added = ends[max(ends)]
+        subtracted = ends[min(ends)]
+        if (added, subtracted) in self._spans:
+            return 1
+        return -1 if (subtracted, added) in self._spans else 0
 
 
-def check_divisors(table: TableClaim) -> Finding:
-    """A divisor in ``table`` may hold only rates, and must keep one sign at positive ones."""
-    divisors = _Divisors(table.rates)
+def check_divisors(setting: Setting) -> Finding:
+    """A divisor in the table of ``setting`` must keep one sign at positive rates.
+
+    It may hold only rates, and the distances between knots with deadlines spread between them.
+    """
+    table = setting.table
+    divisors = _Divisors(setting)
     failures = []
     for region in table.regions:
         formulas = region.frontiers + region.inequalities + region.conditions

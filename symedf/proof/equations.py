@@ -1,7 +1,8 @@
 """Check that each formula solves its station's equation (7.10), as an identity."""
 
 import random
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property
 from typing import NamedTuple
 
 from symedf.proof.arithmetic import Expression
@@ -38,31 +39,57 @@ def _solves(table: TableClaim, values: Values, region: RegionClaim, j: int, queu
     return not total
 
 
+def has_its_form(setting: Setting, formula: Expression, queue: Queue) -> bool:
+    """A closed form holds no frontier, and a nested one only those of the anchors of ``queue``."""
+    table = setting.table
+    barred = set(table.frontiers)
+    if table.form == "nested":
+        barred -= {table.frontiers[anchor] for _, anchor in queue if anchor < setting.stations}
+    return barred.isdisjoint(formula.symbols())
+
+
+class Budget:
+    """Says which formulas of a ``table`` to expand."""
+
+    def __init__(self, table: TableClaim) -> None:
+        self._left = _SYMBOLIC_BUDGET if len(table.symbols) <= _FIELD_SYMBOLS else 0
+
+    def affords(self, formulas: Iterable[Expression], factor: int = 1) -> bool:
+        """Whether to expand these. If so, their size times ``factor`` is taken from the budget."""
+        if self._left <= 0:
+            return False
+        size = factor * sum(1 for formula in set(formulas) for _ in formula.symbols())
+        if size > _EQUATION_SYMBOLS:
+            return False
+        self._left -= size
+        return True
+
+
 class _Equations:
     """Regions share equations, so each distinct one is checked once: symbolically, if short."""
 
     def __init__(self, setting: Setting, rng: random.Random) -> None:
+        self._setting = setting
         self._table = setting.table
-        self._stations = setting.stations
         self._sample = Values(setting, random_values(self._table.symbols, rng))
-        self._generic = None
-        if len(self._table.symbols) <= _FIELD_SYMBOLS:
-            self._generic = Values(setting, indeterminates(self._table.symbols))
-        self._budget = _SYMBOLIC_BUDGET
+        self._budget = Budget(self._table)
         self.verdicts: dict[object, _Verdict] = {}
+
+    @cached_property
+    def _generic(self) -> Values:
+        return Values(self._setting, indeterminates(self._table.symbols))
 
     def verdict(self, region: RegionClaim, j: int, queue: Queue) -> _Verdict:
         """Whether the region's formula for station j solves its equation."""
-        above = [anchor for _, anchor in queue if anchor < self._stations]
         formulas = [region.frontiers[j]]
         if self._table.form == "closed":
-            formulas += [region.frontiers[i] for i in above]
+            formulas += [region.frontiers[i] for _, i in queue if i < self._setting.stations]
         key = (j, queue, *formulas)
         if key not in self.verdicts:
-            holds = self._has_its_form(region.frontiers[j], above)
+            holds = has_its_form(self._setting, region.frontiers[j], queue)
             holds = holds and _solves(self._table, self._sample, region, j, queue)
             verdict = _Verdict(SAMPLED, holds)
-            if self._generic is not None and self._can_afford(formulas):
+            if self._budget.affords(formulas):
                 try:
                     holds = holds and _solves(self._table, self._generic, region, j, queue)
                     verdict = _Verdict(SYMBOLIC, holds)
@@ -70,23 +97,6 @@ class _Equations:
                     pass  # the sample's verdict stands
             self.verdicts[key] = verdict
         return self.verdicts[key]
-
-    def _has_its_form(self, formula: Expression, above: list[int]) -> bool:
-        """A closed form holds no frontier, and a nested one only those of its anchors."""
-        barred = set(self._table.frontiers)
-        if self._table.form == "nested":
-            barred -= {self._table.frontiers[i] for i in above}
-        return barred.isdisjoint(formula.symbols())
-
-    def _can_afford(self, formulas: list[Expression]) -> bool:
-        """Whether to expand these formulas. If so, their size is taken from the budget."""
-        if self._budget <= 0:
-            return False
-        size = sum(1 for formula in set(formulas) for _ in formula.symbols())
-        if size > _EQUATION_SYMBOLS:
-            return False
-        self._budget -= size
-        return True
 
 
 def check_equations(setting: Setting, rng: random.Random) -> Iterator[Finding]:
@@ -100,7 +110,11 @@ def check_equations(setting: Setting, rng: random.Random) -> Iterator[Finding]:
             if not verdict.holds:
                 problem = f"F_{j + 1} does not solve its equation in {table.form} form"
                 failures[verdict.method].append(f"region {region.name}: {problem}")
-    methods = [verdict.method for verdict in equations.verdicts.values()]
+    return findings_by_method([x.method for x in equations.verdicts.values()], failures)
+
+
+def findings_by_method(methods: list[str], failures: Mapping[str, list[str]]) -> Iterator[Finding]:
+    """``methods`` has that of each distinct equation, and ``failures`` go by method."""
     for method, found in failures.items():
         count = methods.count(method)
         if count or (method == SYMBOLIC and not methods):

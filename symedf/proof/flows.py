@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from symedf.errors import InputError
+from symedf.model.deadlines import Deadline
 from symedf.model.network import Network
 
 
@@ -17,17 +18,48 @@ class Visit(NamedTuple):
 
 
 class Flow(NamedTuple):
-    """A class, or one value of its deadline."""
+    """A class, one value of its deadline, or one knot of a uniform or c.d.f. deadline.
+
+    A knot's visits have the weight of its whole class. The share ``jump`` of the class has just
+    that deadline, and the share ``spread`` lies evenly between it and the next flow's.
+    """
 
     name: str
     subscript: str
     deadline: Fraction | None
     visits: tuple[Visit, ...]
+    is_knot: bool = False
+    jump: Fraction = Fraction(1)
+    spread: Fraction = Fraction(0)
 
     @property
     def symbol(self) -> str:
         """The symbol of its deadline."""
         return f"y_{self.subscript}"
+
+
+class _Part(NamedTuple):
+    """One deadline of a class. ``share`` is the part of the class's weight that its visits have."""
+
+    deadline: Fraction | None
+    share: Fraction = Fraction(1)
+    is_knot: bool = False
+    jump: Fraction = Fraction(1)
+    spread: Fraction = Fraction(0)
+
+
+def _parts(deadline: Deadline | None) -> list[_Part]:
+    if deadline is None:
+        return [_Part(None)]
+    pieces = deadline.pieces
+    if all(piece.low == piece.high for piece in pieces):
+        return [_Part(piece.low, piece.probability) for piece in pieces]
+    parts = []
+    for knot in sorted({end for piece in pieces for end in (piece.low, piece.high)}):
+        jump = sum((x.probability for x in pieces if x.low == x.high == knot), Fraction(0))
+        spread = sum((x.probability for x in pieces if x.low == knot < x.high), Fraction(0))
+        parts.append(_Part(knot, is_knot=True, jump=jump, spread=spread))
+    return parts
 
 
 def _required(network: Network, key: str, purpose: str) -> list[Any]:
@@ -39,7 +71,7 @@ def _required(network: Network, key: str, purpose: str) -> list[Any]:
 
 
 def _weights(network: Network, basis: str, normalize: bool) -> dict[tuple[str, str], Fraction]:
-    """The number a_kj, by the names of class and station."""
+    """The number a_kj, by the names of class and station. It is that of the first visit."""
     _required(network, "deadline", "a numeric answer")
     rates = _required(network, "rate", "a numeric answer")
     weights = {(c.name, j): rate for c, rate in zip(network.classes, rates) for j in c.route}
@@ -50,8 +82,8 @@ def _weights(network: Network, basis: str, normalize: bool) -> dict[tuple[str, s
     intensity: Counter[str] = Counter()
     for c, services in zip(network.classes, _required(network, "service_rate", purpose)):
         for j, service in zip(c.route, services):
-            work[c.name, j] = weights[c.name, j] / service
-            intensity[j] += weights[c.name, j] / service
+            work.setdefault((c.name, j), weights[c.name, j] / service)
+            intensity[j] += weights[c.name, j] / service / network.servers[j]
     if basis == "workload":
         weights = work
     if not normalize:
@@ -63,28 +95,24 @@ def flows_of(network: Network, basis: str, numeric: bool, normalize: bool) -> li
     """The flows of ``network`` in class order. Their visits take the bits from the lowest up.
 
     The weights are those of the ``basis``: symbols, or if ``numeric``, numbers, which ``normalize``
-    divides by the station's intensity. Raises ``InputError`` if a number is missing, or if a
-    deadline has no table.
+    divides by the station's intensity. Raises ``InputError`` if a number is missing.
     """
     numbers = _weights(network, basis, normalize) if numeric else None
     position = {name: j for j, name in enumerate(network.stations)}
     flows = []
     bit = 1
     for k, c in enumerate(network.classes, 1):
-        values: list[tuple[Fraction | None, Fraction]] = [(None, Fraction(1))]
-        if c.deadline:
-            if any(piece.low != piece.high for piece in c.deadline.pieces):
-                cause = "a uniform or c.d.f. deadline has no piecewise-linear table"
-                raise InputError(cause, f"classes.{c.name}.deadline")
-            values = [(piece.low, piece.probability) for piece in c.deadline.pieces]
-        for part, (deadline, share) in enumerate(values, 1):
-            subscript = f"{k}_{part}" if len(values) > 1 else f"{k}"
+        parts = _parts(c.deadline)
+        for n, part in enumerate(parts, 1):
+            subscript = f"{k}_{n}" if len(parts) > 1 else f"{k}"
+            owner = k if part.is_knot else subscript
             visits = []
-            for station in c.route:
+            for station in dict.fromkeys(c.route):  # a repeated visit is never queued
                 j = position[station]
-                symbol = f"lambda_{subscript}" if basis == "queue" else f"rho_{subscript}_{j + 1}"
-                weight = share * numbers[c.name, station] if numbers else symbol
+                symbol = f"lambda_{owner}" if basis == "queue" else f"rho_{owner}_{j + 1}"
+                weight = part.share * numbers[c.name, station] if numbers else symbol
                 visits.append(Visit(j, weight, bit))
                 bit *= 2
-            flows.append(Flow(c.name, subscript, deadline, tuple(visits)))
+            shape = (part.is_knot, part.jump, part.spread)
+            flows.append(Flow(c.name, subscript, part.deadline, tuple(visits), *shape))
     return flows

@@ -4,32 +4,61 @@ import random
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 
-from symedf.proof.arithmetic import Expression
+from symedf.proof.arithmetic import Expression, NoExactRoot
 from symedf.proof.claims import RegionClaim
 from symedf.proof.finding import SAMPLED, Finding, share
 from symedf.proof.lemma import forward, invert
 from symedf.proof.setting import Order, Setting
-from symedf.proof.values import Values
+from symedf.proof.values import Values, random_values
 
 # The most regions times stations that are examined.
 _INTERIOR_CELLS = 40_000
 _BOUNDARY_CELLS = 3_000
+_COARSE = 1000  # choices for each value of a point that confirms what is proved
+_FINE = 2**64  # and of one that tests an identity
 
 
-class _Point(Values):
+class Point(Values):
     """Values of all nodes, the state that Phi gives for them, and the symbols to match."""
 
     def __init__(self, setting: Setting, rates: dict[str, Fraction], nodes: list[Fraction]) -> None:
         deadlines = {flow.symbol: nodes[node] for flow, node in zip(setting.flows, setting.node)}
         super().__init__(setting, rates | deadlines)
+        self.nodes = nodes
         self.frontiers = nodes[: setting.stations]
-        self.flows = [(nodes[node], weights) for node, weights in zip(setting.node, self.weights)]
-        self.state = forward(self.flows, self.frontiers)
+        self.state = forward(self.streams, self.frontiers)
         self.symbols |= zip(setting.table.frontiers, self.frontiers)
         self.symbols |= zip(setting.table.state, self.state)
 
     def evaluate(self, formulas: Sequence[Expression]) -> list[Fraction]:
+        """The values of these formulas."""
         return list(map(self.of, formulas))
+
+
+def _place(
+    setting: Setting, order: Sequence[int], rng: random.Random, grain: int
+) -> list[Fraction]:
+    """Distinct values for the nodes, descending in this order. Each is one of ``grain`` choices."""
+    values = [Fraction(0)] * setting.size
+    for rank, node in enumerate(order):
+        values[node] = Fraction(-grain * rank - rng.randrange(grain))
+    if setting.table.numeric:  # the deadlines are fixed, so put each frontier between them
+        for flow, node in zip(setting.flows, setting.node):
+            values[node] = flow.deadline or Fraction(0)
+        for rank, node in enumerate(order):
+            if node < setting.stations:
+                top = values[order[rank - 1]]
+                lower_deadlines = (values[n] for n in order[rank:] if n >= setting.stations)
+                floor = next(lower_deadlines, top - 100)
+                way_down = Fraction(rng.randrange(1, grain), grain)
+                values[node] = top + (floor - top) * way_down
+    return values
+
+
+def random_point(setting: Setting, order: Order, rng: random.Random) -> Point:
+    """A point inside the region of an ``order``, at which a false identity all but surely fails."""
+    rates = random_values(setting.table.rates, rng)
+    return Point(setting, rates, _place(setting, order.top_down(), rng, _FINE))
 
 
 class PointChecks:
@@ -45,26 +74,9 @@ class PointChecks:
         self._rates = {rate: Fraction(rng.randrange(1, 10**4)) for rate in setting.table.rates}
         self._by_occupancy = {region.occupancy: region for region in setting.table.regions}
 
-    def _place(self, order: Sequence[int]) -> list[Fraction]:
-        """Distinct values for the nodes, descending in this order."""
-        setting = self._setting
-        values = [Fraction(0)] * setting.size
-        for rank, node in enumerate(order):
-            values[node] = Fraction(-1000 * rank - self._rng.randrange(1000))
-        if setting.table.numeric:  # the deadlines are fixed, so put each frontier between them
-            for flow, node in zip(setting.flows, setting.node):
-                values[node] = flow.deadline or Fraction(0)
-            for rank, node in enumerate(order):
-                if node < setting.stations:
-                    top = values[order[rank - 1]]
-                    lower_deadlines = (values[n] for n in order[rank:] if n >= setting.stations)
-                    floor = next(lower_deadlines, top - 100)
-                    way_down = Fraction(self._rng.randrange(1, 64), 64)
-                    values[node] = top + (floor - top) * way_down
-        return values
-
-    def _inside(self, order: Order) -> _Point:
-        return _Point(self._setting, self._rates, self._place(order.top_down()))
+    def _inside(self, order: Order) -> Point:
+        nodes = _place(self._setting, order.top_down(), self._rng, _COARSE)
+        return Point(self._setting, self._rates, nodes)
 
     def _interior(self, region: RegionClaim, order: Order) -> Iterator[str]:
         slacks = region.inequalities + region.conditions + (region.state_inequalities or ())
@@ -73,7 +85,7 @@ class PointChecks:
 
     def _lemma(self, region: RegionClaim, order: Order) -> Iterator[str]:
         point = self._inside(order)
-        solved = invert(point.flows, point.state)
+        solved = invert(point.streams, point.state)
         if not point.evaluate(region.frontiers) == solved == point.frontiers:
             yield "its formulas and Lemma 5.1 differ"
 
@@ -87,9 +99,9 @@ class PointChecks:
             pair = (1 << a) | (1 << b)
             upper = [n for n in ranked if n != a and order.below[n] & pair]
             lower = [n for n in ranked if n not in (a, b, *upper)]
-            nodes = self._place([*upper, a, b, *lower])
+            nodes = _place(setting, [*upper, a, b, *lower], self._rng, _COARSE)
             nodes[min(a, b)] = nodes[max(a, b)]  # move a frontier, since a deadline may be fixed
-            point = _Point(setting, self._rates, nodes)
+            point = Point(setting, self._rates, nodes)
             across = region.occupancy ^ facet.flips
             neighbour = self._by_occupancy.get(across)
             if neighbour is None:
@@ -117,4 +129,7 @@ class PointChecks:
                     failures += (f"region {region.name}: {problem}" for problem in found)
                 except ZeroDivisionError:
                     failures.append(f"region {region.name}: a formula divides by zero")
+                except NoExactRoot:
+                    problem = "a square root is not that of a station's equation"
+                    failures.append(f"region {region.name}: {problem}")
             yield Finding(name, SAMPLED, share(count, len(regions), "regions"), tuple(failures))

@@ -5,6 +5,7 @@ SymPy's own field takes a multivariate gcd at every step, which is far slower he
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -13,7 +14,8 @@ from typing import Any
 
 from sympy import QQ, ring
 
-from symedf.proof.arithmetic import Expression
+from symedf.proof.arithmetic import Expression, NoExactRoot
+from symedf.proof.lemma import square_root
 
 _PRODUCTS = 200_000  # of terms, in multiplying two polynomials
 
@@ -86,6 +88,60 @@ def indeterminates(names: Sequence[str]) -> dict[str, Quotient]:
         return {}
     _, *generators = ring(names, QQ)
     return {name: Quotient(x, Counter()) for name, x in zip(names, generators)}
+
+
+def positive_root(square: Quotient | Fraction, point: Sequence[Fraction]) -> Quotient | Fraction:
+    """The square root that is positive at a ``point``, which has a value for each variable.
+
+    Raises ``NoExactRoot`` if it is no rational function.
+    """
+    if not isinstance(square, Quotient):
+        return exact_root(square)
+    odd = [factor for factor, power in square.bottom.items() if power % 2]
+    top = _polynomial_root(_product(square.top, odd))
+    bottom = Counter({factor: (power + 1) // 2 for factor, power in square.bottom.items()})
+    value = math.prod(_value(factor, point) for factor in (top, *bottom.elements()))
+    return Quotient(top if value > 0 else -top, bottom)
+
+
+def exact_root(square: Fraction) -> Fraction:
+    """The root of a number. Raises ``NoExactRoot`` unless it is rational."""
+    if square >= 0:
+        root = square_root(square)
+        if root * root == square:
+            return root
+    raise NoExactRoot
+
+
+def _polynomial_root(square: Any) -> Any:
+    """One of the two roots, term by term from the leading one, as in long division."""
+    if not square:
+        return square
+    powers, coefficient = square.LT
+    if any(power % 2 for power in powers):
+        raise NoExactRoot
+    number = exact_root(Fraction(int(coefficient.numerator), int(coefficient.denominator)))
+    halves = tuple(power // 2 for power in powers)
+    leading = square.ring({halves: QQ(number.numerator, number.denominator)})
+    root = leading
+    rest = square - leading**2
+    while rest:
+        term, remainder = divmod(rest.leading_term(), 2 * leading)
+        if remainder:
+            raise NoExactRoot
+        if len(root) ** 2 > _PRODUCTS:
+            raise TooLong
+        rest -= term * (2 * root + term)
+        root = root + term
+    return root
+
+
+def _value(polynomial: Any, point: Sequence[Fraction]) -> Fraction:
+    total = Fraction(0)
+    for powers, coefficient in polynomial.items():
+        number = Fraction(int(coefficient.numerator), int(coefficient.denominator))
+        total += number * math.prod(x**power for x, power in zip(point, powers) if power)
+    return total
 
 
 def keeps_its_sign(formula: Expression, fixed: Mapping[str, int]) -> bool:

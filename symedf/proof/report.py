@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from symedf.errors import in_file
 from symedf.proof.claims import TableClaim
 from symedf.proof.coverage import check_coverage, check_shares
+from symedf.proof.curves import CurvedChecks
 from symedf.proof.divisors import check_divisors
 from symedf.proof.equations import check_equations
 from symedf.proof.finding import PARTIAL, SKIPPED, Finding
@@ -91,13 +92,20 @@ def prove(data: object, source: str | None = None, thorough: bool = False) -> Pr
         if order is not None:
             orders[region.occupancy] = order
     coverage = check_coverage(setting, orders, thorough)
+    if table.curved:
+        curved = CurvedChecks(setting, orders, rng)
+        equations = curved.equations()
+        in_state = curved.state_inequalities()
+    else:
+        equations = check_equations(setting, rng)
+        in_state = check_state_inequalities(setting, orders, rng)
     findings = (
-        *check_equations(setting, rng),
+        *equations,
         check_structure(setting, orders),
         coverage,
         *PointChecks(setting, orders, rng).run(thorough),
-        check_divisors(table),
-        *check_state_inequalities(setting, orders, rng),
+        check_divisors(setting),
+        *in_state,
         check_names(setting, orders, whole=not coverage.failures, thorough=thorough),
         *check_shares(table),
     )
