@@ -101,15 +101,12 @@ def symbolic_phi(
     >>> symbolic_phi(Network([[1]]))
     {'1': lambda_1*Max(0, -F_1 + y_1)}
 
-    Args:
-        network: A ``Network``, a file or an example's name.
-        basis: ``"queue"``, for rates ``lambda_k``, or ``"workload"``, for ``rho_k_j``.
-        numeric: Whether the values and knots of a random deadline are numbers. If not, every
-            symbol is the table's: they are ``y_k_n``, and each value of a discrete deadline has
-            its own rate. Phi of a region's formulas is then the state.
+    ``network`` is a ``Network``, a file or an example's name. ``basis`` is ``"queue"``, for rates
+    ``lambda_k``, or ``"workload"``, for ``rho_k_j``. Raises ``InputError`` if either is invalid.
 
-    Raises:
-        InputError: The network or the basis is invalid.
+    ``numeric`` says whether the values and knots of a random deadline are numbers. If not, every
+    symbol is the table's: they are ``y_k_n``, and each value of a discrete deadline has its own
+    rate. Phi of a region's formulas is then the state.
     """
     network = as_network(network)
     choose(basis, BASES, "basis")

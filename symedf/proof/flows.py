@@ -5,7 +5,6 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from symedf.errors import InputError
-from symedf.model.deadlines import Deadline
 from symedf.model.network import Network
 
 
@@ -48,7 +47,8 @@ class _Part(NamedTuple):
     spread: Fraction = Fraction(0)
 
 
-def _parts(deadline: Deadline | None) -> list[_Part]:
+def _parts(network: Network, customer_class: int) -> list[_Part]:
+    deadline = network.classes[customer_class].deadline
     if deadline is None:
         return [_Part(None)]
     pieces = deadline.pieces
@@ -102,7 +102,7 @@ def flows_of(network: Network, basis: str, numeric: bool, normalize: bool) -> li
     flows = []
     bit = 1
     for k, c in enumerate(network.classes, 1):
-        parts = _parts(c.deadline)
+        parts = _parts(network, k - 1)
         for n, part in enumerate(parts, 1):
             subscript = f"{k}_{n}" if len(parts) > 1 else f"{k}"
             owner = k if part.is_knot else subscript

@@ -20,8 +20,8 @@ class Stream(NamedTuple):
 
     deadline: Any
     weights: Mapping[int, Any]
-    jump: Fraction
-    bend: Any
+    jump: Fraction = Fraction(1)
+    bend: Any = 0
 
     def between(self, station: int, anchor: Any, frontier: Any) -> Any:
         """What it adds to a queue in which it waits."""

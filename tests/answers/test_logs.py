@@ -68,7 +68,7 @@ def test_every_row_is_what_eval_says(tmp_path):
         for state, row in zip(states, answers((tmp_path / "out.csv").read_text()), strict=True):
             assert_answers(network, state, row)
             seen.add((row["on_time"], "region" in row))
-    assert len(seen) == 4
+    assert len(seen) == 2 and all(has_region for _, has_region in seen)
 
 
 def test_bad_rows_are_kept_and_the_summary_names_the_worst():

@@ -181,9 +181,9 @@ def test_bad_arguments(arguments, word):
     assert_refused(cli(*arguments.split()), word)
 
 
-def test_a_continuous_deadline_has_no_table():
-    text = "[classes.a]\nroute = [1]\ndeadline = {uniform = [1, 2]}"
-    assert_refused(cli("derive", "-", input=text), "standard input", "use eval")
+def test_a_continuous_deadline_has_a_table():
+    result = cli("derive", "-", input="[classes.a]\nroute = [1]\ndeadline = {uniform = [1, 2]}")
+    assert "F_1 = y_1_2 - sqrt(2*Q_1*(y_1_2 - y_1_1)/lambda_1)" in result.stdout
 
 
 def test_the_input_is_never_overwritten(tmp_path):

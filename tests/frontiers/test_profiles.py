@@ -69,10 +69,8 @@ def test_symbolic_phi_and_h(seed):
     assert symedf.symbolic_h(UNIFORM, 1).subs("y", 200) == 25
 
 
-def test_a_continuous_deadline_has_no_table_and_says_what_to_use():
-    with pytest.raises(InputError, match=r"classes\.1\.deadline: .*quadratics.*use eval"):
-        symedf.derive(UNIFORM)
-    assert symedf.evaluate(UNIFORM, [3]).region is None
+def test_a_continuous_deadline_has_a_region_and_its_h():
+    assert symedf.evaluate(UNIFORM, [3]).region == "I"
     assert "H_1(y) = 200 - y  for y <= 100" in symedf.render(UNIFORM, parts=["equations"])
 
 

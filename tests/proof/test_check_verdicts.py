@@ -94,7 +94,7 @@ def test_a_fault_in_the_flows_is_caught(monkeypatch):
 def test_lemma_5_1_gives_figure_4():
     rate = Fraction("0.32")
     flows = [
-        (Fraction(y), {j - 1: rate for j in route})
+        lemma.Stream(Fraction(y), {j - 1: rate for j in route})
         for y, route in zip((400, 300, 200, 100), PAPER_ROUTES)
     ]
     assert lemma.invert(flows, [50, 58]) == [243.75, 181.25]

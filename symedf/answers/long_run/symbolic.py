@@ -63,8 +63,8 @@ def _falling_levels(network: Network, stations: set[int]) -> list[tuple[Symbol, 
     flows = flows_of(network)
     order = deadline_levels(network, flows)
     negative: set[int] = set()
-    for level, tied in order.nodes(data="flows"):
-        if any((flows[f].deadline or 0) < 0 for f in tied):
+    for level in order:
+        if any((flows[f].deadline or 0) < 0 for f in order.nodes[level]["flows"]):
             negative |= {level} | nx.descendants(order, level)
 
     levels: dict[int, list[Flow]] = {}
