@@ -1,16 +1,17 @@
 """Region maps, after Figures 2 and 3."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from itertools import pairwise, product
 
 from sympy import Basic, Rational, Symbol
 
-from symedf.drawing.axes import Axes, Range, add_legend
+from symedf.drawing.axes import Axes, add_legend
 from symedf.drawing.labelling import label_beside, label_inside
-from symedf.drawing.polygons import area, clip, rectangle
-from symedf.drawing.scene import FILLS, Area, Dot, Label, Point, Scene, fitted
+from symedf.drawing.polygons import area, clip, sides
+from symedf.drawing.scene import FILLS, Area, Dot, Label, Line, Point, Scene, fitted
 from symedf.figures.annotations import (
     Late,
     clear_of,
@@ -20,44 +21,44 @@ from symedf.figures.annotations import (
     note_unlabelled,
     state_label,
 )
+from symedf.figures.geometry import Geometry, Patch, Window
+from symedf.figures.rooms import convex_room
 from symedf.figures.shading import CAPTION, Shading
-from symedf.figures.slices import Slice, Tile, lateness_boundary
+from symedf.figures.tracing import joined
 from symedf.figures.walking import Exact
 from symedf.model.symbols import state_name
 from symedf.printing.nodes import chain
 
 _GUTTER = 16.0  # for the labels of vertices on the axes
+_OPENING = 5.0  # between the frame and regions that go on
 _HELD_IN_CAPTION = 6
+_ZERO = Line([], "555555", 0.6, (1, 1.5))
+_QUADRANTS = [
+    [(Fraction(across), Fraction(0), Fraction(0)), (Fraction(0), Fraction(up), Fraction(0))]
+    for across, up in product((1, -1), repeat=2)
+]
 
 
 @dataclass(frozen=True)
 class Map:
     """A slice in the plane of the state, or of the ``frontiers``. ``mark`` is a state."""
 
-    geometry: Slice
-    window: tuple[Range, Range]
+    geometry: Geometry
+    window: Window
     frontiers: bool
     late: Late | None = None
     mark: Exact | None = None
     shading: Shading | None = None
 
     @cached_property
-    def _shown(self) -> list[tuple[Tile, list[Exact]]]:
-        (left, right), (bottom, top) = self.window
-        box = rectangle(left, bottom, right, top)
-        shown = []
-        for tile, _ in self.geometry.tiles:
-            if self.frontiers:
-                tile = tile.in_frontiers(self.geometry.pair)
-            polygon = clip(box, tile.bounds)
-            if polygon:
-                shown.append((tile, polygon))
-        return shown
+    def _patches(self) -> list[Patch]:
+        watched = self.late.watched if self.late else []
+        return self.geometry.patches(self.window, self.frontiers, watched)
 
     @property
     def polygons(self) -> dict[str, list[Exact]]:
         """Each region's part of the window."""
-        return {tile.name: polygon for tile, polygon in self._shown}
+        return {patch.name: patch.outline for patch in self._patches}
 
     def scene(self, width: float | None = None) -> Scene:
         """The drawing."""
@@ -75,22 +76,21 @@ class Map:
             if self._inside(place):
                 dots[self._named(name)] = axes.at(*place)
         across, up = map(self._axis_label, self.geometry.pair)
-        axes.frame(across, up, gutter=_GUTTER if dots and not self.frontiers else 0.0)
+        axes.frame(across, up, gutter=self._gutter(has_dots=bool(dots)))
         cross = self._draw_mark(scene, axes)
+        zeros = self._zero_lines(axes)
+        scene.lines += zeros
 
         unlabelled = []
-        has_boundary = False
-        fills = map(self.shading.fill, self.polygons) if self.shading else _fills(self.polygons)
-        for (tile, polygon), fill in zip(self._shown, fills):
-            scene.areas.append(Area(axes.path(polygon), fill))
-            parts = self._draw_boundary(scene, axes, tile, polygon)
-            if parts:
-                has_boundary = True
-            label = _first_label(self._named(tile.name), [*parts, axes.path(polygon)], cross)
+        outlines = [axes.path(patch.outline) for patch in self._patches]
+        fills = map(self.shading.fill, self.polygons) if self.shading else _fills(outlines)
+        for patch, fill in zip(self._patches, fills):
+            self._draw_patch(scene, axes, patch, fill)
+            label = _first_label(self._named(patch.name), self._rooms(axes, patch), cross)
             if label:
                 scene.labels.append(label)
             else:
-                unlabelled.append(self._named(tile.name))
+                unlabelled.append(self._named(patch.name))
 
         scene.dots += map(Dot, dots.values())
         for name, centre in dots.items():
@@ -99,7 +99,7 @@ class Map:
                 scene.labels.append(label)
             else:
                 unlabelled.append(name)
-        self._draw_key(scene, has_boundary)
+        self._draw_key(scene, has_zeros=bool(zeros))
         note_unlabelled(scene, unlabelled)
         return scene
 
@@ -113,28 +113,56 @@ class Map:
         mark_state(scene, cross, state)
         return cross
 
-    def _draw_boundary(
-        self, scene: Scene, axes: Axes, tile: Tile, polygon: list[Exact]
-    ) -> list[list[Point]]:
-        """Draw any line of lateness in a tile. Return the parts that it makes, largest first."""
-        if not self.late:
-            return []
-        on_time = tile.on_time(self.late.watched)
-        segments = lateness_boundary(on_time, polygon)
-        if not segments:
-            return []
-        scene.lines += [self.late.style._replace(points=axes.path(s)) for s in segments]
-        beyond = [clip(polygon, [(-a, -b, -c)]) for a, b, c in on_time]
-        parts = sorted(map(axes.path, [clip(polygon, on_time), *beyond]), key=area)
-        return parts[::-1]
+    def _gutter(self, has_dots: bool) -> float:
+        if self.frontiers:
+            return _OPENING
+        return _GUTTER if has_dots else 0.0
 
-    def _draw_key(self, scene: Scene, has_boundary: bool) -> None:
+    def _zero_lines(self, axes: Axes) -> list[Line]:
+        """In the plane of the frontiers, the lines on which one of the two is zero."""
+        (left, right), (bottom, top) = self.window
+        paths = []
+        if self.frontiers and left < 0 < right:
+            paths.append([(0, bottom), (0, top)])
+        if self.frontiers and bottom < 0 < top:
+            paths.append([(left, 0), (right, 0)])
+        return [_ZERO._replace(points=axes.path(path)) for path in paths]
+
+    def _draw_patch(self, scene: Scene, axes: Axes, patch: Patch, fill: str) -> None:
+        """In the plane of the frontiers, a region has no border where only the window ends it."""
+        scene.areas.append(Area(axes.path(patch.outline), fill, outlined=not self.frontiers))
+        if self.frontiers:
+            borders = [side for side in sides(patch.outline) if not self._is_on_the_edge(*side)]
+            scene.lines += [Line(axes.path(path)) for path in joined(borders)]
+        if self.late:
+            scene.lines += [self.late.style._replace(points=axes.path(x)) for x in patch.late_lines]
+
+    def _is_on_the_edge(self, start: Exact, end: Exact) -> bool:
+        return any(a == b and a in ends for a, b, ends in zip(start, end, self.window))
+
+    def _rooms(self, axes: Axes, patch: Patch) -> Iterator[list[Point]]:
+        """The convex places for a region's label. Those that no line crosses come first."""
+        outline = axes.path(patch.outline)
+        if self.geometry.is_curved:
+            paths = [axes.path(line) for line in patch.late_lines]
+            paths += [list(line.points) for line in self._zero_lines(axes)]
+            yield convex_room(outline, [segment for path in paths for segment in pairwise(path)])
+            yield convex_room(outline)
+        else:
+            parts = patch.parts
+            if self.frontiers:
+                parts = [clip(part, x) for part in parts or [patch.outline] for x in _QUADRANTS]
+            yield from sorted(map(axes.path, parts), key=area)[::-1]
+        yield outline
+
+    def _draw_key(self, scene: Scene, has_zeros: bool) -> None:
         key = self.shading.key() if self.shading else []
-        if self.late and has_boundary:
+        if has_zeros:
+            key.append(("a frontier is zero", _ZERO))
+        if self.late and any(patch.late_lines for patch in self._patches):
             key.append((f"beyond this line, {self.late.who} is late", self.late.style))
         elif self.late:
-            images = (t.image(x, self.late.watched) for t, polygon in self._shown for x in polygon)
-            note_no_line(scene, self.late, any(f < 0 for image in images for f in image))
+            note_no_line(scene, self.late, any(patch.is_late for patch in self._patches))
         add_legend(scene, key)
 
     def _named(self, name: str) -> str:
@@ -164,6 +192,10 @@ class Map:
         for n, (value, queues) in enumerate(held.items()):
             caption += [", " if n else ", at ", chain([*queues, Rational(value)], "==")]
         caption.append(", with all other queues empty." if many_empty else ".")
+        if self.frontiers:
+            caption.append(" Where a region has no border, it goes on.")
+        if self.frontiers and min(low for low, _ in self.window) < 0:
+            caption.append(" A negative frontier means lateness.")
         if self.shading and self.geometry.fixed:
             caption.append(CAPTION + " It counts the whole region, off this slice too.")
         elif self.shading:
@@ -175,7 +207,7 @@ class Map:
         return caption
 
 
-def _first_label(name: str, parts: Sequence[list[Point]], cross: Point | None) -> Label | None:
+def _first_label(name: str, parts: Iterable[list[Point]], cross: Point | None) -> Label | None:
     """A label in the first of these parts that has room for it, clear of the cross."""
     for part in parts:
         for room in clear_of(cross, part):
@@ -185,13 +217,15 @@ def _first_label(name: str, parts: Sequence[list[Point]], cross: Point | None) -
     return None
 
 
-def _fills(polygons: Mapping[str, Sequence[Exact]]) -> list[str]:
-    """A fill for each polygon that differs from its neighbours', as far as the palette allows."""
-    around: dict[Exact, list[str]] = {}
+def _fills(outlines: Iterable[Sequence[Point]]) -> list[str]:
+    """A fill for each outline that differs from its neighbours', as far as the palette allows."""
+    around: dict[Point, list[str]] = {}
     fills = []
-    for polygon in polygons.values():
-        used = [fill for point in polygon for fill in around.get(point, [])]
+    for outline in outlines:
+        # Neighbours that are curved trace a shared corner only nearly alike.
+        corners = [(round(x, 3), round(y, 3)) for x, y in outline]
+        used = [fill for corner in corners for fill in around.get(corner, [])]
         fills.append(min(FILLS, key=used.count))
-        for point in polygon:
-            around.setdefault(point, []).append(fills[-1])
+        for corner in corners:
+            around.setdefault(corner, []).append(fills[-1])
     return fills

@@ -66,8 +66,8 @@ def plot(
     >>> list(plot("kruk2004").polygons)
     ['I', 'II', 'III', 'IV', 'V', 'VI', 'VII', 'VIII']
 
-    Raises ``InputError`` for a bad option, a missing number, or a map with a continuous deadline,
-    and ``LimitError`` if a map crosses more than ``max_regions``, or ``shares`` need more.
+    Raises ``InputError`` for a bad option or a missing number, and ``LimitError`` if a map crosses
+    more than ``max_regions``, or ``shares`` need more.
     """
     network = as_network(network)
     with in_file(network.source):

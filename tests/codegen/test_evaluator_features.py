@@ -6,7 +6,6 @@ import pickle
 import re
 import subprocess
 from fractions import Fraction
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -53,19 +52,17 @@ def test_a_uniform_deadline_by_hand(tmp_path):
         with pytest.raises(ValueError, match="ascend"):
             module.frontiers([1], deadlines=[2, 1])
     assert c.status(np.ones((1, 1)), np.ones((1, 1)), None, [2, 1]) == 2
-    assert (
-        not hasattr(python, "region")
-        and "Regions are left out" in Path(python.__file__).read_text()
-    )
+    assert [python.region(state) for state in q] == ["I", "I", "I", "II"]
 
 
 def test_build_and_codegen_say_what_they_leave_out(tmp_path):
     text = "[classes.a]\nroute = [1]\nrate = 1\ndeadline = {uniform = [1, 2]}"
     folder = tmp_path / "built"
-    result = cli("build", "-", "-o", folder, input=text)
-    assert result.returncode == 0 and "regions.json is left out" in result.stderr
-    assert len(os.listdir(folder)) == 5 and "H_1" in (folder / "regions.tex").read_text()
-    assert "regions are left out" in cli("codegen", "-", input=text).stderr
+    result = cli("build", "-", "-o", folder, "--max-regions", 1, input=text)
+    assert result.returncode == 0 and result.stderr.count("the regions are left out") == 1
+    assert "regions.json" not in os.listdir(folder)
+    assert "H_1" in (folder / "regions.tex").read_text()
+    assert "regions are left out" in cli("codegen", "-", "--max-regions", 1, input=text).stderr
     result = cli("codegen", "kruk2004", "--max-regions", 7, "-o", tmp_path / "a.c")
     assert result.returncode == 0 and "limit of 7 regions" in result.stderr
 
