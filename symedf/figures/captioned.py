@@ -7,7 +7,7 @@ from typing import NamedTuple
 from symedf import limits
 from symedf.drawing.scene import Scene
 from symedf.drawing.tikz import LARGEST, draw_tikz, latex_caption
-from symedf.errors import InputError
+from symedf.errors import InputError, LimitError
 from symedf.figures.curves import curve_scene
 from symedf.figures.maps import Map
 from symedf.figures.routes import route_scene
@@ -72,6 +72,9 @@ def document_figures(
         scenes["regions"] = curve_scene(network, basis, normalize, width=width, shading=shading)
     elif has_numbers(network, basis) and stations == 2 and is_linear:
         scenes |= _maps(whole(numeric), normalize, width, shares)
+    elif has_numbers(network, basis) and stations == 2:
+        with suppress(LimitError):  # a document may go without a curved table
+            scenes |= _maps(whole(numeric), normalize, width, shares=False)
     tex = Latex(notation)
     figures = []
     for kind, scene in scenes.items():

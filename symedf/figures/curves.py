@@ -104,18 +104,17 @@ def _curve(
     elif late:
         note_no_line(scene, late, True)
     add_legend(scene, key)
-    if not is_piecewise_linear(network):
-        return scene
 
     unlabelled = []
     bottom, top = axes.y
-    for n, (start, end) in enumerate(pairwise(curve)):
+    ends = [(q, f) for q, f in curve if f in knots or f == floor]
+    for n, (start, end) in enumerate(pairwise(ends)):
         band = rectangle(start[0], bottom, end[0], top)
         middle = (start[0] + end[0]) / 2
         name = evaluate(network, [middle], basis=basis, normalize=normalize).region or ""
         fill = shading.fill(name) if shading and name else FILLS[3 * (n % 2)]
         scene.areas.append(Area(axes.path(band), fill, outlined=bool(shading)))
-        room = _room_in_band(axes, band, start, end, has_zero_line=bool(late))
+        room = _room_in_band(axes, band, start, end, bool(late), sags=len(ends) < len(curve))
         label = label_inside(name, clear_of(cross, room)[0])
         if label:
             scene.labels.append(label)
@@ -126,10 +125,11 @@ def _curve(
 
 
 def _room_in_band(
-    axes: Axes, band: Sequence[Exact], start: Exact, end: Exact, has_zero_line: bool
+    axes: Axes, band: Sequence[Exact], start: Exact, end: Exact, has_zero_line: bool, sags: bool
 ) -> list[Point]:
     """The largest part of a band that neither the curve nor the line at zero crosses."""
-    parts = [[*band[:2], end, start], [start, end, *band[2:]]]
+    under = (start[0], end[1]) if sags else start  # a curve that sags lies below its chord
+    parts = [[*band[:2], end, under], [start, end, *band[2:]]]
     if has_zero_line:
         sides = [(Fraction(0), Fraction(sign), Fraction(0)) for sign in (1, -1)]
         parts = [clip(part, [side]) for part in parts for side in sides]
