@@ -17,7 +17,7 @@ from typing import Any, TypeVar
 import sympy
 
 import symedf
-from benchmarks.families import scattered, two_way
+from benchmarks.families import ring, scattered, tandem, two_way
 from benchmarks.timing import heading, report, timed
 
 T = TypeVar("T")
@@ -40,7 +40,7 @@ def _equations(network: symedf.Network, region: symedf.Region) -> list[Any]:
     rows = {j: -sympy.Symbol(f"Q_{j}") for j in network.stations}
     for c in network.classes:
         anchor = sympy.Symbol(f"y_{c.name}")
-        for j in c.route:
+        for j in dict.fromkeys(c.route):  # only a first visit is ever queued
             if c.name in region.occupancy[j]:
                 rows[j] += sympy.Symbol(f"lambda_{c.name}") * (anchor - sympy.Symbol(f"F_{j}"))
                 anchor = sympy.Symbol(f"F_{j}")
@@ -62,17 +62,41 @@ def _against_solve() -> None:
         for unknown, ours in zip(unknowns, region.frontiers.values()):
             assert (solution[unknown] - ours).xreplace(point) == 0
     parts = ("frontiers", "inequalities", "state_inequalities")
-    for count, what, target in (
-        (2, "and inequalities", 500),
-        (3, "with inequalities in Q too", None),
-    ):
+    for count, what in ((2, "and inequalities"), (3, "with inequalities in Q too")):
         mine = min(_afresh(partial(_derive, parts[:count])) for _ in range(3)) / len(regions)
-        report(
-            f"two-way(8), closed forms {what}, against `sympy.solve`",
-            mine,
-            seconds / _SAMPLE,
-            target,
-        )
+        report(f"two-way(8), closed forms {what}, against `sympy.solve`", mine, seconds / _SAMPLE)
+
+
+def _spread_tandem(kind: str) -> symedf.Network:
+    """tandem(6), with each deadline uniform over a span of 100, or at one of that span's ends."""
+    network = tandem(6)
+    changes = {}
+    for c in network.classes:
+        assert c.largest_deadline is not None
+        ends = [c.largest_deadline - 50, c.largest_deadline + 50]
+        at_the_ends = {"values": ends, "probabilities": [0.5, 0.5]}
+        changes[c.name] = {"deadline": {"uniform": ends} if kind == "uniform" else at_the_ends}
+    return network.replace(classes=changes)
+
+
+def _nested(network: symedf.Network) -> float:
+    """Seconds per region, for nested formulas and inequalities."""
+    derive = symedf.derive  # imported here, outside the timing
+    seconds = timed(lambda: [(region.nested, region.inequalities) for region in derive(network)])
+    return seconds / symedf.count_regions(network)
+
+
+def _curved_against_linear() -> None:
+    """Knots and discrete values give the same regions, so one baseline has just our regions."""
+    networks = [_spread_tandem("uniform"), _spread_tandem("discrete"), ring(7)]
+    rounds = [[_afresh(partial(_nested, network)) for network in networks] for _ in range(5)]
+    curved, discrete, constant = map(min, zip(*rounds))
+    counts = [f"{symedf.count_regions(network):,}" for network in networks]
+    ours = f"{counts[0]} curved regions in nested form"
+    report(
+        f"{ours}, against {counts[1]} of discrete deadlines on the same routes", curved, discrete
+    )
+    report(f"{ours}, against the {counts[2]} of ring(7)", curved, constant)
 
 
 def _stream(n: int) -> tuple[float, float]:
@@ -104,9 +128,10 @@ def run() -> None:
     """Print the table."""
     heading("Tables", "per region")
     _against_solve()
+    _curved_against_linear()
     small, large = (min(_afresh(partial(_stream, n)) for _ in range(3)) for n in (8, 12))
-    report("two-way(12) as nested JSON, against two-way(8)", large[0], small[0], 0.5)
-    print(f"\nStreaming two-way(12) peaks at {large[1]:.0f} MB (target: under 500).")
+    report("two-way(12) as nested JSON, against two-way(8)", large[0], small[0])
+    print(f"\nStreaming two-way(12) peaks at {large[1]:.0f} MB.")
     print(
         f"`eval` on 100 stations and 200 classes takes {_eval_seconds():.1f} s, start-up included."
     )

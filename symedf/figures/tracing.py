@@ -10,9 +10,9 @@ from symedf.figures.walking import Exact
 
 Height = Callable[[Exact], Fraction]
 
-ZERO = Fraction(1, 10**9)  # a height this small counts as none, relative to the size of the view
-_FLAT = Fraction(1, 4000)  # how far a path may stray from its curve, likewise
-_SAMPLES = 16  # along a side as long as the view, to see where a curve crosses it
+ZERO = Fraction(1, 10**7)  # a height this small counts as none, relative to the size of the view
+_FLAT = Fraction(1, 2000)  # how far a path may stray from its curve, likewise
+_SAMPLES = 12  # along a side as long as the view, to see where a curve crosses it
 _HALVINGS = 9
 _STEPS = 40
 _REACHES = (Fraction(1, 32), Fraction(1, 8), Fraction(1, 4), Fraction(1, 2), Fraction(1))
@@ -92,7 +92,7 @@ def _arc(start: Exact, end: Exact, height: Height, size: Fraction, halvings: int
         if (height(probe) > 0) != is_inside:
             inner, outer = (middle, probe) if is_inside else (probe, middle)
             point = _crossing(inner, outer, height, size)
-            if _length(point, middle) <= _FLAT * size:
+            if _length(point, middle) <= 4 * _FLAT * size:  # each half strays a quarter as far
                 return [point]
             before = _arc(start, point, height, size, halvings - 1)
             return [*before, point, *_arc(point, end, height, size, halvings - 1)]

@@ -120,7 +120,9 @@ class CurvedChecks:
         formula = region.claim.frontiers[j]
         queue = region.queues[j]
         wrong = f"does not solve its equation in {self._table.form} form"
-        if not has_its_form(self._setting, formula, queue):
+        other_queues = {*self._table.state} - {self._table.state[j]}
+        strays = self._table.form == "nested" and not other_queues.isdisjoint(formula.symbols())
+        if strays or not has_its_form(self._setting, formula, queue):
             return _Verdict(SAMPLED, wrong, known)
         point = region.point
         try:

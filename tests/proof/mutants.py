@@ -27,6 +27,7 @@ HEAD = {"format", "stations", "classes", "basis", "form", "numeric", "normalize"
 REGION = {"name", "occupancy", "frontiers", "inequalities", "orders"}
 FORMULAS = {"frontiers", "inequalities", "conditions", "state_inequalities"}
 SYMBOL = re.compile(r"[A-Za-z]+(?:_[0-9]+)+")
+KNOT = re.compile(r"y_[0-9]+_[0-9]+")
 WORDS = {"queue": "workload", "workload": "queue", "closed": "nested", "nested": "closed"}
 
 
@@ -39,6 +40,8 @@ def network(first=30, second=20, order="a >= b"):
 
 
 DISCRETE = {"values": [30, 10], "probabilities": ["1/4", "3/4"]}
+UNIFORM = {"uniform": [10, 30]}
+JUMPING = {"cdf": [[10, 0], [10, "1/4"], [30, 1]]}
 CLOSED = {"state_inequalities"}
 TABLES = {  # each with the keys that its regions have beyond the usual
     "symbolic": (network(), {}, CLOSED),
@@ -48,6 +51,9 @@ TABLES = {  # each with the keys that its regions have beyond the usual
     "nested": (network(), {"form": "nested"}, set()),
     "workload": (network(), {"basis": "workload"}, CLOSED),
     "discrete": (network(DISCRETE, 10, None), {"numeric": True}, CLOSED | {"subclasses"}),
+    "uniform": (network(UNIFORM, 20, None), {}, CLOSED | {"subclasses"}),
+    "uniform, nested": (network(UNIFORM, 10), {"form": "nested"}, {"subclasses"}),
+    "c.d.f.": (network(JUMPING, 20, None), {"normalize": True}, CLOSED | {"subclasses"}),
     "no order": (network(None, order=None), {}, CLOSED | {"conditions"}),
 }
 
@@ -72,6 +78,10 @@ def formula_changes(text, symbols, rng):
     yield from (f"-({text})", f"2*({text})", f"{text} + 1/{10**20}", f"({text})*{other}")
     yield from (text.replace(own, other, 1), f"({text})*({a} - {b})/({a} - {b})")
     yield from (f"({text})*({10**25}*{a} - {b})", f"0 + ({text})")
+    if "sqrt" in text:  # the other root, and a term that is zero only for some values
+        yield from (text.replace("sqrt(", "(-1)*sqrt(", 1), text.replace("sqrt", "", 1))
+        gap = f"({10**25}*{a} - {b})"
+        yield f"{text} + sqrt({gap}*{gap}) - {gap}"
 
 
 def changes(value, others, symbols, rng):
@@ -114,9 +124,17 @@ def expression(text):
     names = SYMBOL.findall(text)
     # It must have a value where rates are equal, queues empty and deadlines zero.
     rates = {name for name in names if name.startswith(("lambda", "rho"))}
-    eval(text, {name: Fraction(name in rates) for name in names})
+    # But knots must differ, and so they take their own places.
+    values = {name: Fraction(name in rates) for name in names}
+    values |= {name: Fraction(name[-1]) for name in names if KNOT.fullmatch(name)}
+    eval(text, values | {"sqrt": lambda x: 1})
     symbols = {name: sympy.Symbol(name, positive=name in rates or None) for name in names}
     return sympy.cancel(sympy.sympify(text, symbols))
+
+
+def unwrapped(text):
+    """A formula without the change that keeps its meaning."""
+    return text.removeprefix("0 + (").removesuffix(")") if text.startswith("0 + (") else text
 
 
 def assert_same_region(region, truth):
@@ -130,7 +148,11 @@ def assert_same_region(region, truth):
     for key in ("inequalities", "conditions"):
         ours, theirs = (Counter(map(expression, r.get(key, []))) for r in (region, truth))
         assert ours == theirs
-    if "state_inequalities" in region:
+    if "sqrt" in str(truth["closed"]):
+        for slack, bound in zip(region.get("state_inequalities", ()), region["inequalities"]):
+            right = truth["state_inequalities"][truth["inequalities"].index(unwrapped(bound))]
+            assert sympy.cancel(expression(slack) / expression(right)).is_positive
+    elif "state_inequalities" in region:
         frontiers = {sympy.Symbol(f"F_{j}"): f for j, f in enumerate(truth["closed"], 1)}
         for slack, bound in zip(region["state_inequalities"], region["inequalities"], strict=True):
             factor = sympy.cancel(expression(slack) / expression(bound).xreplace(frontiers))

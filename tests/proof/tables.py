@@ -7,6 +7,7 @@ from functools import cache
 import symedf
 from symedf import Network
 from tests.support import random_network, random_routes
+from tests.tables.curved import curved_network
 
 
 @cache
@@ -30,6 +31,8 @@ def assert_passes_and_loads_back(folder, seed):
     options = {"basis": "workload" if seed % 2 else "queue"}
     if seed % 3:
         network = random_network(seed, 4, 4, ("constant", "discrete"))
+        if seed % 6 == 5:
+            network = curved_network(seed)
         options |= {"numeric": seed % 4 == 0, "normalize": seed % 5 == 0}
     else:
         routes = random_routes(random.Random(seed), 3, 4)

@@ -13,6 +13,11 @@ from tests.support import ROOT, SEEDS_VARIABLE
 DEFAULT_SEEDS = 80
 MODULES = (
     "tables/test_regions.py",
+    "tables/test_curved.py",
+    "tables/test_questions.py",
+    "tables/test_pools_and_repeats.py",
+    "codegen/test_curved_regions.py",
+    "figures/test_curved_maps.py",
     "frontiers/test_profiles.py",
     "figures/test_figures.py",
     "documents/test_typeset_values.py",
