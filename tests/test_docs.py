@@ -28,6 +28,7 @@ LIMIT_WORDS = {
     "NAME_LENGTH": "length of a name",
     "STATIONS": "^stations:",
     "VISITS": "^visits:",
+    "SERVERS": "servers at one station",
     "SHEET_COLUMNS": "columns in a sheet",
     "TITLE_ROWS": "above a header",
     "UNPACKED_BYTES": "unpacked",
