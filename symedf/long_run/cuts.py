@@ -17,27 +17,14 @@ from symedf.long_run.bins import truncated
 from symedf.long_run.demands import Demand
 from symedf.long_run.erlang import pooling
 from symedf.long_run.hazards import backlog_chance, station_tail
-from symedf.long_run.records import ClassHazards
+from symedf.long_run.records import ClassHazards, CutStation
+from symedf.long_run.smoothing import shielding
 from symedf.model.network import Network
 from symedf.model.structure import Piece, station_graph
 from symedf.model.weights import deadlines_of
 
 Shares = tuple[tuple[int, Fraction], ...]
 """Some classes, each with the share of its customers that is meant."""
-
-
-class CutStation(NamedTuple):
-    """A station with a cut's work alone. ``demands`` and ``hazards`` go by class.
-
-    ``busy`` is the chance that one of the cut's customers finds a backlog. ``pooling`` is the
-    factor in that for a pool, which may have a server free.
-    """
-
-    demands: dict[int, Demand]
-    hazards: dict[int, float]
-    load: Fraction
-    busy: float
-    pooling: float
 
 
 class Cut(NamedTuple):
@@ -63,6 +50,7 @@ class Cuts:
         self._demands = demands
         self._preemptive = preemptive
         self._solver = solver
+        self._has_regular_service = any(min(c.service_scv) < c.arrival_scv for c in network.classes)
         self._stations: dict[tuple[int, Shares], CutStation] = {}
         self._parts: dict[tuple[Fraction, int], Shares] = {}
         self._backlogs: dict[Shares, Backlog] = {}
@@ -105,6 +93,10 @@ class Cuts:
             here = tuple((k, shares[k]) for k in self._demands[j] if k in shares)
             if here:
                 stations[j] = self._station(j, here)
+        if self._has_regular_service:
+            routes = {k: self._network.routes[k] for k in shares}
+            for j, absorbed in shielding(routes, stations).items():
+                stations[j] = stations[j]._replace(busy=stations[j].busy * (1 - absorbed))
         return Cut(top, shares, stations)
 
     def _station(self, j: int, shares: Shares) -> CutStation:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from symedf.long_run.demands import Demand
 from symedf.model.deadlines import Deadline
 
 Floats = NDArray[np.float64]
@@ -23,6 +24,20 @@ class ClassHazards(NamedTuple):
     route: Route
     hazards: tuple[float, ...]
     deadline: Deadline
+
+
+class CutStation(NamedTuple):
+    """A station with a cut's work alone. ``demands`` and ``hazards`` go by class.
+
+    ``busy`` is the chance that one of the cut's customers finds a backlog. ``pooling`` is the
+    factor in that for a pool, which may have a server free.
+    """
+
+    demands: dict[int, Demand]
+    hazards: dict[int, float]
+    load: Fraction
+    busy: float
+    pooling: float
 
 
 class Estimate(NamedTuple):

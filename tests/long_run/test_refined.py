@@ -188,3 +188,13 @@ def test_a_sample_finds_a_narrow_peak_at_a_large_upstream_workload(seed):
     station = sampled.stations[2]
     assert station.standard_error < 0.1 * exact.late_fraction
     assert abs(station.late_fraction - exact.late_fraction) < 4 * station.standard_error
+
+
+@pytest.mark.parametrize("times", [[1, 1, 1], [0.9, 1], [1, 0.8, 0.7]])
+def test_constant_services_in_series_wait_as_at_the_slowest_alone(times):
+    """Friedman's reduction: the total wait is that of the M/D/1 queue of the longest service."""
+    common = {"rate": 0.8, "service_scv": 0}
+    line = {"route": [1, 2, 3][: len(times)], "service_time": times, "deadline": 15 + sum(times)}
+    alone = {"route": [1], "service_time": 1, "deadline": 16}
+    late = predict(Network([common | line])).late["1"]
+    assert late == pytest.approx(predict(Network([common | alone])).late["1"], rel=0.2)
