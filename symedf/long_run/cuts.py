@@ -53,7 +53,7 @@ class Cuts:
         self._has_regular_service = any(min(c.service_scv) < c.arrival_scv for c in network.classes)
         self._stations: dict[tuple[int, Shares], CutStation] = {}
         self._parts: dict[tuple[Fraction, int], Shares] = {}
-        self._backlogs: dict[Shares, Backlog] = {}
+        self._backlogs: dict[tuple[Fraction, int], Backlog] = {}
 
     def of(self, piece: Piece, tops: Iterable[Fraction]) -> list[Cut]:
         """The cuts of a connected piece at these deadlines, from the least up."""
@@ -75,15 +75,16 @@ class Cuts:
     def backlog(self, cut: Cut, k: int) -> Backlog:
         """The chain of that part."""
         part = self.part(cut, k)
-        if part not in self._backlogs:
+        if (cut.top, k) not in self._backlogs:
             classes = {}
             for i, _ in part:
                 route = self._network.routes[i]
                 hazards = tuple(cut.stations[j].hazards[i] for j in route)
                 classes[i] = ClassHazards(route, hazards, truncated(self._deadlines[i], cut.top))
-            busy = {j: station.busy for j, station in cut.stations.items()}
-            self._backlogs[part] = self._solver.of(classes, busy)
-        return self._backlogs[part]
+            busy = {j: cut.stations[j].busy for c in classes.values() for j in c.route}
+            backlog = self._solver.of(classes, busy)
+            self._backlogs |= {(cut.top, i): backlog for i in classes}
+        return self._backlogs[cut.top, k]
 
     def _cut(self, piece: Piece, top: Fraction) -> Cut:
         shares = {k: 1 - self._deadlines[k].survival(top) for k in piece.classes}
