@@ -33,6 +33,18 @@ TIERS = symedf.Network(
         "batch": customers(["db"], 0.2, 120, 0.45),
     }
 )
+CURVED = symedf.Network(
+    {
+        "video": customers(["edge", "core"], 0.45, {"uniform": [100, 300]}, 1),
+        "voice": customers(["core", "edge"], 0.4, 200, 1),
+    }
+)
+BENT = symedf.Network(
+    {
+        "pages": customers([1, 2], 0.5, {"cdf": [[100, 0], [200, 0.8], [400, 1]]}, 1),
+        "api": customers([2], 0.3, {"uniform": [50, 150]}, 1),
+    }
+)
 
 
 def manuscript(body, options="", document_class="article"):

@@ -11,7 +11,7 @@ WIDTH = 80
 _GAP = 2  # between columns
 _NARROWEST = 24  # of a column whose cells wrap
 _TIE = "\0"  # a space at which no line ends; no name holds this character
-_BREAK = re.compile(r"(?<! [-+=<>])(?<! [<>]=) |(?<=\))[*/](?=\()")
+_BREAK = re.compile(r"(?<! [-+=<>])(?<! [<>]=) |(?:(?<=\))|(?<=\*\*2))[*/](?=\()")
 
 
 def wrap(text: str, indent: int = 0, hang: int = 4, width: int = WIDTH) -> str:
@@ -26,6 +26,8 @@ def wrap(text: str, indent: int = 0, hang: int = 4, width: int = WIDTH) -> str:
             margin += hang
             if text[start] in "*/":  # it continues a term, not the sum
                 margin += 2
+            if hang and text[start : start + 2] in ("+ ", "- "):  # or a sum inside brackets
+                margin += 4 if _depth(text, start) > 0 else 0
         chopped = chop_cells(text[start : start + 2 * width], width - margin)
         room = len(chopped[0]) if chopped else 0  # in characters, some of which may be wide
         end = start + room
@@ -37,12 +39,16 @@ def wrap(text: str, indent: int = 0, hang: int = 4, width: int = WIDTH) -> str:
             return "\n".join(lines)
 
 
+def _depth(text: str, at: int) -> int:
+    """The brackets that are open at a place in the text."""
+    return text.count("(", 0, at) - text.count(")", 0, at)
+
+
 def _best_break(text: str, room: int) -> int:
     """Past the first quarter, in the fewest brackets, after a comma, at a space, and latest."""
 
     def merit(at: int) -> tuple[bool, int, bool, bool, int]:
-        depth = text.count("(", 0, at) - text.count(")", 0, at)
-        return at > room // 4, -depth, text[at - 1] in ",;", text[at] == " ", at
+        return at > room // 4, -_depth(text, at), text[at - 1] in ",;", text[at] == " ", at
 
     places = [found.start() for found in _BREAK.finditer(text) if found.start() <= room]
     return max(places, key=merit, default=0)

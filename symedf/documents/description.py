@@ -1,41 +1,23 @@
 """What can be said of a network without listing its regions: assumptions, D^pi and equations."""
 
-from collections.abc import Callable, Iterator, Sequence
-from functools import cache, cached_property, partial
-from itertools import pairwise
+from collections.abc import Callable, Sequence
+from functools import cached_property
 
-import networkx as nx
-from sympy import Add, Basic, Expr, Function, Rational, Rel, S, Symbol
+from sympy import Add, Basic, Expr, Function, Rational, Rel, Symbol
 
+from symedf.documents import excess
+from symedf.documents.excess import LEAD_TIME, Case
+from symedf.documents.levels import Levels
 from symedf.model import symbols
 from symedf.model.classes import first_service_rates
-from symedf.model.deadlines import Deadline
-from symedf.model.flows import deadline_levels, flows_of, is_piecewise_linear
+from symedf.model.flows import flows_of, is_piecewise_linear
 from symedf.model.network import Network
 from symedf.model.station_orders import reaching_classes
 from symedf.model.structure import has_pools, has_repeats
 from symedf.model.weights import deadlines_of, weights_of
 from symedf.printing.nodes import Chain, PositivePart, chain, largest, least, relation, times
 
-LEAD_TIME = Symbol(symbols.LEAD_TIME)
-
-
-class _Levels:
-    """Some flows, and the assumed order of their deadlines.
-
-    Each flow has its own ``symbols``. Formulas use its ``values``: its level's symbol, or a number.
-    """
-
-    def __init__(self, network: Network, largest_only: bool, numeric: bool) -> None:
-        self.flows = flows_of(network, largest_only)
-        self.order = deadline_levels(network, self.flows, numeric)
-        self.level = {f: n for n in self.order for f in self.order.nodes[n]["flows"]}
-        self.symbols = [Symbol(flow.deadline_name) for flow in self.flows]
-        self.values = [
-            Rational(flow.deadline) if numeric else self.symbols[self.level[f]]
-            for f, flow in enumerate(self.flows)
-        ]
-        self.below = cache(partial(nx.descendants, self.order))
+_SYMBOLIC_KNOTS = 6  # a deadline with more has its H in numbers
 
 
 class Description:
@@ -59,11 +41,7 @@ class Description:
         if numeric:
             self._weights = weights_of(network, basis, normalize)
             deadlines_of(network)  # says which is missing
-        self._levels = _Levels(network, not self.linear, numeric)
-        flows = self._levels.flows
-        self._top: dict[int, int] = {}  # the level of each class's largest deadline
-        for f in sorted(range(len(flows)), key=lambda f: flows[f].deadline or 0):
-            self._top[flows[f].customer_class] = self._levels.level[f]
+        self._levels = Levels(network, numeric)
 
     @property
     def extensions(self) -> str:
@@ -88,6 +66,12 @@ class Description:
             rules.append("A repeated visit passes straight through, so only first visits appear.")
         return rules
 
+    @property
+    def has_only_halves(self) -> bool:
+        """Whether curved formulas in symbols hold no probability, as uniform deadlines give."""
+        spreads = {flow.spread for flow in self._levels.flows}
+        return not self.numeric and spreads == {0, 1}
+
     def numbers(self, k: int) -> list[Rel]:
         """The rates and deadlines that the network gives class ``k``."""
         c = self.network.classes[k]
@@ -102,13 +86,21 @@ class Description:
         """The symbols of the flows into which a discrete deadline splits class ``k``."""
         facts = {}
         for flow, deadline in zip(self._levels.flows, self._levels.symbols):
-            if flow.customer_class == k and flow.part is not None:
+            if flow.customer_class == k and flow.part is not None and not flow.is_knot:
                 facts[deadline] = Rational(flow.deadline)
                 for j in flow.route:
                     part = Symbol(flow.weight_name(self.basis, j))
                     whole = Symbol(symbols.weight_name(self.basis, k, j))
                     facts[part] = Rational(flow.probability) * whole
         return [relation(symbol, "==", value) for symbol, value in facts.items()]
+
+    def knots(self, k: int) -> list[Rel]:
+        """The symbols at which the c.d.f. of class ``k``'s deadline bends, if formulas use them."""
+        return [
+            relation(symbol, "==", Rational(flow.deadline))
+            for flow, symbol in zip(self._levels.flows, self._levels.symbols)
+            if flow.customer_class == k and flow.is_knot and not self.numeric
+        ]
 
     def spread(self, k: int, maths: Callable[[Basic], str]) -> str:
         """Class ``k``'s random deadline in words, with its numbers written by ``maths``."""
@@ -126,47 +118,7 @@ class Description:
     @cached_property
     def assumptions(self) -> list[Chain]:
         """The assumed order of the deadlines, as few chains as come easily."""
-        order = self._levels.order
-        covers = order
-        if self.network.deadline_order is not None:  # the numbers' own order is one path
-            covers = nx.transitive_reduction(order)
-            weak = nx.restricted_view(covers, [], self._strict)
-            unsaid = [pair for pair in self._strict if nx.has_path(weak, *pair)]
-            covers.add_edges_from(unsaid)  # as a > c is by a >= b >= c
-        paths: list[list[int]] = []
-        for a in nx.lexicographical_topological_sort(covers):
-            for b in sorted(covers[a]):
-                path = next((path for path in paths if path[-1] == a), None)
-                if path:
-                    path.append(b)
-                else:
-                    paths.append([a, b])
-        paths += [[n] for n in nx.isolates(order) if len(order.nodes[n]["flows"]) > 1]
-        chains = []
-        for path in paths:
-            flows = [f for n in path for f in order.nodes[n]["flows"]]
-            signs = [self._sign(a, b) for a, b in pairwise(flows)]
-            chains.append(chain([self._levels.symbols[f] for f in flows], signs))
-        return chains
-
-    def _sign(self, upper: int, lower: int) -> str:
-        """What is assumed between two flows' deadlines."""
-        levels = (self._levels.level[upper], self._levels.level[lower])
-        if levels[0] == levels[1]:
-            return "=="
-        return ">" if levels in self._strict else ">="
-
-    @cached_property
-    def _strict(self) -> set[tuple[int, int]]:
-        """The pairs of levels that differ: by the stated order, or as values of one deadline."""
-        top = {name: self._top[k] for k, name in enumerate(self.network.class_names)}
-        stated = self.network.deadline_order or ()
-        pairs = {(top[a], top[b]) for a, sign, b in stated if sign == ">"}
-        flows = self._levels.flows
-        for f, (lower, upper) in enumerate(pairwise(flows)):
-            if lower.customer_class == upper.customer_class:
-                pairs.add((self._levels.level[f + 1], self._levels.level[f]))
-        return pairs
+        return self._levels.chains()
 
     @cached_property
     def has_ties(self) -> bool:
@@ -180,7 +132,7 @@ class Description:
         bounds: list[set[int]] = []  # the levels whose largest bounds a frontier
         chains: list[list[Expr]] = []
         for j, classes in steps:
-            levels = {self._top[k] for k in classes}
+            levels = {deadlines.top[k] for k in classes}
             lesser = set().union(*map(deadlines.below, levels))
             if not any(earlier <= levels | lesser for earlier in bounds):
                 bounds.append(levels - lesser)
@@ -192,7 +144,7 @@ class Description:
     def equations(self) -> list[Rel]:
         """(7.10) at each station: as in (7.13)-(7.14) if deadlines are discrete, else with H_k."""
         terms: list[list[Expr]] = [[] for _ in self.frontiers]
-        for f, flow in enumerate(self._levels.flows):
+        for f, flow in enumerate(flows_of(self.network, largest=not self.linear)):
             for step, j in enumerate(flow.route):
                 depth = self._linear_depth(f, step) if self.linear else self._excess_depth(f, step)
                 if self.numeric:
@@ -232,41 +184,31 @@ class Description:
     def _excess_depth(self, k: int, step: int) -> Expr:
         """The same for class ``k``, in terms of its H_k."""
         route = self.network.routes[k]
-        excess = Function(symbols.excess_name(k))
-        depth = excess(self.frontiers[route[step]])
+        h = Function(symbols.excess_name(k))
+        depth = h(self.frontiers[route[step]])
         if step == 0:
             return depth
         upstream = least([self.frontiers[i] for i in route[:step]])
-        return PositivePart(depth - excess(upstream))
+        return PositivePart(depth - h(upstream))
 
-    def excess_cases(self) -> list[tuple[Expr, list[tuple[Expr, Basic]]]]:
-        """Each H_k (3.19) in pieces, from the top down: a formula, and where it holds."""
+    def excess_cases(self) -> list[tuple[Expr, list[Case]]]:
+        """Each H_k (3.19), and its pieces."""
+        levels = self._levels
         functions = []
-        for k, (c, top) in enumerate(zip(self.network.classes, self._levels.values)):
-            pieces = [(top - LEAD_TIME, relation(LEAD_TIME, "<=", top))]
-            if c.deadline and (self.numeric or c.deadline.smallest != c.deadline.largest):
-                top = Rational(c.deadline.largest)
-                pieces = list(_polynomials(c.deadline))
-            zero = (S.Zero, relation(LEAD_TIME, ">=", top))
-            functions.append((Function(symbols.excess_name(k))(LEAD_TIME), [zero, *pieces]))
+        for k, c in enumerate(self.network.classes):
+            own = [f for f, flow in enumerate(levels.flows) if flow.customer_class == k]
+            if c.deadline and (self.numeric or len(own) > _SYMBOLIC_KNOTS):
+                cases = excess.in_numbers(c.deadline)
+            else:
+                flows = [levels.flows[f] for f in own]
+                cases = excess.in_symbols(flows, [levels.values[f] for f in own])
+            functions.append((Function(symbols.excess_name(k))(LEAD_TIME), cases))
         return functions
 
     def excess_functions(self) -> list[tuple[Rel, Basic]]:
-        """The same as equations, without the pieces that are zero."""
+        """The same as equations, without the pieces that are zero, for users' own templates."""
         return [
-            (relation(excess, "==", formula), where)
-            for excess, pieces in self.excess_cases()
-            for formula, where in pieces[1:]
+            (relation(name, "==", formula), where)
+            for name, cases in self.excess_cases()
+            for formula, where in cases[1:]
         ]
-
-
-def _polynomials(deadline: Deadline) -> Iterator[tuple[Expr, Basic]]:
-    for piece in deadline.excess_pieces():
-        high = Rational(piece.high)
-        depth = high - LEAD_TIME
-        if piece.low is None:
-            yield Rational(piece.value) + depth, relation(LEAD_TIME, "<=", high)
-        else:
-            coefficients = (piece.value, piece.slope, piece.curve)
-            terms = [times(Rational(x), depth**n) for n, x in enumerate(coefficients) if x]
-            yield Add(*terms, evaluate=False), chain([Rational(piece.low), LEAD_TIME, high], "<=")

@@ -18,10 +18,14 @@ class Numbered(NamedTuple):
 
 
 class Part(NamedTuple):
-    """Those customers of a class whose deadline is the ``least`` or more."""
+    """Those customers of a class whose deadline is the ``least`` or more.
+
+    If it ``is_open``, they start at the frontier, between that knot and the next one up.
+    """
 
     name: str
     least: Basic
+    is_open: bool = False
 
 
 Item: TypeAlias = "str | Basic | Numbered | Part"

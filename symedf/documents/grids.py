@@ -31,11 +31,13 @@ def _queued(report: Report, names: Sequence[str], feed: Feed) -> list[Item]:
         present.setdefault(graph.flows[f].customer_class, []).append(f)
     items: list[Item] = []
     for k, flows in sorted(present.items()):
-        deadline = report.network.classes[k].deadline
-        if deadline is not None and len(flows) < len(deadline.pieces):
-            items.append(Part(names[k], least=solver.nodes[graph.level[flows[0]]]))
-        else:
+        lowest = graph.flows[flows[0]]
+        if not lowest.part:
             items.append(names[k])
+        elif lowest.is_knot:
+            items.append(Part(names[k], solver.nodes[graph.level[flows[0] - 1]], is_open=True))
+        else:
+            items.append(Part(names[k], solver.nodes[graph.level[flows[0]]]))
     return items
 
 

@@ -24,7 +24,7 @@ def _class_grid(report: Report, maths: Callable[[Any], str], text: Callable[[str
     header = ["k", "Class", "Route", "Numbers"]
     rows = []
     for k, c in enumerate(report.network.classes):
-        facts = [maths(fact) for fact in about.numbers(k) + about.subclasses(k)]
+        facts = [maths(fact) for fact in about.numbers(k) + about.subclasses(k) + about.knots(k)]
         if c.deadline and not c.deadline.is_discrete:
             facts.append(f"deadline {about.spread(k, maths)}")
         rows.append([str(k + 1), text(c.name), " -> ".join(map(text, c.route)), ", ".join(facts)])
@@ -41,7 +41,8 @@ def _written(maths: Callable[[Any], str], text: Callable[[str], str], grid: Grid
         if isinstance(item, Numbered):
             return f"({item.number})"
         if isinstance(item, Part):
-            return escaped(f"{item.name} [from ") + maths(item.least) + escaped("]")
+            word = "over" if item.is_open else "from"
+            return escaped(f"{item.name} [{word} ") + maths(item.least) + escaped("]")
         return escaped(item) if isinstance(item, str) else maths(item)
 
     header = []

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING
 
 from sympy import Basic, Expr, Function, Rational, Rel, Symbol, Tuple
 
-from symedf.documents.description import LEAD_TIME, Description
+from symedf.documents.description import Description
+from symedf.documents.excess import LEAD_TIME
 from symedf.documents.grid import Numbered
 from symedf.documents.style import Style
 from symedf.errors import LimitError
@@ -107,11 +108,15 @@ class Report:
     @cached_property
     def has_fractions(self) -> bool:
         """Whether some number that is derived is no short decimal. Then all are fractions."""
-        if not self.about.numeric:
+        if self.about.has_only_halves:
+            return True
+        if self.about.linear and not self.about.numeric:  # there are only whole numbers
             return False
         values: list[Basic] = [item.relation for item in self._displays()]
-        if "equations" in self._parts or "profiles" in self._parts:
+        if "equations" in self._parts:
             values += [item.relation for item in self.equations]
+        if "profiles" in self._parts:
+            values += [profile for own in self.profiles for profile in own]
         if "vertices" in self._parts:
             values += [x for vertex in self.vertices or () for x in vertex.state]
         return needs_fractions(values)

@@ -130,7 +130,8 @@ class Fitter:
             return Box(latex_text(item), _text_width(item))
         if isinstance(item, Part):
             least = self._tex(item.least)
-            return join([self._box(item.name), Box(rf"$[{{\ge}}{least}]$", least.width + 17)])
+            sign = ">" if item.is_open else r"\ge"
+            return join([self._box(item.name), Box(f"$[{{{sign}}}{least}]$", least.width + 17)])
         if isinstance(item, Numbered):  # a manuscript may add its section's number
             width = 21.0 if item.number < 10 else max(26.0, 11 + 5 * len(str(item.number)))
             return Box(rf"\eqref{{{self._prefix}:{item.label}}}", width)

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from symedf.errors import remark
 
 HONOURED = {
-    "notation": ("latex", "markdown", "tikz"),
+    "notation": ("latex", "markdown", "html", "tikz"),
     "standalone": ("latex", "tikz"),
     "label-prefix": ("latex",),
     "width": ("latex",),

@@ -12,7 +12,7 @@ from sympy.printing.latex import LatexPrinter
 from symedf.printing.boxes import COMMA, DIGIT, Box, bracketed, join, raised, sign_of
 from symedf.printing.nodes import PositivePart
 from symedf.printing.notation import Notation
-from symedf.printing.order import Factor, factors_of, is_negative, terms_of
+from symedf.printing.order import Factor, factors_of, gathered, has_state, is_negative, terms_of
 from symedf.printing.text import Remembering, decimal_of
 
 # Widths in points of 10 pt Computer Modern, rounded up.
@@ -20,6 +20,8 @@ _FRACTION = 2.4
 _RELATION = 13.4
 _ROOT = 10.5
 _LEAD_TIME = Symbol("y")
+_HALF = Box(r"\tfrac{1}{2}", 6.5)
+_TWO = Factor(Integer(2), 1)
 _OPERATORS = ("Min", "Max", "exp", "log")
 _OPEN_ENDED = ("Sum", "Product", "Integral", "Derivative", "Limit", "Mod", "Piecewise")
 
@@ -83,7 +85,7 @@ class Latex(Remembering, LatexPrinter):  # type: ignore[misc]
         if value.exp.is_Integer or _is_reciprocal(value):
             return self._print_Mul(value)
         if value.exp is S.Half:
-            inside = self(value.base)
+            inside = self(gathered(value.base))
             return Box(rf"\sqrt{{{inside}}}", inside.width + _ROOT)
         return self._print_Tuple(value)
 
@@ -124,6 +126,8 @@ class Latex(Remembering, LatexPrinter):  # type: ignore[misc]
         """The factors of ``top`` over those of ``bottom``, or with none of those, their product."""
         if not bottom:
             return self.product(top)
+        if top and list(bottom) == [_TWO] and not any(_is_number_or_state(f.base) for f in top):
+            return join([_HALF, self.product(top)])  # it stays flat, so it may go in a fraction
         tall = [factor for factor in top if r"\frac" in self(factor.base)]
         if tall:  # no fraction goes inside another
             rest = [factor for factor in top if factor not in tall]
@@ -229,6 +233,10 @@ class Latex(Remembering, LatexPrinter):  # type: ignore[misc]
             rows.append(rf"\displaystyle {self(formula)}, & {condition}")
         body = r", \\[1ex] ".join(rows)
         return rf"\begin{{cases}} {body} \end{{cases}}"
+
+
+def _is_number_or_state(value: Expr) -> bool:
+    return bool(value.is_Number) or has_state(value)
 
 
 def _is_reciprocal(value: Expr) -> bool:

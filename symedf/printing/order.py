@@ -73,6 +73,11 @@ def is_weight(value: Basic) -> bool:
     return held.weight != _NONE and held.state == _NONE and held.other == _NONE
 
 
+def has_state(value: Basic) -> bool:
+    """Whether an expression holds a queue or a workload."""
+    return contents(value).state != _NONE
+
+
 def _factor_rank(factor: Factor) -> tuple[object, ...]:
     held = contents(factor.base)
     is_last = factor.base.is_Function or factor.base.is_Pow
@@ -132,6 +137,22 @@ def _term_rank(term: Basic) -> tuple[object, ...]:
 def terms_of(value: Basic) -> list[Expr]:
     """The arguments of a sum or a minimum: plus before minus, then by station, then by class."""
     return sorted(_with_midpoints(value.args) if value.is_Add else value.args, key=_term_rank)
+
+
+def gathered(value: Expr) -> Expr:
+    """A sum in which queues that share a coefficient are added first, as in ``8*(Q_1 + Q_2)/9``."""
+    shares: dict[Expr, list[Expr]] = {}
+    terms = []
+    for term in Add.make_args(value):
+        coefficient, rest = term.as_coeff_Mul()
+        if rest.is_Symbol and abs(coefficient) != 1 and has_state(rest):
+            shares.setdefault(coefficient, []).append(rest)
+        else:
+            terms.append(term)
+    if all(len(queues) == 1 for queues in shares.values()):
+        return value
+    terms += [Mul(coefficient, Add(*own), evaluate=False) for coefficient, own in shares.items()]
+    return Add(*terms, evaluate=False)
 
 
 def _with_midpoints(terms: tuple[Expr, ...]) -> list[Expr]:

@@ -5,12 +5,12 @@ from decimal import ROUND_HALF_UP, Context, Decimal
 from fractions import Fraction
 from typing import Any
 
-from sympy import Basic, Expr, Rational, Rel
+from sympy import Basic, Expr, Rational, Rel, S
 from sympy.printing.printer import Printer
 from sympy.printing.str import StrPrinter
 
 from symedf.exact import as_decimal
-from symedf.printing.order import Factor, factors_of, is_negative, terms_of
+from symedf.printing.order import Factor, factors_of, gathered, is_negative, terms_of
 
 
 def decimal_of(size: Expr, digits: int | None, fractions: bool = False) -> str | None:
@@ -145,7 +145,14 @@ class Text(Arithmetic):
         return above, ""
 
     def _power(self, base: str, power: int) -> list[str]:
-        return [base if power == 1 else f"{base}**{power}"]
+        if power == 1:
+            return [base]
+        return [f"({base})**{power}" if base.endswith("^+") else f"{base}**{power}"]
+
+    def _print_Pow(self, value: Expr) -> str:
+        if value.exp is S.Half:
+            return f"sqrt({self._print(gathered(value.base))})"
+        return super()._print_Pow(value)
 
     def _print_Chain(self, value: Basic) -> str:
         text = self(value.args[0].lhs)

@@ -14,7 +14,7 @@ from pathlib import Path
 
 import symedf
 from tests.support import PARTS, compile_latex
-from tests.typeset import EMERGENCY, TIERS, at_full_size, manuscript
+from tests.typeset import BENT, CURVED, EMERGENCY, TIERS, at_full_size, manuscript
 
 CLASSES = ("article", "amsart", "IEEEtran")
 EXAMPLES = Path(symedf.__file__).parent / "files" / "examples"
@@ -23,10 +23,14 @@ EXAMPLES = Path(symedf.__file__).parent / "files" / "examples"
 def cases():
     """Names, networks and the options of their tables, the hardest first."""
     yield "emergency", EMERGENCY, {}
+    yield "curved", CURVED, {}
     yield "tiers-workload", TIERS, {"basis": "workload"}
     yield "tiers", TIERS, {}
     yield "emergency-numeric", EMERGENCY, {"numeric": True}
     yield "emergency-workload", EMERGENCY, {"basis": "workload"}
+    yield "curved-numeric", CURVED, {"numeric": True}
+    yield "curved-workload", CURVED, {"basis": "workload"}
+    yield "bent", BENT, {}
     for path in sorted(EXAMPLES.glob("[a-z]*")):
         yield path.stem, symedf.load(path), {}
 
