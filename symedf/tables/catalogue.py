@@ -9,14 +9,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cache, cached_property
 from typing import NamedTuple
 
-from sympy import Add, Expr, Rel, Symbol
+from sympy import Add, Expr, Function, Rel, Symbol
 
 from symedf import limits
-from symedf.model.symbols import LEAD_TIME
+from symedf.model.symbols import LEAD_TIME, excess_name
 from symedf.printing.nodes import PositivePart, largest, relation
 from symedf.printing.order import contents
 from symedf.tables.curved import CurvedSolver
-from symedf.tables.curved_profiles import terms_above
 from symedf.tables.hyperplanes import Hyperplane, Hyperplanes, Side
 from symedf.tables.internal import (
     form_of,
@@ -158,8 +157,7 @@ class Catalogue:
         solver = self._solver
         start = largest([Symbol(LEAD_TIME), solver.nodes[station]])
         if isinstance(solver, CurvedSolver):
-            bands = solver.bands(station, solver.pieces(feed), solver.nodes)
-            return Add(*terms_above(bands, start, PositivePart), evaluate=False)
+            return Add(*_curved_terms(solver, station, feed, start), evaluate=False)
         terms = [
             solver.weight(station, [flow]) * PositivePart(solver.nodes[anchor] - start)
             for flow, anchor in feed
@@ -201,6 +199,22 @@ class Catalogue:
 def _simplest_first(values: Iterable[Expr]) -> list[Expr]:
     """The distinct ones."""
     return sorted(dict.fromkeys(values), key=lambda value: contents(value).size)
+
+
+def _curved_terms(solver: CurvedSolver, station: int, feed: Feed, start: Expr) -> Iterator[Expr]:
+    """What is queued above ``start``. A class with knots has one term, in its H_k, as in (7.9)."""
+    flows = solver.graph.flows
+    top = {flow.customer_class: f for f, flow in enumerate(flows)}
+    for f, anchor in feed:
+        k = flows[f].customer_class
+        weight = solver.flow_weight(station, f)
+        excess = Function(excess_name(k))
+        if not flows[f].is_knot:
+            yield weight * PositivePart(solver.nodes[anchor] - start)
+        elif f == top[k] and anchor < solver.graph.stations:  # a frontier upstream caps it
+            yield weight * PositivePart(excess(start) - excess(solver.nodes[anchor]))
+        elif f == top[k]:
+            yield weight * excess(start)
 
 
 def _union(deciding: list[list[int] | None]) -> list[int]:

@@ -84,6 +84,12 @@ class CurvedSolver(Solver):
         pieces = self.pieces(tuple((flow, self.graph.level[flow]) for flow in flows))
         return Add(*(self._weight_of(station, x) for x in pieces if not x.holds_frontier))
 
+    def flow_weight(self, station: int, flow: int) -> Expr:
+        """The weight of a flow at a station. That of a knot is its whole class's."""
+        if self._numbers:
+            return Rational(self._numbers.weights[flow][station])
+        return Symbol(self.graph.flows[flow].weight_name(self.basis, station))
+
     def bands(
         self, station: int, pieces: Iterable[QueuedPiece], values: Sequence[Expr]
     ) -> tuple[Band, ...]:

@@ -1,6 +1,6 @@
 """A region's lead-time profiles, (3.23), (3.24) and (7.9), where deadlines may be spread."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from sympy import Add, And, Expr, Max, Min, Mul, Piecewise, S, Symbol
 
@@ -17,26 +17,21 @@ def _positive(value: Expr) -> Expr:
     return Max(value, 0, evaluate=False)
 
 
-def terms_above(
-    bands: Sequence[Band], start: Expr, positive: Callable[[Expr], Expr] = _positive
-) -> list[Expr]:
-    """What each band holds above ``start``, which is not below the frontier.
-
-    ``positive`` writes the positive part.
-    """
+def terms_above(bands: Sequence[Band], start: Expr) -> list[Expr]:
+    """What each band holds above ``start``, which is not below the frontier."""
     terms = []
     for band in bands:
         weight = band.share * band.rate
         if band.low == band.high or (band.cap is not None and not band.holds_cap):
-            terms.append(weight * positive(band.anchor - start))
+            terms.append(weight * _positive(band.anchor - start))
             continue
-        squares = [positive(band.high - start) ** 2]
+        squares = [_positive(band.high - start) ** 2]
         if not band.holds_frontier:
-            squares.append(-(positive(band.low - start) ** 2))
+            squares.append(-(_positive(band.low - start) ** 2))
         if band.cap is None:
             area = Add(*squares)
         else:
-            area = positive(Add(*squares, -((band.high - band.cap) ** 2)))
+            area = _positive(Add(*squares, -((band.high - band.cap) ** 2)))
         terms.append(times(Mul(S.Half, weight, 1 / (band.high - band.low)), area))
     return terms
 
