@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from sympy import Basic, Expr, Integer, Or, Piecewise, Pow, Rel, S, Symbol, Tuple
+from sympy import Basic, Expr, Integer, Max, Or, Piecewise, Pow, Rel, S, Symbol, Tuple
 from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
 
@@ -191,13 +191,18 @@ class Latex(Remembering, LatexPrinter):  # type: ignore[misc]
     def _print_Tuple(self, value: Basic) -> Box:
         call = self.call_parts(value)
         assert call is not None
+        if len(call.arguments) == 1 and self._is_start(call.arguments[0]):  # it has its brackets
+            return join([call.name, self(call.arguments[0]), call.suffix], "")
         inside = join(map(self, call.arguments), ", ")
         inside = Box(inside, inside.width + COMMA.width * (len(call.arguments) - 1))
         return join([call.name, bracketed(inside), call.suffix], "")
 
+    def _is_start(self, value: Basic) -> bool:
+        """Whether it is a profile's larger of a lead time and a frontier, which (7.9) has too."""
+        return bool(self._state) and isinstance(value, Max) and _LEAD_TIME in value.args
+
     def _print_Max(self, value: Expr) -> Box:
-        """A profile's larger of a lead time and a frontier is written as in (7.9)."""
-        if not (self._state and _LEAD_TIME in value.args):
+        if not self._is_start(value):
             return self._print_Tuple(value)
         first, second = map(self, terms_of(value))
         return bracketed(join([first, Box(r"\vee", 11.2), second]))
