@@ -122,12 +122,19 @@ def test_long_form_with_other_columns_and_headers(text):
     [
         ("t,station,metric,value\n1,front,latency_ms,3\n1,gateway,cpu,4\n", "'latency_ms', 'cpu'"),
         ("t,station,value,unit\n1,front,3,thousand\n1,gateway,4,thousand\n", "column 'unit'"),
+        ("t,station,value\n1,door,3\n1,exit,4\n", "none of the stations .*, but 'door', 'exit'"),
         ("Zeit,Ort,Wert\n1,front,3\n1,gateway,4\n", "call the columns time, station and value"),
     ],
 )
 def test_long_form_that_may_not_be_of_the_state(text, words):
     with pytest.raises(InputError, match=words):
         read(text)
+
+
+def test_column_names_a_station_in_long_form():
+    log = "time,station,value\n1,door,3\n1,gateway,4\n"
+    result = cli("eval", "vehicle", "--states", "-", "--column", "front=door", input=log)
+    assert result.stdout.splitlines()[1].startswith("1,3,4,")
 
 
 def test_labels_with_commas_that_are_not_quoted():

@@ -20,6 +20,8 @@ ZERO_WIDTH = "\N{ZERO WIDTH SPACE}"
         ("Total", "billing", "remove it if it is a total"),
         ("sum", "sum", "remove it if it is a total"),
         ("mean", "count", "remove it if it is a total"),
+        ("count", "total", "remove it if it is a total"),
+        ("Total", "x > total", "remove it if it is a total"),
         ("# 2", "y", "remove it if it is a comment"),
         ("#old", "y", "remove it if it is a comment"),
         ("Source: camera", "x > z", "remove it if it is a comment"),

@@ -17,7 +17,7 @@ from symedf.files.logs.headings import Headings, rejoined
 from symedf.files.logs.lines import Lines
 from symedf.files.logs.long import LongForm
 from symedf.files.logs.notes import Notes
-from symedf.files.logs.roles import find_roles, possible_roles
+from symedf.files.logs.roles import find_roles, possible_roles, refuse_if_long
 from symedf.files.logs.states import Floats, StateReader
 from symedf.files.logs.stream import Chunk, take_rows
 from symedf.files.logs.totals import Totals
@@ -111,6 +111,8 @@ class Log:
             roles = find_roles(cells, sample, self._headings)
             if roles:
                 return LongForm(cells, roles, sample, self._headings, self._notes)
+            if not self._headings.candidates(cells):
+                refuse_if_long(cells, sample, self._headings)
         return WideForm(cells, max(1, self._lines.taken), self._headings, self._notes)
 
     def __iter__(self) -> Iterator[Batch]:

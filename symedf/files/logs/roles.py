@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from symedf.errors import InputError, quote, quote_some
 from symedf.files.logs.headings import Headings, words_of
 
 _TIME = {
@@ -66,3 +67,15 @@ def find_roles(
     whole = [row for row in sample if len(row) >= len(header)]
     best = max(possible_roles(header, headings), key=stations_named, default=None)
     return best if best and stations_named(best) else None
+
+
+def refuse_if_long(
+    header: Sequence[str], sample: Sequence[Sequence[str]], headings: Headings
+) -> None:
+    """Raises ``InputError`` if the ``header`` is a long form's, whose rows named no station."""
+    for roles in possible_roles(header, headings):
+        names = [row[roles.station] for row in sample if len(row) >= len(header)]
+        found = quote_some(list(dict.fromkeys(filter(None, names)))) or "nothing"
+        cause = f"it names none of the stations {quote_some(headings.stations)}, but {found}"
+        field = f"column {quote(header[roles.station])}"
+        raise InputError(f"{cause}; match them with --column STATION=NAME", field)

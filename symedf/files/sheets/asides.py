@@ -124,9 +124,12 @@ def is_totals_row(record: Record, earlier: Sequence[Record]) -> bool:
     if not route:
         labels = [name] if name else map(text_of, record.row.cells)
         return any(map(is_total, labels))
+    if re.search(r"[>→]", route):
+        return False
     says_total = is_total(route) and bool(_SURE_TOTAL.search(route))
     if name:
-        return is_total(name) and (says_total or bool(_EVERYWHERE.fullmatch(route)))
+        both_say_so = says_total and bool(_SURE_TOTAL.search(name))
+        return is_total(name) and (both_say_so or bool(_EVERYWHERE.fullmatch(route)))
     if not is_total(route):
         return False
     return says_total or record.has_column("name") or _adds_up(record, earlier)
