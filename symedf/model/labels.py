@@ -116,6 +116,10 @@ def _name_nothing(labels: Sequence[object], names: Sequence[str]) -> bool:
     if len(labels) != len(names):
         return False
     known = set(names)
+    workloads = [f"W_{n}" for n in range(1, len(names) + 1)]
+    texts = [str(label) for label in labels]
+    if texts != workloads and set(texts) == set(workloads):
+        return False
     for label in labels:
         # A whole number is a name, whatever its type.
         is_whole = isinstance(label, float) and label.is_integer()

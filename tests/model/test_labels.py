@@ -175,3 +175,8 @@ def test_evaluators_go_to_a_process_pool():
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         for function in (python.frontiers, python.region_III, numpy.frontiers):
             assert list(pool.submit(function, STATE).result()) == pytest.approx(FRONTIERS)
+
+
+def test_symbols_of_workloads_in_another_order_are_not_read_by_position():
+    with pytest.raises(symedf.InputError, match="W_2"):
+        symedf.evaluate("vehicle", pd.Series({"W_2": 5, "W_1": 50}), basis="workload")
