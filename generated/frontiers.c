@@ -19,6 +19,7 @@
 #define EDF_GCC
 #pragma GCC push_options
 #pragma GCC optimize("no-trapping-math")
+#pragma GCC optimize("no-tree-pre") /* which splits a minimum into two cases */
 #endif
 
 static inline double edf_lesser(double a, double b) { return a < b ? a : b; }
@@ -70,9 +71,17 @@ int edf_frontiers_batch(size_t n, const double *q, double *f)
     /* Each formula takes some classes to be queued, and the largest value is the
      * frontier. A station on a cycle is worked out again once more is known. */
     uint64_t flags = 0;
+#if defined(EDF_GCC) && defined(__AVX2__) && !defined(__AVX512F__)
+    /* If GCC knows the stride, it sorts the values with shuffles that are slow here. */
+    const volatile size_t hidden = 2;
+    const size_t stride = hidden;
+#pragma GCC ivdep
+#else
+    const size_t stride = 2;
+#endif
     for (size_t i = 0; i < n; i++) {
-        const double q1 = q[2 * i + 0];
-        const double q2 = q[2 * i + 1];
+        const double q1 = q[stride * i + 0];
+        const double q2 = q[stride * i + 1];
         flags |= edf_invalid(q1) | edf_invalid(q2);
         /* Station 2. */
         double f2_1 = 300.0 - 3.125 * q2; /* queued: 2 */
@@ -90,8 +99,8 @@ int edf_frontiers_batch(size_t n, const double *q, double *f)
         /* queued: 1, 2, 4 */
         f2_2 = edf_greater(f2_2, 133.33333333333334 + 0.3333333333333333 * f1_1
             - 1.0416666666666667 * q2);
-        f[2 * i + 0] = f1_1;
-        f[2 * i + 1] = f2_2;
+        f[stride * i + 0] = f1_1;
+        f[stride * i + 1] = f2_2;
     }
     return flags >> 63 ? EDF_BAD_STATE : 0;
 }
@@ -117,9 +126,17 @@ int edf_frontiers_batch_with(size_t n, const double *q, const double *rates,
     /* Each formula takes some classes to be queued, and the largest value is the
      * frontier. A station on a cycle is worked out again once more is known. */
     uint64_t flags = 0;
+#if defined(EDF_GCC) && defined(__AVX2__) && !defined(__AVX512F__)
+    /* If GCC knows the stride, it sorts the values with shuffles that are slow here. */
+    const volatile size_t hidden = 2;
+    const size_t stride = hidden;
+#pragma GCC ivdep
+#else
+    const size_t stride = 2;
+#endif
     for (size_t i = 0; i < n; i++) {
-        const double q1 = q[2 * i + 0];
-        const double q2 = q[2 * i + 1];
+        const double q1 = q[stride * i + 0];
+        const double q2 = q[stride * i + 1];
         flags |= edf_invalid(q1) | edf_invalid(q2);
         /* Station 1. */
         double f1_1 = y_1 - q1 / lambda_1; /* queued: 1 */
@@ -158,8 +175,8 @@ int edf_frontiers_batch_with(size_t n, const double *q, const double *rates,
         f1_2 = edf_greater(f1_2,
             (lambda_1 * y_1 + lambda_2 * u2_1 + lambda_3 * y_3 - q1)
             / (lambda_1 + lambda_2 + lambda_3));
-        f[2 * i + 0] = f1_2;
-        f[2 * i + 1] = f2_1;
+        f[stride * i + 0] = f1_2;
+        f[stride * i + 1] = f2_1;
     }
     return flags >> 63 ? EDF_BAD_STATE : 0;
 }

@@ -40,6 +40,9 @@
  * -O3, it may spill more: measure that with -fstack-usage. */
 #define EDF_STACK_BYTES 1424
 #define EDF_STACK_BYTES_WITH 1920 /* by the _with functions */
+/* The same for the functions that take one state. */
+#define EDF_STACK_BYTES_ONE 1424
+#define EDF_STACK_BYTES_ONE_WITH 1920
 
 /* Return values besides 0, for success. After either, f holds nothing of use. */
 #define EDF_BAD_STATE 1      /* a state is negative, infinite or NaN */

@@ -15,6 +15,7 @@ import symedf
 from tests.support import need
 
 STRICT_C = ["gcc", "-std=c99", "-Wall", "-Wextra", "-pedantic", "-Werror"]
+WARY = [*STRICT_C[1:], "-Wconversion", "-Wshadow", "-Wdouble-promotion"]
 
 
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]

@@ -8,9 +8,11 @@ from math import log2
 from sympy import Expr
 from sympy.printing.c import C99CodePrinter
 
-from symedf.codegen.blueprint import Blueprint
+from symedf.codegen.blueprint import Blueprint, Programs
+from symedf.codegen.lanes import Lanes
 from symedf.codegen.printer import BREAK, WIDTH, Code, filled
 from symedf.codegen.program import Program, cost
+from symedf.codegen.stages import Kernel
 from symedf.codegen.statements import Assign, lowered
 from symedf.errors import InputError, quote
 
@@ -62,6 +64,11 @@ class C(Code, C99CodePrinter):  # type: ignore[misc]
             self.shares.append(Fraction(0))
         # The sweep keeps the best root of each group of so many stations.
         self.group = count if count <= 12 else 2 ** round(log2(count) / 2)
+        self.batches = None
+        if not plan.numbers.curved:
+            batches = Lanes(plan, Programs(self.baked, self.general), self.first_stops)
+            if batches.kernels or batches.passes:
+                self.batches = batches
 
     def _check_range(self) -> None:
         numbers = self.plan.numbers
@@ -120,7 +127,7 @@ class C(Code, C99CodePrinter):  # type: ignore[misc]
         return words, regions
 
     def stack_bytes(self, with_numbers: bool) -> int:
-        """A bound on the stack of a call, where the compiler does not vectorise.
+        """A bound on the stack of a call that takes no lanes, if the compiler does not vectorise.
 
         ``with_numbers`` says whether the call takes its rates and deadlines at run time.
         """
@@ -166,6 +173,28 @@ class C(Code, C99CodePrinter):  # type: ignore[misc]
         self._declared = set()
         statements = lowered(self.plan, program.steps, branches=False)
         return "\n".join(self._dispatch(statements, indent))
+
+    def kernel_head(self, number: int, kernel: Kernel) -> str:
+        """The declaration of a ``kernel``, which has this ``number`` among the kernels."""
+        pointer = f"{self.real} *{self.plan.prefix.upper()}_RESTRICT"
+        outputs = [f"{pointer} y{n + 1}" for n in range(len(kernel.results))]
+        inputs = [f"const {pointer} x{n + 1}" for n in range(kernel.inputs)]
+        parameters = f",{BREAK}".join([f"const {pointer} c", *outputs, *inputs])
+        return self.statement(f"static void {self.plan.prefix}_kernel{number}({parameters})", 0)
+
+    def kernel_body(self, kernel: Kernel) -> str:
+        """What a ``kernel`` does in the lane i."""
+        declared = set()
+        statements = []
+        for line in kernel.lines:
+            value = f",{BREAK}".join(line.operands)
+            if line.helper:
+                value = f"{self.plan.prefix}_{line.helper}({value})"
+            kind = "" if line.target in declared else f"{self.real} "
+            declared.add(line.target)
+            statements.append(f"{kind}{line.target} = {value};")
+        statements += [f"y{n}[i] = {name};" for n, name in enumerate(kernel.results, 1)]
+        return "\n".join(self.statement(statement, 8) for statement in statements)
 
     def _write_str(self, comment: str, indent: int) -> Iterator[str]:
         yield f"{' ' * indent}/* {comment} */"

@@ -2,7 +2,7 @@
 
 import ast
 import types
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 from symedf import limits
@@ -10,7 +10,9 @@ from symedf.codegen.compiling import find_compiler, load_library
 from symedf.codegen.generating import plan_for, sources
 from symedf.codegen.parameters import Parameters
 from symedf.codegen.registry import TARGETS
-from symedf.errors import choose, require_extra
+from symedf.codegen.threads import spread
+from symedf.errors import InputError, choose, require_extra
+from symedf.exact import read_whole
 from symedf.files.loader import NetworkLike, as_network
 from symedf.model.network import Network
 
@@ -22,6 +24,7 @@ class _Options(NamedTuple):
     basis: str
     normalize: bool
     max_regions: int
+    threads: int | None = None
 
 
 class Evaluator(types.ModuleType):
@@ -42,6 +45,7 @@ def _load(network: Network, target: str, options: _Options) -> Evaluator:
     module = Evaluator("frontiers")
     if target == "c":
         vars(module)["_library"] = load_library(sources(plan, entry, "frontiers", None))
+        vars(module)["_spread"] = partial(spread, threads=options.threads)
         entry = _WRAPPER
     _run_in(module, sources(plan, entry, "frontiers", None)["frontiers.py"])
     module._request = (network, target, tuple(options))
@@ -79,6 +83,7 @@ def evaluator(
     basis: str = "queue",
     normalize: bool = False,
     max_regions: int = limits.CODE_REGIONS,
+    threads: int | None = None,
 ) -> types.ModuleType:
     """The ``"python"``, ``"numpy"`` or ``"c"`` evaluator as a module.
 
@@ -92,6 +97,8 @@ def evaluator(
         basis: ``"queue"`` if the state is of queue lengths, or ``"workload"``.
         normalize: Whether to divide the rates at each station by its traffic intensity.
         max_regions: The most regions to list. C leaves a larger table out.
+        threads: The most threads among which C shares a large batch; by default, one for each
+            core. The results are the same, bit for bit, for any number.
 
     Raises:
         InputError: The network or an option cannot be used.
@@ -103,4 +110,9 @@ def evaluator(
     """
     if choose(target, ("python", "numpy", "c"), "target") != "python":
         require_extra("numpy", "an evaluator of arrays", "numpy")
-    return _load(as_network(network), target, _Options(regions, basis, normalize, max_regions))
+    if threads is not None:
+        threads = read_whole(threads, "threads", least=1)
+        if threads > 1 and target != "c":
+            raise InputError('only the target "c" can use more than one', "threads")
+    options = _Options(regions, basis, normalize, max_regions, threads)
+    return _load(as_network(network), target, options)

@@ -171,6 +171,11 @@ class NumPy(Python):
     cost_per_visit = 40
     native = False
 
+    @property
+    def block(self) -> int:
+        """How many states the passes take at once."""
+        return max(256, min(4096, 2**22 // len(self.plan.visits)))
+
     def station_order(self) -> tuple[int, ...]:
         """A member of Pi, so that the first pass already reaches every station."""
         return tuple(dict.fromkeys(j for route in self.plan.network.routes for j in route))
@@ -195,3 +200,8 @@ class Wrapper(NumPy):
 
     cost_per_visit = 0
     native = True
+
+    @property
+    def block(self) -> int:
+        """How many states a thread takes at once: enough that a call to C costs little."""
+        return 2048 * max(1, 512 // len(self.plan.visits))

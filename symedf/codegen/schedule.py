@@ -26,6 +26,24 @@ class _Arrival(NamedTuple):
     mask: int
 
 
+class _Reach(NamedTuple):
+    """What a search upstream found, as bits: the ``stations``, of which some were ``final``.
+
+    ``barred`` has the earlier stops of each visit that it could not follow, but for those that
+    come through its own station, which are never followed.
+    """
+
+    stations: int
+    final: int
+    barred: list[int]
+
+    def holds_for(self, allowed: int, final: int) -> bool:
+        """Whether a search among the ``allowed`` stations would take the same steps."""
+        if self.stations & ~allowed or self.stations & final != self.final:
+            return False
+        return all(stops & ~allowed for stops in self.barred)
+
+
 def unroll(operands: Operands, groups: Sequence[Sequence[int]], budget: float) -> Program | None:
     """The cheaper of two exact programs on ``operands``; None if both cost more than ``budget``.
 
@@ -59,6 +77,7 @@ class _Unroller:
         self._final: dict[int, str] = {}
         self._final_mask = 0
         self._known: dict[tuple[int, int, int], str] = {}
+        self._last_reach: dict[int, _Reach] = {}  # saves a long line most of its searches
         self._size_left = size_limit
         self.search_left = _SEARCH_BUDGET
 
@@ -98,7 +117,18 @@ class _Unroller:
 
     def _reach(self, station: int, allowed: int) -> int:
         """The allowed stations that can bear on this one. Estimates alike in this are the same."""
+        self.search_left -= 1
+        last = self._last_reach.get(station)
+        if last is None or not last.holds_for(allowed, self._final_mask):
+            last = self._search(station, allowed)
+            self._last_reach[station] = last
+        if self.search_left < 0:
+            raise TooLarge
+        return last.stations
+
+    def _search(self, station: int, allowed: int) -> _Reach:
         reach = 0
+        barred = []
         pending = [station]
         while pending:
             visits = self._visits[pending.pop()]
@@ -108,6 +138,6 @@ class _Unroller:
                 if new and not visit.mask & ~allowed:
                     pending += members(new & ~self._final_mask)
                     reach |= new
-        if self.search_left < 0:
-            raise TooLarge
-        return reach
+                elif new and not visit.mask & (1 << station):
+                    barred.append(visit.mask)
+        return _Reach(reach, reach & self._final_mask, barred)

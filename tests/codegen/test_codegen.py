@@ -164,8 +164,10 @@ def test_c_works_in_place_and_on_one_state(tmp_path, network):
         (paper(), None),
         (paper(), "icelake-server"),
         (two_way(3), "x86-64-v3"),
-        (two_way(6), None),
-        (two_way(6), "icelake-server"),
+        (two_way(5), None),
+        (two_way(5), "icelake-server"),
+        (two_way(40), "x86-64-v3"),
+        (mesh(10, 20), "x86-64-v3"),
         (with_numbers([[1]] * 3), "x86-64-v3"),
     ],
 )
@@ -180,10 +182,10 @@ def test_c_batch_loops_vectorise(tmp_path, network, processor):
     notes = subprocess.run(command, capture_output=True, text=True).stderr
     if "clang" in subprocess.run(["gcc", "--version"], capture_output=True, text=True).stdout:
         pytest.skip("this gcc is clang, which reports vectorisation differently")
-    loops = [
-        n for n, line in enumerate(source.read_text().split("\n"), 1) if line.endswith("i++) {")
-    ]
-    assert len(loops) == 2 and all(
+    text = source.read_text()
+    head = "EDF_EACH_LANE(i) {" if "EDF_LANES" in text else "i++) {"
+    loops = [n for n, line in enumerate(text.split("\n"), 1) if line.endswith(head)]
+    assert len(loops) >= 2 and all(
         re.search(rf":{n}:\d+: optimized: loop vectorized", notes) for n in loops
     )
 

@@ -16,7 +16,7 @@ from benchmarks.families import mesh, two_way
 from symedf import InputError, SymedfError
 from tests.evaluators import (
     SANITIZERS,
-    STRICT_C,
+    WARY,
     Compiled,
     all_targets,
     assert_close,
@@ -125,9 +125,6 @@ int main(void) {
 """
 
 
-WARY = [*STRICT_C[1:], "-Wconversion", "-Wshadow", "-Wdouble-promotion"]
-
-
 def write_wary_case(folder, name, compiler):
     """Each method is in single precision under one compiler, and in double under the other."""
     single = (compiler == "gcc") == (name in ("unrolled", "curved"))
@@ -152,13 +149,12 @@ def test_c_is_clean_under_the_sanitizers(tmp_path, name, compiler):
 def test_c_draws_no_warning_and_keeps_within_its_stack(tmp_path, name, compiler):
     need(compiler)
     source = write_wary_case(tmp_path, name, compiler)
-    subprocess.run(
-        [compiler, *WARY, "-Os", "-fstack-usage", "-c", source], cwd=tmp_path, check=True
-    )
+    flags = [*WARY, "-Os", "-DEDF_VECTORS=0", "-fstack-usage"]  # as for a microcontroller
+    subprocess.run([compiler, *flags, "-c", source], cwd=tmp_path, check=True)
     frames = re.findall(r":edf_(\S+)\t(\d+)\t", (tmp_path / "edf_c.su").read_text())
     off_the_path = ("frontiers", "frontiers_batch", "on_time", "on_time_with", "region")
     deepest = sum(int(size) for name, size in frames if name not in off_the_path)
-    stated = re.search(r"EDF_STACK_BYTES_WITH +(\d+)", source.with_suffix(".h").read_text())
+    stated = re.search(r"EDF_STACK_BYTES_ONE_WITH +(\d+)", source.with_suffix(".h").read_text())
     assert 0 < deepest <= int(stated[1])
 
 
