@@ -18,7 +18,7 @@ from symedf.long_run.demands import Demand
 from symedf.long_run.erlang import pooling
 from symedf.long_run.hazards import backlog_chance, station_tail
 from symedf.long_run.records import ClassHazards, CutStation
-from symedf.long_run.smoothing import shielding
+from symedf.long_run.smoothing import can_shield, shielding
 from symedf.model.network import Network
 from symedf.model.structure import Piece, station_graph
 from symedf.model.weights import deadlines_of
@@ -50,7 +50,7 @@ class Cuts:
         self._demands = demands
         self._preemptive = preemptive
         self._solver = solver
-        self._has_regular_service = any(min(c.service_scv) < c.arrival_scv for c in network.classes)
+        self._can_shield = can_shield(network)
         self._stations: dict[tuple[int, Shares], CutStation] = {}
         self._parts: dict[tuple[Fraction, int], Shares] = {}
         self._backlogs: dict[tuple[Fraction, int], Backlog] = {}
@@ -94,7 +94,7 @@ class Cuts:
             here = tuple((k, shares[k]) for k in self._demands[j] if k in shares)
             if here:
                 stations[j] = self._station(j, here)
-        if self._has_regular_service:
+        if self._can_shield:
             routes = {k: self._network.routes[k] for k in shares}
             for j, absorbed in shielding(routes, stations).items():
                 stations[j] = stations[j]._replace(busy=stations[j].busy * (1 - absorbed))

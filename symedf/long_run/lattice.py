@@ -57,20 +57,23 @@ class Lattice:
         self.step = span / (cells - 0.5)
         self.edges: Floats = self.step * np.arange(cells + 1, dtype=np.float64)
         self.points = np.concatenate([[0], self.step * _FIRST_CELL, self.edges[1:]])
-        self._residuals: dict[Service, Floats] = {}
+        self._residuals: dict[tuple[Service, int], Floats] = {}
 
     def service(self, service: Service, least: float) -> Floats:
         """The tail of a service time, less the ``least`` that it takes."""
         times = least + self.edges
         return self._cell_means(service, excess(service, times), partial_moment(service, 0, times))
 
-    def residual(self, service: Service) -> Floats:
-        """The tail of what is left of a service that is found under way."""
-        if service not in self._residuals:
-            integral = squared_excess(service, self.edges)
-            means = self._cell_means(service, integral, excess(service, self.edges))
-            self._residuals[service] = means
-        return self._residuals[service]
+    def residual(self, service: Service, count: int) -> Floats:
+        """The tail of the least that is left of ``count`` services that are found under way."""
+        if (service, count) not in self._residuals:
+            if count > 1:
+                means = self.averaged(excess(service, self.points) ** count)
+            else:
+                integral = squared_excess(service, self.edges)
+                means = self._cell_means(service, integral, excess(service, self.edges))
+            self._residuals[service, count] = means
+        return self._residuals[service, count]
 
     def _cell_means(self, service: Service, integral: Floats, chances: Floats) -> Floats:
         """From a tail's integral. Rounding cannot take a mean outside the values at the edges."""

@@ -24,12 +24,26 @@ _BLOCKED_STOPS = 24  # the same for the stops at which a blocker may be found
 _RARELY = 1e-12
 
 
+class Hold(NamedTuple):
+    """A wait for the first of so many ``servers`` to finish a service that is under way."""
+
+    service: Service
+    servers: int
+
+    @property
+    def as_single(self) -> Service:
+        """A service that holds one server for about as long. The first of many has no memory."""
+        if self.servers == 1:
+            return self.service
+        return Service(self.service.mean / self.servers, max(self.service.scv, Fraction(1)))
+
+
 class Blocker(NamedTuple):
     """A class that may be found in service, with this ``chance``."""
 
     customer_class: int
     chance: float
-    service: Service
+    hold: Hold
 
 
 def services_of(demand: Demand) -> list[Service]:
@@ -100,10 +114,9 @@ def blockers_at(cut: Cut, j: int, demands: dict[int, Demand]) -> list[Blocker]:
     for k, demand in demands.items():
         outside = 1 - cut.shares.get(k, 0)
         for visit in services_of(demand) if outside else ():
-            service = visit.shared(demand.servers)
-            chance = scale * float(outside * demand.rate * service.mean)
+            chance = scale * float(outside * demand.rate * visit.mean / demand.servers)
             if chance:
-                blockers.append(Blocker(k, chance, service))
+                blockers.append(Blocker(k, chance, Hold(visit, demand.servers)))
     return blockers
 
 
@@ -114,7 +127,7 @@ class Blocking:
     """
 
     def __init__(self, stops: Sequence[Sequence[Blocker]]) -> None:
-        mixtures = [_by_service(blockers) for blockers in stops if blockers]
+        mixtures = [_by_hold(blockers) for blockers in stops if blockers]
         mixtures.sort(key=_reach, reverse=True)
         self._mixtures = mixtures[:_BLOCKED_STOPS]
         self._rest = _as_one(mixtures[_BLOCKED_STOPS:])
@@ -122,39 +135,40 @@ class Blocking:
     def added_to(self, tail: Floats, lattice: Lattice) -> Floats:
         """The tail of a time, with these waits added."""
         for chances in self._mixtures:
-            waits = [chance * lattice.residual(service) for service, chance in chances.items()]
+            waits = [chance * lattice.residual(*hold) for hold, chance in chances.items()]
             tail = add(tail, np.sum(waits, axis=0))
         if self._rest:
             tail = add(tail, lattice.service(self._rest, 0.0))
         return tail
 
 
-def _by_service(blockers: Sequence[Blocker]) -> dict[Service, float]:
+def _by_hold(blockers: Sequence[Blocker]) -> dict[Hold, float]:
     """The chance of a blocker with each kind of service."""
-    chances: dict[Service, float] = defaultdict(float)
+    chances: dict[Hold, float] = defaultdict(float)
     for blocker in blockers:
-        chances[blocker.service] += blocker.chance
+        chances[blocker.hold] += blocker.chance
     return chances
 
 
-def _reach(chances: dict[Service, float]) -> float:
+def _reach(chances: dict[Hold, float]) -> float:
     """About the longest wait that a stop causes with a chance of ``_RARELY``."""
     reaches = [0.0]
-    for service, chance in chances.items():
+    for hold, chance in chances.items():
         if chance > _RARELY:
+            service = hold.as_single
             scales = math.log(chance / _RARELY)
             reaches.append(float(service.mean) * (1 + float(service.scv) * scales))
     return max(reaches)
 
 
-def _as_one(mixtures: Sequence[dict[Service, float]]) -> Service | None:
+def _as_one(mixtures: Sequence[dict[Hold, float]]) -> Service | None:
     """A gamma time with the mean and variance of the sum of these waits."""
     mean = variance = 0.0
     for chances in mixtures:
         first = second = 0.0  # a residual time's nth moment is E S^(n+1) / ((n + 1) E S)
-        for service, chance in chances.items():
-            m = float(service.mean)
-            s = float(service.scv)
+        for hold, chance in chances.items():
+            m = float(hold.as_single.mean)
+            s = float(hold.as_single.scv)
             first += chance * m * (1 + s) / 2
             second += chance * m**2 * (1 + s) * (1 + 2 * s) / 3
         mean += first

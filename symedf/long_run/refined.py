@@ -211,8 +211,9 @@ class Refined:
     def _likeliest_blocker(self, k: int, cut: Cut, slack: Floats) -> int | None:
         def merit(blocker: Blocker) -> tuple[float, float]:
             """Its chance of using up the slack, or else the mean wait that it causes."""
-            alone = float(excess(blocker.service, slack)[0])
-            residual = float(blocker.service.mean * (1 + blocker.service.scv))
+            service = blocker.hold.as_single
+            alone = float(excess(service, slack)[0])
+            residual = float(service.mean * (1 + service.scv))
             return blocker.chance * alone, blocker.chance * residual
 
         blockers = [b for j in self._routes[k] for b in blockers_at(cut, j, self._demands[j])]

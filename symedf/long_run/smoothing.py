@@ -13,8 +13,14 @@ from itertools import pairwise
 
 from symedf.long_run.demands import Demand
 from symedf.long_run.records import CutStation, Route
+from symedf.model.network import Network
 
 _MOST = 0.99  # a station that is never busy would count as one with no randomness
+
+
+def can_shield(network: Network) -> bool:
+    """Whether any class has a service that is more regular than its arrivals, and a later stop."""
+    return any(scv < c.arrival_scv for c in network.classes for scv in c.service_scv[:-1])
 
 
 def shielding(routes: Mapping[int, Route], stations: Mapping[int, CutStation]) -> dict[int, float]:

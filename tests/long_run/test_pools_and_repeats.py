@@ -130,3 +130,17 @@ def test_servers_on_the_command_line(tmp_path):
     assert data["factor"] is None
     assert data["servers"] == symedf.load(staffed).servers
     assert_refused(cli(*arguments, "--class", "injuries"), "servers belong to a station")
+
+
+def test_a_blocked_customer_waits_for_the_first_of_a_pool_to_finish():
+    """With constant service that can take a whole service time, and not just an eighth of one."""
+    slack = {"route": [1], "rate": 0.15, "service_time": 40, "service_scv": 0, "deadline": 10**4}
+    rare = {"route": [1], "rate": 1e-6, "service_time": 1, "service_scv": 0, "deadline": 21}
+    late = predict(Network([slack, rare], servers={1: 8}), preemptive=False).late["2"]
+    assert late == close(float(erlang_c(8, Fraction(6))) * 0.5**8, 0.03)
+
+
+def test_regular_arrivals_that_come_back_get_a_warning():
+    periodic = {"route": [1, 1], "period": 5, "service_time": 2, "deadline": 40}
+    assert any("in bunches" in warning for warning in predict(Network([periodic])).warnings)
+    assert not predict(Network([periodic | {"route": [1]}])).warnings

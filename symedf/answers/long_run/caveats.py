@@ -12,15 +12,17 @@ from symedf.model.weights import intensities
 from symedf.printing.estimates import two_digits
 
 REGULAR_SERVICE = 0.5  # a station's service scv, weighted by load, is regular below this
+ROUGHER = 2  # a service scv over this many times the arrivals' makes a class's stream rougher
 LIGHT_TRAFFIC = 0.7
 ROUGH = 0.1  # a standard error above this share of its estimate
 VERY_ROUGH = 0.3
 FAR_LATER = 2.02  # twice, and the error of the arithmetic
 
 DOUBTS = {
-    "regular": "regular service in series, so the real late fraction may be many times lower, "
-    "or a few times higher",
+    "roughened": "regular arrivals pass through variable service, and reach a later stop in "
+    "bunches; the real late fraction may be many times higher",
 }
+_IN_SERIES = "regular service in series, which the heavy-traffic model fits poorly"
 
 
 def listed(kind: str, names: Sequence[str], most: int = 4) -> str:
@@ -45,9 +47,27 @@ def _in_regular_series(network: Network) -> list[int]:
     return [k for k, route in enumerate(network.routes) if sum(is_regular[j] for j in route) > 1]
 
 
+def _meeting_bunches(network: Network) -> list[int]:
+    """The classes that share a station with one whose regular arrivals were roughened before it."""
+    stations = set()
+    for c in network.classes:
+        for n, scv in enumerate(c.service_scv):
+            if scv > ROUGHER * c.arrival_scv:
+                stations.update(c.route[n + 1 :])
+                break
+    return [k for k, c in enumerate(network.classes) if stations.intersection(c.route)]
+
+
+def in_series(network: Network) -> Iterator[str]:
+    """For the heavy-traffic model, which does not see one station shield the next."""
+    regular = [network.class_names[k] for k in _in_regular_series(network)]
+    if regular:
+        yield f"{listed('class', regular)}: {_IN_SERIES}"
+
+
 def doubts(network: Network, late: Sequence[float]) -> dict[str, list[int]]:
     """The classes to which each of ``DOUBTS`` applies, given their predicted late fractions."""
-    return {"regular": [k for k in _in_regular_series(network) if TINY < late[k] < 1]}
+    return {"roughened": [k for k in _meeting_bunches(network) if late[k] < 1]}
 
 
 def _without_randomness(network: Network, hazards: Hazards) -> Iterator[str]:
@@ -109,9 +129,7 @@ def far_later(
 
 def share_caveats(network: Network, hazards: Hazards) -> Iterator[str]:
     """Those that bear on the regions' shares of time, which come from the heavy-traffic chain."""
-    regular = [network.class_names[k] for k in _in_regular_series(network)]
-    if regular:
-        yield f"{listed('class', regular)}: regular service in series, which the model fits poorly"
+    yield from in_series(network)
     loads = zip(network.stations, intensities(network))
     light = [station for station, load in loads if float(load) < LIGHT_TRAFFIC]
     if light:

@@ -18,6 +18,7 @@ from symedf.files.loader import NetworkLike, as_network
 from symedf.long_run.demands import demands_of
 from symedf.long_run.hazards import hazards_of
 from symedf.long_run.refined import Refined
+from symedf.long_run.smoothing import can_shield
 from symedf.model.fields import is_list
 from symedf.model.labels import in_order
 from symedf.model.names import ByName, Name, position
@@ -176,6 +177,8 @@ def _own_service_in_the_way(
 def _is_monotone(scaling: Scaling, settings: Settings) -> bool:
     """Whether a more generous factor helps every class, so that the search may bisect."""
     if scaling.quantity == "speed":
+        if scaling.station is not None and can_shield(scaling.network):
+            return False  # a faster station shields the next one less
         return scaling.customer_class is None
     if scaling.quantity == "rates":
         return False

@@ -11,7 +11,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from symedf.answers.long_run.caveats import caveats, far_later, rough_stations
+from symedf.answers.long_run.caveats import caveats, far_later, in_series, rough_stations
 from symedf.answers.long_run.reasons import cause_words
 from symedf.answers.long_run.settings import Settings
 from symedf.errors import InputError, in_file
@@ -278,6 +278,8 @@ def predict_with(
         *caveats(network, hazards, late, possible),
         *rough_stations(behinds),
     ]
+    if solution is not refined:
+        warnings.extend(in_series(network))
     errors = [estimate.error for estimate in late]
     is_sampled = any(error is not None for error in errors)
     is_sampled = is_sampled or any(station.standard_error is not None for station in stations)

@@ -1,4 +1,4 @@
-"""The search for the fewest servers that meet the targets. One more never makes a class later."""
+"""The search for the fewest servers that meet the targets. It takes one more to be no worse."""
 
 import math
 from collections.abc import Callable, Mapping
