@@ -32,6 +32,7 @@ accuracy: .venv/dev.stamp  # predictions against simulation, as docs/background/
 
 images: .venv/dev.stamp  # the pictures of the README and the tutorial
 	$(BIN)/python docs/readme_images.py
+	$(BIN)/python docs/explorer_image.py
 
 figures: .venv/dev.stamp  # the paper's Figures 4-6
 	$(BIN)/python docs/paper_figures.py

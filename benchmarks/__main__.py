@@ -1,12 +1,13 @@
-"""Run the benchmarks, or those named: tables, evaluators, meshes, simulator, predictions, logs.
+"""Run the benchmarks, or those named.
 
-Needs Linux and gcc.
+They are tables, evaluators, meshes, simulator, predictions, logs and explorer.
+Needs Linux, gcc and Chromium.
 """
 
 import importlib
 import sys
 
-SUITES = ("tables", "evaluators", "meshes", "simulator", "predictions", "logs")
+SUITES = ("tables", "evaluators", "meshes", "simulator", "predictions", "logs", "explorer")
 
 if __name__ == "__main__":
     if not set(sys.argv[1:]) <= set(SUITES):

@@ -30,6 +30,8 @@ RESULT_DIGITS = 4_000  # in one exact number that is written out
 VERTICES = 50_000
 PRINTED_VERTICES = 1_000
 MAPPED_VERTICES = 200  # regions; the maps of a larger table leave its vertices unnamed
+PAGE_REGIONS = 1_000  # the explorer of a larger table does not list it
+PAGE_SYMBOLS = 100_000  # in all the explorer's closed forms; past that it has the nested ones
 
 # What eval adds to the frontiers
 NAMED_REGIONS = 20_000

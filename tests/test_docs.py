@@ -44,6 +44,8 @@ LIMIT_WORDS = {
     "VERTICES": "table.vertices",
     "PRINTED_VERTICES": "list of vertices",
     "MAPPED_VERTICES": "vertices on a map",
+    "PAGE_REGIONS": "explorer's table",
+    "PAGE_SYMBOLS": "explorer's closed forms",
     "NAMED_REGIONS": "region's name",
     "NAMED_VISITS": "region's name",
     "HEADROOM_WORK": "headroom",

@@ -80,14 +80,19 @@ def derive(
         table = None
         if count or needs_regions:
             limit = max_regions or (limits.REGIONS if count else style.max_regions)
-            table = tables.derive(
-                model,
-                basis=basis,
-                max_regions=limit,
-                progress=progress,
-                numeric=numeric,
-                normalize=normalize,
-            )
+            try:
+                table = tables.derive(
+                    model,
+                    basis=basis,
+                    max_regions=limit,
+                    progress=progress,
+                    numeric=numeric,
+                    normalize=normalize,
+                )
+            except LimitError as error:
+                if count or style.entry.needs_table:
+                    raise
+                note(f"regions are left out: {error.cause}")
         if count and table is not None and style.covered:
             from symedf.answers.long_run.shares import with_shares
 

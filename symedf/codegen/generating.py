@@ -68,7 +68,7 @@ def generate(
 
     Args:
         network: A network, its file, or the name of an example.
-        target: ``"python"``, ``"numpy"`` or ``"c"``.
+        target: ``"python"``, ``"numpy"``, ``"c"`` or ``"js"``.
         name: The files' name, without its extension.
         regions: Whether to list the regions. The frontiers need none.
         prefix: What starts every name in C.

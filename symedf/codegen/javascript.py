@@ -3,13 +3,17 @@
 import json
 import re
 from collections.abc import Iterable, Iterator
+from functools import cache
 
-from sympy.printing.jscode import JavascriptCodePrinter
+from sympy.printing.jscode import JavascriptCodePrinter, jscode
 
 from symedf.codegen.blueprint import Blueprint
 from symedf.codegen.printer import BREAK, LAST_RESORT, WIDTH, Code, filled, unbroken
 from symedf.codegen.program import Program
 from symedf.codegen.statements import Assign, When, greater, lesser, lowered
+from symedf.frontiers.symbolic import symbolic_phi
+from symedf.model.network import Network
+from symedf.printing.templating import Folder, render_template
 
 _CALLS = {lesser: "Math.min", greater: "Math.max"}
 
@@ -82,10 +86,9 @@ class JavaScript(Code, JavascriptCodePrinter):  # type: ignore[misc]
 
     def rate_labels(self) -> list[list[str]]:
         """For each class, what its rates are labelled: its stops, if the state is of workloads."""
-        network = self.plan.network
         if self.plan.numbers.basis == "queue":
-            return [["rate"] for _ in network.classes]
-        return [[network.stations[j] for j in route] for route in network.routes]
+            return [["rate"] for _ in self.plan.network.classes]
+        return self.plan.numbers.rate_labels
 
     def patterns(self) -> list[str]:
         """Each region's visits, as a digit each: 1 if it is queued."""
@@ -116,3 +119,25 @@ class JavaScript(Code, JavascriptCodePrinter):  # type: ignore[misc]
         yield f"{pad}if ({' || '.join(map(self, when.conditions))}) {{"
         yield from self._dispatch(when.body, indent + 2)
         yield f"{pad}}}"
+
+
+@cache
+def _visit_mass(is_uniform: bool) -> str:
+    """One visit's term of (3.20), at its frontier ``F_2`` after a least frontier of ``F_1``.
+
+    That is Phi at the second of two stations in series. The deadline is the constant ``y_1``, or
+    is uniform on [0, 1].
+    """
+    deadline = {"uniform": [0, 1]} if is_uniform else 1
+    mass = symbolic_phi(Network([{"route": [1, 2], "deadline": deadline}]))[2]
+    return " ".join(jscode(mass).split())
+
+
+def explorer_module(plan: Blueprint, templates: Folder = None) -> str:
+    """The module of a ``plan``, and with it the profiles and the map Phi that the explorer needs.
+
+    ``templates`` is a user's folder of them, or None. Raises ``InputError`` if one of those fails.
+    """
+    context = {"plan": plan, "numbers": plan.numbers, "code": JavaScript(plan), "name": "frontiers"}
+    masses = {"constant_mass": _visit_mass(False), "uniform_mass": _visit_mass(True)}
+    return render_template("inspection.js.j2", context | masses, templates)

@@ -1,1 +1,1 @@
-"""Tables and answers as text, Markdown, LaTeX and JSON."""
+"""Tables and answers as text, Markdown, LaTeX, JSON and HTML."""

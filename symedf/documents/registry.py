@@ -17,6 +17,7 @@ class Format(NamedTuple):
     max_regions: int = limits.REGIONS
     built: str | None = None  # the file that ``build`` writes
     predicts: bool = True  # whether ``predict`` writes it too
+    needs_table: bool = True  # else a table past the limit is left out, and is no error
 
 
 FORMATS = {
@@ -30,4 +31,12 @@ FORMATS = {
         built="regions.tex",
     ),
     "json": Format("symedf.documents.plain:write_data", (".json",), built="regions.json"),
+    "html": Format(
+        "symedf.documents.explorer.page:write_html",
+        (".html", ".htm"),
+        max_regions=limits.CODE_REGIONS,
+        built="regions.html",
+        predicts=False,
+        needs_table=False,
+    ),
 }

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from symedf.documents.description import Description
 from symedf.documents.report import Report
 from symedf.documents.style import Style
-from symedf.errors import InputError, choose
+from symedf.errors import InputError, LimitError, choose
 from symedf.files.loader import NetworkLike, as_network, is_saved_table, read_data, source_name
 from symedf.model.network import Network
 from symedf.model.weights import BASES
@@ -51,7 +51,7 @@ def write(
 
         table = with_shares(table, style.covered)
     report = Report(about, table, style, progress, forecast)
-    if "prediction" in style.chosen_parts and style.format != "json":
+    if "prediction" in style.chosen_parts and style.format not in ("json", "html"):
         report.forecast  # noqa: B018 (a refusal comes before any output)
     pieces: Iterator[str] = resolve_name(style.entry.writer)(report, style)
     return pieces
@@ -76,6 +76,7 @@ def render(
 ) -> str:
     """Write a ``table`` in a ``format``: ``"text"``, ``"markdown"``, ``"latex"`` or ``"json"``.
 
+    The format ``"html"`` is a page on which to explore the table.
     A network, or its file, stands for its symbolic table, which is derived only if it is needed.
 
     - ``form`` is ``"closed"`` or ``"nested"``; by default a saved table's own, or else closed.
@@ -123,5 +124,11 @@ def render(
     if isinstance(table, Table):
         return "".join(write(table.network, table.basis, table, style))
     network = as_network(table)
-    derived = derive(network, max_regions=style.max_regions) if style.needs_regions() else None
+    derived = None
+    try:
+        if style.needs_regions():
+            derived = derive(network, max_regions=style.max_regions)
+    except LimitError:
+        if style.entry.needs_table:
+            raise
     return "".join(write(network, "queue", derived, style))

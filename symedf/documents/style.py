@@ -113,4 +113,5 @@ class Style:
 
     def needs_regions(self) -> bool:
         """Whether anything to be written comes from the region table."""
-        return any(part in REGION_PARTS for part in self.chosen_parts) or self.format == "json"
+        has_region_part = any(part in REGION_PARTS for part in self.chosen_parts)
+        return has_region_part or self.format in ("json", "html")

@@ -102,7 +102,7 @@ def build(
     max_regions: int = limits.CODE_REGIONS,
     progress: Progress | None = None,
 ) -> list[Path]:
-    """Write a network's table as LaTeX and JSON, and its evaluators. Return the paths written.
+    """Write a network's table as LaTeX, JSON and HTML, and its evaluators. Return the paths.
 
     ``network`` is a ``Network``, a file, an example's name or a ``Table``. The files go into
     ``folder``: all of them, or none. ``pdf`` also compiles the document.
@@ -175,7 +175,8 @@ def build(
             caption=caption,
             shares=shares,
         )
-        if entry.built and (table is not None or not style.needs_regions()):
+        lacks_table = table is None and entry.needs_table and style.needs_regions()
+        if entry.built and not lacks_table:
             pieces = write(
                 network,
                 basis,
@@ -196,6 +197,7 @@ def build(
         plan = Blueprint(numbers, symbolic, form=form, prefix=prefix)
     for target in TARGETS.values():
         files |= sources(plan, target, target.built, templates)
+    files["regions.html"] = files.pop("regions.html")  # callers may count on the others' places
     if pdf:
         files["regions.pdf"] = compile_pdf(str(files["regions.tex"]))
     paths = {Path(folder, name): content for name, content in files.items()}

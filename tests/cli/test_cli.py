@@ -47,7 +47,7 @@ def test_every_example_builds_and_passes(tmp_path, name):
     assert result.returncode == 0 and "Region" in result.stdout
     written = (
         "frontiers.c frontiers.h frontiers.js frontiers.py frontiers_numpy.py notes.txt "
-        "regions.json regions.tex"
+        "regions.html regions.json regions.tex"
     )
     assert sorted(os.listdir(tmp_path)) == written.split()
     assert (tmp_path / "notes.txt").read_text() == "mine" and symedf.check(
@@ -139,7 +139,7 @@ def test_pdf(tmp_path):
     for folder in "ab":
         cli("build", "fisfo", "-o", tmp_path / folder, "--pdf")
     first, second = ((tmp_path / folder / "regions.pdf").read_bytes() for folder in "ab")
-    assert first.startswith(b"%PDF") and first == second and len(os.listdir(tmp_path / "a")) == 7
+    assert first.startswith(b"%PDF") and first == second and len(os.listdir(tmp_path / "a")) == 9
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,178 @@
+// The whole table. Its current row is marked, and to choose a row is to move inside that region.
+// Columns have fixed widths, so that a row is typeset only when it comes into sight.
+import * as edf from "./evaluator.js";
+import { DATA, TABLE } from "./data.js";
+import { byId, element, setText } from "./dom.js";
+import { queuedAt } from "./formulas.js";
+import { frontiersInside, stateInside } from "./interior.js";
+import { inSymbols } from "./mathml.js";
+import { written } from "./numbers.js";
+import { afterLull } from "./pacing.js";
+import { isEdited, timeScale } from "./view.js";
+
+const PIXELS_PER_POINT = 1.4;
+const RELATION_WIDTH = 70; // in pixels
+const CELL_PADDING = 12;
+const GROUP = 12; // rows; a browser skips the groups that are out of sight
+const scroller = document.querySelector("#table .scroller");
+const tableHint = byId("table-hint")?.textContent;
+const rowHeight = scroller && TABLE.regions.some(hasRoot) ? 88 : 66;
+const rows = [];
+const typesetRows = new Set();
+let currentRow = null;
+let tableNumbers = null;
+let tabStop = 0; // the one row that the tab key reaches; the arrow keys reach the rest
+let sight = { top: 0, height: 0 };
+
+const relationsOf = (region) => [...region.bounds, ...(region.conditions ?? [])];
+const buttonOf = (row) => rows[row].querySelector("button");
+const cell = (...children) => element("td", { role: "cell" }, ...children);
+
+function hasRoot(region) {
+  return region.nested.some((place) => TABLE.formulas[place].pieces.join().includes("<msqrt>"));
+}
+
+function columnWidths() {
+  const widest = (widthOf) => Math.ceil(Math.max(...TABLE.regions.map(widthOf)));
+  const formulas = edf.STATIONS.map((_, j) => {
+    return widest((region) => PIXELS_PER_POINT * TABLE.formulas[region.nested[j]].width);
+  });
+  const relations = widest((region) => RELATION_WIDTH * Math.ceil(relationsOf(region).length / 3));
+  const shares = TABLE.shares ? [72] : [];
+  const padded = [...formulas, relations].map((width) => Math.max(width + CELL_PADDING, 120));
+  return [62, ...shares, ...padded];
+}
+
+function newRow(name) {
+  const button = element(
+    "button",
+    { type: "button", tabindex: -1, "aria-label": `Move into region ${name}` },
+    name,
+  );
+  return element(
+    "tr",
+    { role: "row", "data-region": name },
+    element("th", { scope: "row", role: "rowheader" }, button),
+  );
+}
+
+function typesetRow(row) {
+  if (typesetRows.has(row)) return;
+  typesetRows.add(row);
+  const region = TABLE.regions[row];
+  if (TABLE.shares) {
+    rows[row].append(
+      cell(element("span", { class: "share" }, `${written(100 * TABLE.shares[row], 2)}%`)),
+    );
+  }
+  edf.STATIONS.forEach((_, j) => {
+    const queued = element("small", {}, "queued: ", ...queuedAt(region, j));
+    queued.title = queued.textContent;
+    rows[row].append(cell(inSymbols([TABLE.formulas[region.nested[j]].pieces.join("")]), queued));
+  });
+  const relations = relationsOf(region).map((place) => inSymbols([TABLE.relations[place].mathml]));
+  rows[row].append(cell(element("div", { class: "bounds" }, ...relations)));
+}
+
+function typesetRowsInSight() {
+  const first = Math.max(Math.floor(sight.top / rowHeight) - 1, 0);
+  const last = Math.min(Math.ceil((sight.top + sight.height) / rowHeight), rows.length - 1);
+  for (let row = first; row <= last; row++) typesetRow(row);
+}
+
+function followSight() {
+  sight = { top: scroller.scrollTop, height: scroller.clientHeight };
+  typesetRowsInSight();
+}
+
+// Scroll the table, and never the page.
+function bringIntoSight(row) {
+  const top = row * rowHeight;
+  const room = scroller.clientHeight - scroller.querySelector("thead").offsetHeight - rowHeight;
+  if (top < scroller.scrollTop || top > scroller.scrollTop + room)
+    scroller.scrollTop = top - room / 2;
+  followSight();
+}
+
+function setTabStop(row) {
+  buttonOf(tabStop).tabIndex = -1;
+  buttonOf(row).tabIndex = 0;
+  tabStop = row;
+}
+
+export function connectTable({ current, change }) {
+  if (!scroller) return;
+  const widths = columnWidths();
+  scroller.style.setProperty("--columns", widths.map((width) => `${width}px`).join(" "));
+  scroller.style.setProperty("--width", `${widths.reduce((a, b) => a + b)}px`);
+  scroller.style.setProperty("--row-height", `${rowHeight}px`);
+  rows.push(...edf.REGIONS.map(newRow));
+  const body = scroller.querySelector("table");
+  for (let first = 0; first < rows.length; first += GROUP) {
+    const group = element("tbody", { role: "rowgroup" }, ...rows.slice(first, first + GROUP));
+    group.style.height = `${group.children.length * rowHeight}px`;
+    body.append(group);
+  }
+  setTabStop(0);
+  scroller.addEventListener("scroll", followSight);
+  new ResizeObserver(followSight).observe(scroller);
+  addEventListener("beforeprint", () => rows.forEach((_, row) => typesetRow(row)));
+
+  body.addEventListener("click", (event) => {
+    const row = rows.indexOf(event.target.closest("tr"));
+    if (row < 0) return;
+    const state = currentRow === null ? null : stateInside(row, current().numbers);
+    if (state) change({ state });
+    else setText(byId("table-hint"), `At these deadlines, no state is inside ${edf.REGIONS[row]}`);
+  });
+  body.addEventListener("keydown", (event) => {
+    const row = rows.indexOf(event.target.closest("tr"));
+    const next = { ArrowUp: row - 1, ArrowDown: row + 1, Home: 0, End: rows.length - 1 }[event.key];
+    if (row < 0 || !rows[next]) return;
+    event.preventDefault();
+    setTabStop(next);
+    bringIntoSight(next);
+    buttonOf(next).focus();
+  });
+}
+
+// Mark the rows for which these deadlines leave no room.
+function markEmptyRows() {
+  const scale = timeScale(tableNumbers);
+  rows.forEach((node, row) => {
+    const isEmpty = currentRow === null || !frontiersInside(row, tableNumbers, scale);
+    if (isEmpty === node.classList.contains("empty")) return;
+    node.classList.toggle("empty", isEmpty);
+    node.title = isEmpty ? "At these deadlines, no state is inside this region" : "";
+  });
+}
+
+// While the state moves, the table keeps still. Then it catches up.
+const overdue = new Set();
+const followCurrentRow = () => currentRow !== null && bringIntoSight(currentRow);
+
+function catchUp() {
+  for (const action of overdue) action();
+  overdue.clear();
+}
+
+const catchUpLater = afterLull(scroller, catchUp);
+
+export function showTable(view, before, reading) {
+  if (!scroller) return;
+  tableNumbers = view.numbers;
+  setText(byId("table-hint"), tableHint);
+  scroller.classList.toggle("edited", isEdited(view.numbers));
+  if (DATA.deadlines.some((symbol) => view.numbers[symbol] !== before?.numbers[symbol])) {
+    overdue.add(markEmptyRows);
+  }
+  if (reading.row !== currentRow) {
+    rows[currentRow]?.removeAttribute("aria-current");
+    currentRow = reading.row;
+    rows[currentRow]?.setAttribute("aria-current", "true");
+    setTabStop(currentRow ?? tabStop);
+    overdue.add(followCurrentRow);
+  }
+  if (!before) catchUp();
+  else if (overdue.size > 0) catchUpLater();
+}
