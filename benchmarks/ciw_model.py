@@ -6,10 +6,14 @@ from typing import Any
 import ciw
 
 from symedf import Network
+from symedf.model.structure import has_repeats, servers_of
 
 
 def ciw_simulation(network: Network, seed: int) -> Any:
-    """Each customer gets an absolute deadline on entry, and keeps it across stations."""
+    """Each customer gets an absolute deadline on entry, and keeps it across stations.
+
+    Stations may be pools, but no route may repeat one.
+    """
     size = len(network.stations)
     allowance = {c.name: float(c.deadline.largest) for c in network.classes if c.deadline}
 
@@ -24,6 +28,7 @@ def ciw_simulation(network: Network, seed: int) -> Any:
     arrivals = {}
     services = {}
     routing = {}
+    assert not has_repeats(network)
     for c, route in zip(network.classes, network.routes):
         rates = dict(zip(route, c.service_rate or ()))
         entry = ciw.dists.Exponential(float(c.rate or 0))
@@ -40,7 +45,7 @@ def ciw_simulation(network: Network, seed: int) -> Any:
         arrival_distributions=arrivals,
         service_distributions=services,
         routing=routing,
-        number_of_servers=[1] * size,
+        number_of_servers=list(servers_of(network)),
         service_disciplines=[earliest_deadline] * size,
     )
     ciw.seed(seed)

@@ -46,6 +46,7 @@ COUNTED_SUBSETS = 200_000
 SCV = 1_000  # beyond it, nearly every gamma variate rounds to zero
 REPLICATIONS = 10_000
 SIMULATED_QUEUE = 10**9
+SIMULATED_SERVICES = 5_000_000  # busy servers times stops: a customer draws its times on entry
 
 # Prediction
 EXACT_SETS = 40_000  # reachable sets of stations in one piece of a network

@@ -54,6 +54,7 @@ LIMIT_WORDS = {
     "SCV": "coefficient of variation|scv",
     "REPLICATIONS": "replications",
     "SIMULATED_QUEUE": "target queue",
+    "SIMULATED_SERVICES": "busy servers",
     "EXACT_SETS": "reachable sets",
     "EXACT_CELLS": "sets . visits",
     "EXACT_WORK": "multiplications",

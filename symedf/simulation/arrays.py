@@ -42,8 +42,11 @@ VISIT = record(
     station=INDEX,
     comes_back=bool,  # whether the next stop is this station again
     group=INDEX,  # the count in the target state that its customers add to
+    before=float,  # the mean service time of the route's earlier stops
+    after=float,  # and of its later ones
     blocker_slope=float,  # of its term in the guide as a blocker, or 0 for none
-    blocker_allowance=float,  # the initial lead time of those whom that term has in mind
+    blocker_slack=float,  # how long those whom that term has in mind could wait
+    long_time=float,  # a longer service is counted among the sightings
 )
 
 # What changes, and is copied for a clone.
@@ -59,8 +62,9 @@ PATH = record(
     entering=np.int64,  # the customer whose service times are being drawn, or NOBODY
     unsettled=np.int64,  # a station that must be checked before the next event, or NOBODY
     known=float,  # what the time now being drawn is known to exceed
-    foreseen=float,  # how long the entering customer will take to be served at this stop
-    blocked_lead=float,  # the least lead time of anyone whom it could block at this stop
+    reached=float,  # how long the entering customer will take to reach this stop
+    foreseen=float,  # and to be served there
+    blocked_slack=float,  # the least slack of anyone whom it could block there
     level=np.int64,  # the highest that any customer holds
     birth=np.int64,  # the level at which this clone was made, or 0 for the main path
 )
@@ -82,6 +86,8 @@ STATION = record(
     servers=INDEX,
     first_cut=INDEX,
     end_cut=INDEX,
+    jam_slope=float,  # of its term in the guide, or 0 for none
+    jam_slack=float,
     lines=np.int64,  # in its queue
     present=np.int64,  # waiting or in service
     area=float,  # times of leaving, less times of joining
@@ -89,10 +95,12 @@ STATION = record(
 CLAIM = record(deadline=float, ticket=np.int64, customer=INDEX)  # a place in a queue or a server
 ENTRY = record(time=float, event=np.int64)  # of the calendar
 CUT = record(
-    allowance=float,  # it holds the customers whose initial lead time is at most this
-    behind=float,  # whoever enters with at least this initial lead time waits for all its work
+    top=float,  # it holds the customers whose lead at the station is at most this
+    behind=float,  # whoever has at least this lead waits for all its work
     slope=float,
     limit=float,
+    reserve=float,
+    cap=float,
     work=float,  # theirs that was bound for the station at the time ``since``
     since=float,
     serving=float,  # how many of them are in service there
@@ -103,7 +111,11 @@ CUT = record(
 # What a path and its clones add to together.
 
 TALLY = record(departed=float, late=float, sojourn=float)
-SIGHTING = record(blocks=np.int64, last_block=np.int64)  # in how many blocks a thing has happened
+SIGHTING = record(
+    blocks=np.int64,  # in which a thing has happened
+    last_block=np.int64,
+    count=float,  # how often, weighted; kept only for long services
+)
 
 
 class Plan(NamedTuple):
@@ -136,6 +148,7 @@ class State(NamedTuple):
     calendar: Records  # a tournament of the servers' completions, then the classes' arrivals
     surplus: NDArray[np.int64]  # by group: its count, less the target
     cuts: Records
+    free_from: Floats  # by server, as a jam's term foresees it
     holders: NDArray[np.int64]  # by level: the customers who hold it
 
 
@@ -145,4 +158,4 @@ class Results(NamedTuple):
     tallies: Records  # by class, weighted
     tails: Floats  # by class and bin: weighted departures, by their time in the network
     late_blocks: Records  # by class: sightings of a late customer on the main path
-    sightings: Records  # by term, near zero: the cuts', the visits' as blockers, the journeys'
+    sightings: Records  # of the cuts, the visits' long services, the journeys, then the jams

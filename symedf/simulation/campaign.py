@@ -12,7 +12,7 @@ from symedf.simulation.effort import Effort
 from symedf.simulation.estimates import Estimates, estimate
 from symedf.simulation.explorer import Explorer, Setup, stretch
 from symedf.simulation.guide import Way
-from symedf.simulation.rarities import LONG_JOBS, Rare
+from symedf.simulation.rarities import Rare
 from symedf.simulation.thresholds import place_thresholds
 from symedf.simulation.verdicts import Status, Verdict, judge
 
@@ -45,7 +45,7 @@ class Campaign:
 
     ``aim`` is the class that has to be precise, or None for the one that is late most often.
     It is not complete until the run has been long enough to have seen what is ``rare``.
-    ``ways`` and ``floors`` are what ``judge`` holds the estimates against.
+    ``ways``, ``floors`` and ``predicted`` are what ``judge`` holds the estimates against.
     """
 
     setup: Setup
@@ -55,6 +55,7 @@ class Campaign:
     rare: Rare
     ways: Sequence[Way]
     floors: Sequence[float]
+    predicted: Sequence[float]
     method: str = "plain"
     events: int = 0
     explorers: list[Explorer] = field(default_factory=list)
@@ -82,14 +83,16 @@ class Campaign:
     def standing(self) -> Standing:
         """What the replications say so far."""
         found = estimate(self.explorers)
-        verdicts = judge(self.setup, self.explorers, found, self.ways, self.floors)
+        verdicts = judge(self.setup, self.explorers, found, self.ways, self.floors, self.predicted)
         worst = int(np.argmax([verdict.suspected for verdict in verdicts]))
         departures = float(found.departures.sum()) / len(self.explorers)
         return Standing(
             found=found,
             verdicts=verdicts,
             watched=worst if self.aim is None else self.aim,
-            missing_jobs=[k for k in self.rare.long_jobs if found.departures[k] < LONG_JOBS],
+            missing_jobs=[
+                k for k, wanted in self.rare.long_jobs.items() if found.departures[k] < wanted
+            ],
             drift=self.rare.beat / max(departures, 1),
         )
 

@@ -1,13 +1,16 @@
 """How much to simulate, and where."""
 
+import math
 from collections.abc import Callable
 from concurrent.futures import Executor
 from typing import NamedTuple
 
 from symedf.model.network import Network
+from symedf.model.weights import offered_loads
 
 _EVENTS = 15 * 10**8  # about two minutes of splitting on two cores, in a small network
 _SMALL = 6  # visits
+_CUSTOMER_BYTES = 64  # beside its service times
 
 
 class Effort(NamedTuple):
@@ -22,6 +25,18 @@ class Effort(NamedTuple):
     budget: int
     executor: Executor
     progress: Callable[[int, int], None]
+
+
+def services_ahead(network: Network) -> int:
+    """The service times that a path holds: the longest route's, for each customer in service."""
+    longest = max(len(c.route) for c in network.classes)
+    return math.ceil(sum(offered_loads(network))) * longest
+
+
+def path_bytes(network: Network) -> int:
+    """About the memory of one path, which has room for twice the customers in service."""
+    customers = math.ceil(sum(offered_loads(network)))
+    return 2 * (8 * services_ahead(network) + _CUSTOMER_BYTES * customers)
 
 
 def default_budget(network: Network) -> int:

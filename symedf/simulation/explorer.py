@@ -13,6 +13,7 @@ import numpy as np
 from symedf.model.network import Network
 from symedf.simulation import kernel, splitting
 from symedf.simulation.arrays import MOST_LEVELS, Floats, Plan
+from symedf.simulation.effort import path_bytes
 from symedf.simulation.guide import Guide, Term
 from symedf.simulation.pacing import settling_events
 from symedf.simulation.plan import make_plan, with_guide
@@ -23,6 +24,7 @@ from symedf.simulation.ticks import choose_tick
 BLOCKS_TO_SETTLE = 5
 _LOOKS_TO_SETTLE = 200
 _NEVER = 2**62
+_STACK_BYTES = 2**25  # of one replication's clones
 
 
 class Setup(NamedTuple):
@@ -34,6 +36,7 @@ class Setup(NamedTuple):
     bottom: float  # of the guide
     settling: int  # the events that forget the empty start
     warm_up: int  # as many of those as the budget allows
+    most_levels: int  # for whose clones there is memory
 
     @classmethod
     def of(
@@ -50,7 +53,9 @@ class Setup(NamedTuple):
         plain.classes["bins_per_tick"] = [float((TAIL_BINS - 1) * tick / span) for span in spans]
         guided, places = with_guide(plain, guide, tick)
         settling = settling_events(network)
-        return cls(plain, guided, places, guide.bottom, settling, min(settling, budget // 4))
+        warm_up = min(settling, budget // 4)
+        levels = min(_STACK_BYTES // path_bytes(network), MOST_LEVELS)
+        return cls(plain, guided, places, guide.bottom, settling, warm_up, levels)
 
 
 @dataclass
@@ -71,7 +76,7 @@ class Explorer:
         grid: Sequence[float] | Floats = (),
     ) -> Explorer:
         """An empty network. With no ``thresholds`` it never splits. A pilot run has a ``grid``."""
-        thresholds = np.append(thresholds[:MOST_LEVELS], np.inf)
+        thresholds = np.append(thresholds[: setup.most_levels], np.inf)
         plan = setup.plain
         if len(thresholds) > 1 or len(grid):
             plan = setup.guided._replace(thresholds=thresholds)

@@ -11,9 +11,9 @@ round, so ties and lateness are decided exactly.
 
 import numpy as np
 
-from symedf.simulation import levels, queues
+from symedf.simulation import levels, serving, terms
 from symedf.simulation.arrays import NOBODY, Plan, Record, Results, State
-from symedf.simulation.calendar import next_entry, schedule, time_of
+from symedf.simulation.calendar import next_entry, schedule
 from symedf.simulation.compiling import compiled, inlined, subroutine
 from symedf.simulation.draws import Dice, draw_allowance, draw_time, whole_ticks
 
@@ -45,6 +45,7 @@ def _arrive(plan: Plan, state: State, dice: Dice, k: int) -> None:
         path.entering = path.free
         path.free = state.customers[path.free].next
     path.tickets += 1
+    path.reached = 0.0
     path.foreseen = 0.0
     customer = state.customers[path.entering]
     customer.allowance = draw_allowance(dice.rng, plan.pieces, plan.classes[k])
@@ -60,7 +61,9 @@ def _arrive(plan: Plan, state: State, dice: Dice, k: int) -> None:
 
 
 @inlined
-def _draw_services(plan: Plan, state: State, results: Results, dice: Dice, block: int) -> bool:
+def _draw_services(
+    plan: Plan, state: State, results: Results, dice: Dice, weight: float, block: int
+) -> bool:
     """Draw the entering customer's service times. Return whether it got to the end of its route.
 
     It stops at a time that would carry the guide through the next threshold, and keeps only the
@@ -73,140 +76,18 @@ def _draw_services(plan: Plan, state: State, results: Results, dice: Dice, block
         time = draw_time(dice, plan.visits[customer.visit], path.known)
         work = whole_ticks(time)
         if plan.guided:
-            enough = levels.amount_to_rise(plan, state, customer)
+            enough = terms.amount_to_rise(plan, state, customer)
             if time >= enough:
                 path.known = max(path.known, enough)
                 return False
             path.known = 0.0
-            levels.add_work(plan, state, results, customer, work, block)
+            terms.add_work(plan, state, results, customer, work, weight, block)
         state.work[path.entering, customer.stop] = work
         customer.visit += 1
         customer.stop += 1
     customer.visit = owner.first_visit
     customer.stop = 0
     return True
-
-
-@inlined
-def _count(state: State, visit: Record, change: int) -> None:
-    """Keep the counts up as a customer joins a station, or leaves it."""
-    path = state.path[0]
-    station = state.stations[visit.station]
-    station.present += change
-    station.area -= change * path.now
-    path.mismatches += state.surplus[visit.group] == 0
-    state.surplus[visit.group] += change
-    path.mismatches -= state.surplus[visit.group] == 0
-
-
-@inlined
-def _start_service(state: State, station: Record, server: int, who: int) -> None:
-    """A server takes up a customer."""
-    customer = state.customers[who]
-    queues.write_claim(state.servers[server], customer, who)
-    queues.rerank(state.rankings, state.servers, station, server)
-    schedule(state.calendar, server, state.path[0].now + state.work[who, customer.stop])
-    levels.count_in_service(state, station, customer, 1.0)
-
-
-@inlined
-def _can_preempt(plan: Plan, state: State, server: int, deadline: float) -> bool:
-    """Whether a customer with this deadline displaces the one that a server has."""
-    if not plan.preemptive or deadline >= state.servers[server].deadline:
-        return False
-    return bool(time_of(state.calendar, server) > state.path[0].now)
-
-
-@inlined
-def _interrupt(state: State, station: Record, server: int) -> int:
-    """Stop a service, keep what is left of it, and return its customer."""
-    who: int = state.servers[server].customer
-    customer = state.customers[who]
-    state.work[who, customer.stop] = time_of(state.calendar, server) - state.path[0].now
-    levels.count_in_service(state, station, customer, -1.0)
-    return who
-
-
-@inlined
-def _join(plan: Plan, state: State, who: int) -> bool:
-    """A customer reaches the station of its visit. Return whether that queue is now full."""
-    customer = state.customers[who]
-    visit = plan.visits[customer.visit]
-    station = state.stations[visit.station]
-    _count(state, visit, 1)
-    server = queues.weakest_server(state.rankings, station)
-    is_idle = station.present <= station.servers
-    starts = is_idle or _can_preempt(plan, state, server, customer.deadline)
-    if not is_idle:
-        waits = _interrupt(state, station, server) if starts else who
-        queues.enqueue(state, visit.station, waits)
-    if starts:
-        _start_service(state, station, server, who)
-    return bool(station.lines == state.queues.shape[1])
-
-
-@subroutine
-def _settle(plan: Plan, state: State) -> bool:
-    """Make the preemptions that are due at the unsettled station. Stop if its queue is full.
-
-    In a pool, someone may have waited only because the weakest server was about to finish.
-    """
-    j = state.path[0].unsettled
-    station = state.stations[j]
-    while station.lines < state.queues.shape[1]:
-        server = queues.weakest_server(state.rankings, station)
-        if not station.lines or not _can_preempt(plan, state, server, state.queues[j, 0].deadline):
-            state.path[0].unsettled = NOBODY
-            return True
-        who = queues.dequeue(state, j)
-        queues.enqueue(state, j, _interrupt(state, station, server))
-        _start_service(state, station, server, who)
-    return False
-
-
-@subroutine
-def _come_back(plan: Plan, state: State, server: int) -> None:
-    """A service ends, and its customer competes for the server again, for its next stop."""
-    who = state.servers[server].customer
-    customer = state.customers[who]
-    j = plan.visits[customer.visit].station
-    station = state.stations[j]
-    levels.count_in_service(state, station, customer, -1.0)
-    customer.visit += 1
-    customer.stop += 1
-    queues.enqueue(state, j, who)
-    _start_service(state, station, server, queues.dequeue(state, j))
-    state.path[0].unsettled = j
-
-
-@inlined
-def _comes_back(plan: Plan, state: State, server: int) -> bool:
-    """Whether the next stop of this server's customer is the same station."""
-    customer = state.customers[state.servers[server].customer]
-    return bool(plan.visits[customer.visit].comes_back)
-
-
-@inlined
-def _complete(plan: Plan, state: State, server: int) -> int:
-    """A service ends, and the server turns to whoever is next. Return the customer served."""
-    who: int = state.servers[server].customer
-    customer = state.customers[who]
-    visit = plan.visits[customer.visit]
-    station = state.stations[visit.station]
-    _count(state, visit, -1)
-    levels.count_in_service(state, station, customer, -1.0)
-    if station.lines:
-        next_in_line = queues.dequeue(state, visit.station)
-        _start_service(state, station, server, next_in_line)
-        if plan.guided:
-            levels.hand_on_level(plan, state, customer, next_in_line)
-        if station.servers > 1:
-            state.path[0].unsettled = visit.station
-    else:
-        state.servers[server].deadline = np.inf
-        queues.rerank(state.rankings, state.servers, station, server)
-        schedule(state.calendar, server, np.inf)
-    return who
 
 
 @inlined
@@ -224,7 +105,7 @@ def _depart(
     if path.now > customer.deadline:
         tally.late += weight
         if not path.birth:
-            levels.note_sighting(results.late_blocks[k], block)
+            terms.note_sighting(results.late_blocks[k], block)
     last_bin = results.tails.shape[1] - 1.0
     results.tails[k, np.uint32(min(sojourn * plan.classes[k].bins_per_tick, last_bin))] += weight
     customer.is_present = False
@@ -246,6 +127,7 @@ def _restart_clock(state: State) -> None:
         state.customers[n].entered -= now
     for n in range(len(state.servers)):
         state.servers[n].deadline -= now
+        state.free_from[n] -= now
     for n in range(len(state.cuts)):
         state.cuts[n].since -= now
         state.cuts[n].busy_from -= now
@@ -287,7 +169,7 @@ def advance(
     path = state.path[0]
     done = 0
     while done < events:
-        if path.unsettled != NOBODY and not _settle(plan, state):
+        if path.unsettled != NOBODY and not serving.settle(plan, state):
             return done, FULL
         if path.entering == NOBODY:
             entry = next_entry(state.calendar)
@@ -302,7 +184,7 @@ def advance(
                 _arrive(plan, state, dice, event - len(state.servers))
 
         if path.entering != NOBODY:
-            if not _draw_services(plan, state, results, dice, block):
+            if not _draw_services(plan, state, results, dice, weight, block):
                 return done, RISEN
             who = np.uint32(path.entering)
             customer = state.customers[who]
@@ -311,12 +193,12 @@ def advance(
             if plan.guided:
                 levels.take_level(plan, state, customer)
             done += 1
-        elif _comes_back(plan, state, event):
-            _come_back(plan, state, event)
+        elif serving.comes_back(plan, state, event):
+            serving.come_back(plan, state, event)
             done += 1
             continue
         else:
-            who = _complete(plan, state, event)  # type: ignore[assignment]
+            who = serving.complete(plan, state, event)  # type: ignore[assignment]
             customer = state.customers[who]
             done += 1
             if customer.visit == plan.classes[customer.owner].last_visit:
@@ -327,7 +209,7 @@ def advance(
             customer.visit += 1
             customer.stop += 1
 
-        is_full = _join(plan, state, who)  # type: ignore[arg-type]
+        is_full = serving.join(plan, state, who)  # type: ignore[arg-type]
         if is_full or path.used == len(state.customers):
             return done, FULL
     return done, FINISHED

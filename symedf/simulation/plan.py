@@ -10,7 +10,7 @@ from symedf.model.network import Network
 from symedf.model.structure import servers_of, stops_of
 from symedf.model.weights import deadlines_of
 from symedf.simulation.arrays import CLASS, CUT, PIECE, STATION, VISIT, Plan, Records
-from symedf.simulation.guide import CLOSE, Backlog, Blocker, Guide, Journey, Term
+from symedf.simulation.guide import CLOSE, Backlog, Blocker, Guide, Jam, Journey, LongService, Term
 from symedf.simulation.ticks import choose_tick
 
 _NO_TARGET = -1  # a count that is never met
@@ -43,11 +43,17 @@ def _visits(network: Network, tick: Fraction) -> Records:
     visits = np.zeros(sum(len(c.route) for c in network.classes), VISIT)
     rows = iter(visits)
     for c, stops in zip(network.classes, stops_of(network)):
-        for n, (j, rate, scv) in enumerate(zip(stops, c.service_rate or (), c.service_scv)):
+        services = [1 / rate / tick for rate in c.service_rate or ()]
+        journey = sum(services)
+        before = Fraction(0)
+        for n, (j, service, scv) in enumerate(zip(stops, services, c.service_scv)):
             row = next(rows)
-            service = 1 / rate / tick
+            row["before"] = float(math.ceil(before))
+            before += service
+            row["after"] = float(journey - before)
             row["mean"] = float(service if scv else math.floor(service))
             row["scv"] = float(scv)
+            row["long_time"] = np.inf
             row["station"] = j
             row["comes_back"] = n + 1 < len(stops) and stops[n + 1] == j
     return visits
@@ -118,8 +124,10 @@ def with_guide(plan: Plan, guide: Guide, tick: Fraction) -> tuple[Plan, dict[Ter
     backlogs = sorted(term for term in guide.terms if isinstance(term, Backlog))
     places: dict[Term, int] = {term: n for n, term in enumerate(backlogs)}
     cuts = np.zeros(len(backlogs), CUT)
-    cuts["allowance"] = [float(math.ceil(term.cut / tick)) for term in backlogs]
-    cuts["behind"] = cuts["allowance"] / float(CLOSE)
+    cuts["top"] = [float(math.ceil(term.cut / tick)) for term in backlogs]
+    cuts["behind"] = cuts["top"] / float(CLOSE)
+    cuts["reserve"] = [term.reserve / plan.tick for term in backlogs]
+    cuts["cap"] = [term.cap / plan.tick for term in backlogs]
     cuts["slope"] = [term.slope * plan.tick for term in backlogs]
     cuts["limit"] = [term.limit for term in backlogs]
 
@@ -134,11 +142,18 @@ def with_guide(plan: Plan, guide: Guide, tick: Fraction) -> tuple[Plan, dict[Ter
         if isinstance(term, Blocker):
             visit = int(classes["first_visit"][term.owner]) + term.stop
             visits["blocker_slope"][visit] = term.slope * plan.tick
-            visits["blocker_allowance"][visit] = float(math.ceil(term.allowance / tick))
+            visits["blocker_slack"][visit] = term.slack / plan.tick
+        elif isinstance(term, LongService):
+            visit = int(classes["first_visit"][term.owner]) + term.stop
+            visits["long_time"][visit] = term.time / plan.tick
             places[term] = len(cuts) + visit
         elif isinstance(term, Journey):
             classes["journey_slope"][term.owner] = term.slope * plan.tick
             places[term] = len(cuts) + len(visits) + term.owner
+        elif isinstance(term, Jam):
+            stations["jam_slope"][term.station] = term.slope * plan.tick
+            stations["jam_slack"][term.station] = term.slack / plan.tick
+            places[term] = len(cuts) + len(visits) + len(classes) + term.station
     guided = plan._replace(
         classes=classes, visits=visits, stations=stations, cuts=cuts, guided=True
     )

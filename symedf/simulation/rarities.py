@@ -10,7 +10,7 @@ from symedf.model.weights import offered_loads, weights_of
 from symedf.simulation.pacing import visit_rates
 
 LONG_JOB = 5  # times the mean service time of its station
-LONG_JOBS = 100  # of such a class, over all replications
+_LONG_JOBS = 100  # of such a class, over all replications
 _SIMPLE = 50  # periods whose ratio is near no fraction this simple mix their phases quickly
 _PERIODS = 200  # the most distinct ones that are compared
 
@@ -29,20 +29,25 @@ def _slowest_beat(network: Network) -> Fraction:
     return max(beats, default=Fraction(0))
 
 
-def _long_jobs(network: Network) -> list[int]:
-    """The classes whose services are far longer than is usual at one of their stations."""
+def _long_jobs(network: Network) -> dict[int, float]:
+    """The classes with services far longer than is usual at a station, and how many must come.
+
+    Of erratic services, only about one in scv is long, but it takes scv times the mean.
+    """
     usual = [load / rate for load, rate in zip(offered_loads(network), visit_rates(network))]
-    return [
-        k
-        for k, (c, stops) in enumerate(zip(network.classes, stops_of(network)))
-        if any(1 / mu > LONG_JOB * usual[j] for j, mu in zip(stops, c.service_rate or ()))
-    ]
+    wanted: dict[int, float] = {}
+    for k, (c, stops) in enumerate(zip(network.classes, stops_of(network))):
+        for j, mu, scv in zip(stops, c.service_rate or (), c.service_scv):
+            one_in = max(scv, Fraction(1))
+            if one_in / mu > LONG_JOB * usual[j]:
+                wanted[k] = max(wanted.get(k, 0.0), float(_LONG_JOBS * one_in))
+    return wanted
 
 
 class Rare(NamedTuple):
     """``beat`` is measured in customers who pass through the network meanwhile."""
 
-    long_jobs: list[int]
+    long_jobs: dict[int, float]
     beat: float
 
 

@@ -61,6 +61,7 @@ def _empty_network(plan: Plan, rng: np.random.Generator) -> State:
         calendar=_first_calendar(plan, len(servers), rng),
         surplus=-plan.targets,
         cuts=plan.cuts,
+        free_from=np.zeros(len(servers)),
         holders=np.zeros(len(plan.thresholds), np.int64),
     )
 
@@ -68,12 +69,13 @@ def _empty_network(plan: Plan, rng: np.random.Generator) -> State:
 def no_results(plan: Plan) -> Results:
     """The results of a run that has measured nothing."""
     classes = len(plan.classes)
+    terms = len(plan.cuts) + len(plan.visits) + classes + len(plan.stations)
     has_tails = plan.classes["bins_per_tick"].any()
     return Results(
         tallies=np.zeros(classes, arrays.TALLY),
         tails=np.zeros((classes, TAIL_BINS if has_tails else 1)),
         late_blocks=np.zeros(classes, arrays.SIGHTING),
-        sightings=np.zeros(len(plan.cuts) + len(plan.visits) + classes, arrays.SIGHTING),
+        sightings=np.zeros(terms, arrays.SIGHTING),
     )
 
 

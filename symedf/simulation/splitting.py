@@ -59,6 +59,7 @@ def _path_at(stack: State, depth: int) -> State:
         stack.calendar[depth],
         stack.surplus[depth],
         stack.cuts[depth],
+        stack.free_from[depth],
         stack.holders[depth],
     )
 
@@ -86,6 +87,7 @@ def _clone(plan: Plan, parent: State, clone: State, dice: Dice) -> None:
     _copy(parent.rankings, clone.rankings, len(parent.rankings))
     _copy(parent.calendar, clone.calendar, len(parent.calendar))
     _copy(parent.cuts, clone.cuts, len(parent.cuts))
+    _copy(parent.free_from, clone.free_from, len(parent.free_from))
     _copy(parent.holders, clone.holders, len(parent.holders))
     clone.path[0].birth = path.level
     for k in range(len(plan.classes)):

@@ -82,7 +82,7 @@ def place_thresholds(
     There are none if lateness is common, or if the ``budget`` of events allows no pilot run.
     """
     thresholds: Floats = np.zeros(0)
-    if not setup.places:
+    if not setup.places or not setup.most_levels:
         return thresholds
     survey = _Survey(np.linspace(setup.bottom, _TOP, _GRID))
     for stage in range(_STAGES):

@@ -11,6 +11,7 @@ import symedf
 from benchmarks.ciw_model import ciw_simulation, late_counts
 from benchmarks.rare_cases import Case, flow
 from symedf import Network
+from tests.long_run.exact import erlang_c, mmc_longer
 from tests.simulation.models import whole_run
 from tests.support import paper
 
@@ -24,6 +25,18 @@ BLOCKED = Case(
     "blocking",
     Network([flow(0.2, 120), flow(0.05, 3000, service_time=10)]),
     5 / 7 * math.exp(-12),
+    "exact",
+    preemptive=False,
+)
+POOL = Case("M/M/3", Network([flow(2, 23)], servers={1: 3}), mmc_longer(3, 2, 1, 23), "exact")
+# The first class takes no time, so it waits only if both servers are busy, for the first to finish.
+JAMMED = Case(
+    "a jammed pool",
+    Network(
+        [flow(0.1, 70, service_time=1e-6, service_scv=0), flow(0.09, 5000, service_time=10)],
+        servers={1: 2},
+    ),
+    float(erlang_c(2, "0.9")) * math.exp(-14),
     "exact",
     preemptive=False,
 )
@@ -49,9 +62,19 @@ def coverage(case, seeds, **options):
     return Coverage(seeds, misses.count(1), max(misses), sum(ratios) / seeds)
 
 
-def assert_matches_ciw(until, widest):
+SINGLE_SERVERS = paper((16, 12, 6, 3), "0.25")
+POOLS = Network(
+    [
+        flow(0.25, 22, route=[1, 2], service_time=[5, 2]),
+        flow(0.2, 14, route=[2, 1], service_time=[3, 2]),
+        flow(0.2, 6, service_time=4),
+    ],
+    servers={1: 3, 2: 2},
+)
+
+
+def assert_matches_ciw(network, until, widest):
     """Ciw runs 8 times until this time, and its 99% intervals must be no wider than ``widest``."""
-    network = paper((16, 12, 6, 3), "0.25")
     runs = []
     for seed in range(8):
         simulation = ciw_simulation(network, seed)

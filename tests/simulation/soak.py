@@ -10,7 +10,7 @@ from scipy import stats
 import symedf
 from benchmarks.rare_cases import flow
 from symedf import Network
-from tests.simulation import checks
+from tests.simulation import checks, exits
 
 _LONG = 40  # seeds, from which the other checks run at their full length too
 
@@ -21,7 +21,7 @@ def least_covering(intervals):
 
 
 def check_coverage(seeds):
-    for case in (checks.ALARM, checks.LIGHT, checks.BLOCKED):
+    for case in (checks.ALARM, checks.LIGHT, checks.BLOCKED, checks.POOL, checks.JAMMED):
         found = checks.coverage(case, seeds, method="splitting")
         print(
             f"{case.name}: {found.covered} of {found.runs} intervals cover, the worst misses by a "
@@ -66,11 +66,25 @@ def check_executors():
 
 
 def check_agreement():
-    checks.assert_matches_ciw(until=20_000, widest=0.06)
+    for network in (checks.SINGLE_SERVERS, checks.POOLS):
+        checks.assert_matches_ciw(network, until=20_000, widest=0.06)
     print("late fractions agree with Ciw's", flush=True)
     gaps = [checks.largest_gap(scale) for scale in (1, 3, 9)]
     print("toward heavy traffic, the gap to the theory is", *(f"{gap:.3f}" for gap in gaps))
     assert gaps[0] > gaps[1] > gaps[2] and gaps[2] < gaps[0] / 2
+
+
+def check_exits():
+    """The time in the network of the first class's customers as they leave, by three methods."""
+    for name, network in exits.CASES.items():
+        for preemptive in (True, False):
+            found = exits.at_exit(network, preemptive, samples=2000)
+            print(
+                f"{name}, {'with' if preemptive else 'without'} preemption: {found.simulated:.1f} "
+                f"simulated, {found.queue:.1f} by queues, {found.workload:.1f} by workloads",
+                flush=True,
+            )
+            assert found.worst_error < 0.05
 
 
 def main(seeds):
@@ -79,6 +93,7 @@ def main(seeds):
     check_executors()
     if seeds >= _LONG:
         check_agreement()
+        check_exits()
 
 
 if __name__ == "__main__":

@@ -11,8 +11,8 @@ from symedf.answers.measurement.floors import floors_of
 from tests.simulation.models import whole_run
 
 
-def floor(*classes, preemptive=True):
-    return floors_of(Network(classes), preemptive)[0]
+def floor(*classes, preemptive=True, servers=None):
+    return floors_of(Network(classes, servers=servers), preemptive)[0]
 
 
 def test_own_service():
@@ -34,6 +34,14 @@ def test_blocking_counts_only_for_poisson_arrivals_without_preemption():
     assert floor(flow(0.2, 30), blocker, preemptive=False) == pytest.approx(0.05 * beyond)
     assert floor(flow(0.2, 30), blocker) < 1e-12
     assert floor(flow(0.2, 30, arrival_scv=0), blocker, preemptive=False) < 1e-12
+
+
+def test_every_stop_counts_and_one_service_blocks_no_pool():
+    assert floor(flow(0.1, 9, route=[1, 1]), servers={1: 4}) == pytest.approx(10 * math.exp(-9))
+    blocker = flow(0.05, 3000, route=[1, 1], service_time=[1e-3, 10])
+    urgent = flow(0.01, 30, service_time=5, service_scv=0)
+    assert floor(urgent, blocker, preemptive=False) == pytest.approx(0.5 * math.exp(-2.5))
+    assert floor(urgent, blocker, preemptive=False, servers={1: 2}) == 0
 
 
 def test_the_queue_is_later_than_the_floor():

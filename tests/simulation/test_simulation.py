@@ -10,7 +10,7 @@ import symedf
 from symedf import InputError, Network
 from symedf.simulation.plan import make_plan
 from symedf.simulation.replication import Replication
-from tests.simulation.checks import assert_matches_ciw, largest_gap, some_profiles
+from tests.simulation.checks import SINGLE_SERVERS, assert_matches_ciw, largest_gap, some_profiles
 from tests.simulation.models import clockwork, whole_run
 from tests.support import cli, numbered, paper
 
@@ -118,7 +118,7 @@ def test_service_follows_deadlines_within_a_class():
 
 
 def test_late_fractions_match_ciw():
-    assert_matches_ciw(until=2500, widest=0.25)
+    assert_matches_ciw(SINGLE_SERVERS, until=2500, widest=0.25)
 
 
 def test_the_gap_shrinks_toward_heavy_traffic():

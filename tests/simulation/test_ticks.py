@@ -157,6 +157,22 @@ def test_pools_and_repeated_visits_against_integer_arithmetic(servers, preemptiv
     ] * sum(tasks[0][3])  # it has had to wait
 
 
+def test_overdue_preemptions_in_a_pool_wait_for_room():
+    """Twelve urgent jobs reach a full pool as its weakest service ends, and take it over.
+
+    The eleven who are displaced are of as many classes, so the queue has to grow meanwhile.
+    """
+    slow = [clockwork([13], 1000, 100 + k, [50]) for k in range(11)]
+    urgent = [clockwork([j, 13], 1000, 15, [10, 5]) for j in range(1, 13)]
+    first = clockwork(range(1, 13), 10**6, 10**6, [1] * 12)  # it puts the pool last in a tie
+    network = Network([first, *slow, clockwork([13], 1000, 500, [10]), *urgent], servers={13: 12})
+    run = Replication.start(make_plan(network), 0)
+    run.run(24 + 36)
+    tallies = run.results.tallies[1:]
+    assert tallies["departed"].tolist() == [1] * 24
+    assert tallies["sojourn"] * run.plan.tick == pytest.approx([55] * 11 + [10] + [15] * 12)
+
+
 @pytest.mark.parametrize("unit", UNITS[1:4], ids=str)
 def test_a_long_run_stays_on_time(unit):
     """The clock restarts some 100 times. By Little's law the queues average 0.1 and 0.2."""

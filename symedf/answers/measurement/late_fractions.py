@@ -181,21 +181,21 @@ def measure_late_fractions(
     aim = None if customer_class is None else position(customer_class, names, "class")
 
     prediction = predict(network, preemptive=preemptive)
+    predicted = [prediction.late[name] for name in names]
     hazards = hazards_of(network)
     rare = rarities(network)
     is_clockwork = _is_clockwork(network, hazards)
     if is_clockwork:
         effort = _clockwork_effort(network, effort, rare, wanted)
-    foresight = Foresight(network, preemptive, aim)
+    foresight = Foresight(network, preemptive, aim, predicted)
     spans = list(_spans(network, hazards))
     each_budget = effort.budget // effort.replications
     setup = Setup.of(network, foresight.guide(), spans, preemptive, each_budget)
     floors = floors_of(network, preemptive)
-    campaign = Campaign(setup, effort, wanted, aim, rare, foresight.ways(), floors)
+    campaign = Campaign(setup, effort, wanted, aim, rare, foresight.ways(), floors, predicted)
     stopped = campaign.measure(method)
 
     standing = campaign.standing()
-    predicted = [prediction.late[name] for name in names]
     warnings = list(doubts(names, campaign, standing, is_clockwork))
     if method == "splitting" and campaign.method == "plain" and stopped != "interrupted":
         warnings.append("no threshold could be placed, so the simulation is plain")

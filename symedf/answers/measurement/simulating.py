@@ -19,7 +19,7 @@ from symedf.long_run.demands import demands_of
 from symedf.model.names import Name
 from symedf.model.network import Network
 from symedf.model.weights import deadlines_of, offered_loads
-from symedf.simulation.effort import Effort, default_budget
+from symedf.simulation.effort import Effort, default_budget, services_ahead
 from symedf.simulation.ticks import choose_tick
 
 _REPLICATIONS = 16
@@ -31,6 +31,11 @@ def _check_network(network: Network) -> None:
     deadlines_of(network)
     offered_loads(network, "simulation")
     demands_of(network)  # it refuses an overloaded station
+    if services_ahead(network) > limits.SIMULATED_SERVICES:
+        raise LimitError(
+            f"past the limit of {limits.SIMULATED_SERVICES:,} on the busy servers times the stops "
+            "of the longest route, in a simulation"
+        )
     for c in network.classes:
         if max(c.arrival_scv, *c.service_scv) > limits.SCV:
             raise LimitError(
