@@ -10,6 +10,12 @@ import symedf
 from symedf.writing.pdf import compile_pdf
 
 IMAGES = Path(__file__).parent / "images"
+SPREAD = symedf.Network(  # the tutorial's spread.toml
+    {
+        "orders": {"route": ["pick", "pack"], "rate": 0.5, "deadline": {"uniform": [100, 300]}},
+        "returns": {"route": ["pack", "pick"], "rate": 0.25, "deadline": 200},
+    }
+)
 
 
 def typeset_table(network: symedf.Network) -> Image.Image:
@@ -31,6 +37,7 @@ def main() -> None:
     network = symedf.load("kruk2004")
     typeset_table(network).save(IMAGES / "table.png", optimize=True)
     (IMAGES / "regions.png").write_bytes(symedf.plot(network, on_time=True).image())
+    (IMAGES / "spread.png").write_bytes(symedf.plot(SPREAD, window=[0, 100, 0, 100]).image())
     (IMAGES / "profile.png").write_bytes(symedf.plot(network, "profile", state=[50, 58]).image())
 
 
