@@ -29,8 +29,6 @@ from symedf.proof.setting import Edge, Order, Queue, Setting
 from symedf.proof.structure import edge_reader
 from symedf.proof.values import Values
 
-_SIZE_FACTOR = 3  # Phi in place of the state makes a formula about so much longer
-
 
 @dataclass(eq=False)
 class _Verdict:
@@ -137,7 +135,7 @@ class CurvedChecks:
             return _Verdict(SAMPLED, problem, roots)
         if len(own) > (1 if self._spans(queue) else 0):
             return _Verdict(SAMPLED, "holds a square root that no equation calls for", roots)
-        if self._budget.affords([formula], _SIZE_FACTOR):
+        if self._budget.affords([formula]):
             try:
                 return _Verdict(SYMBOLIC, None if self._is_identity(region, j) else wrong, roots)
             except NoExactRoot:

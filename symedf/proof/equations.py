@@ -15,6 +15,7 @@ from symedf.proof.values import Values, random_values
 # Expanded polynomials grow fast. These bound the symbols in play and the time spent.
 _FIELD_SYMBOLS = 60
 _EQUATION_SYMBOLS = 160
+_CURVED_SYMBOLS = 50
 _SYMBOLIC_BUDGET = 100_000
 
 
@@ -53,15 +54,16 @@ class Budget:
 
     def __init__(self, table: TableClaim) -> None:
         self._left = _SYMBOLIC_BUDGET if len(table.symbols) <= _FIELD_SYMBOLS else 0
+        self._curved = table.curved
 
-    def affords(self, formulas: Iterable[Expression], factor: int = 1) -> bool:
-        """Whether to expand these. If so, their size times ``factor`` is taken from the budget."""
+    def affords(self, formulas: Iterable[Expression]) -> bool:
+        """Whether to expand these formulas. If so, their cost is taken from the budget."""
         if self._left <= 0:
             return False
-        size = factor * sum(1 for formula in set(formulas) for _ in formula.symbols())
-        if size > _EQUATION_SYMBOLS:
+        size = sum(1 for formula in set(formulas) for _ in formula.symbols())
+        if size > (_CURVED_SYMBOLS if self._curved else _EQUATION_SYMBOLS):
             return False
-        self._left -= size
+        self._left -= size**2 if self._curved else size  # a radicand expands as a square does
         return True
 
 

@@ -212,11 +212,19 @@ class CurvedSolver(Solver):
         load, pooled = self._pooled(occupancy, station, above)
         point = S.Zero if node is None else values[node]
         mass = self._mass(self.bands(station, pooled, values), point)
-        if self.numeric:  # every queue that stands alone goes to the left
-            queues = [x for x in Add.make_args(mass) if x.as_coeff_Mul()[1].is_Symbol]
-            load -= Add(*queues)
-            mass -= Add(*queues)
+        if self.numeric:
+            moved = _lone_queues(mass)
+            load -= moved
+            mass -= moved
         return relation(load, sign, mass)
+
+
+def _lone_queues(value: Expr) -> Expr:
+    """The terms of a sum that are a number times a queue which no root or square holds too."""
+    terms = Add.make_args(value)
+    plain = [term for term in terms if term.as_coeff_Mul()[1].is_Symbol]
+    inside = set().union(*(term.free_symbols for term in terms if term not in plain))
+    return Add(*(term for term in plain if term.free_symbols.isdisjoint(inside)))
 
 
 def _recapped(piece: QueuedPiece, upstream: QueuedPiece | None) -> QueuedPiece:

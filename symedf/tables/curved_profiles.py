@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from sympy import Add, And, Expr, Max, Min, Mul, Piecewise, S, Symbol
 
 from symedf.model.symbols import LEAD_TIME, SHARE
-from symedf.printing.nodes import relation, times
+from symedf.printing.nodes import relation
 from symedf.tables import roots
 from symedf.tables.curved import CurvedSolver
 from symedf.tables.occupancy import Feed, Occupancy
@@ -32,7 +32,7 @@ def terms_above(bands: Sequence[Band], start: Expr) -> list[Expr]:
             area = Add(*squares)
         else:
             area = _positive(Add(*squares, -((band.high - band.cap) ** 2)))
-        terms.append(times(Mul(S.Half, weight, 1 / (band.high - band.low)), area))
+        terms.append(Mul(S.Half, weight, 1 / (band.high - band.low), area))
     return terms
 
 

@@ -52,7 +52,7 @@ TABLES = {  # each with the keys that its regions have beyond the usual
     "workload": (network(), {"basis": "workload"}, CLOSED),
     "discrete": (network(DISCRETE, 10, None), {"numeric": True}, CLOSED | {"subclasses"}),
     "uniform": (network(UNIFORM, 20, None), {}, CLOSED | {"subclasses"}),
-    "uniform, nested": (network(UNIFORM, 10), {"form": "nested"}, {"subclasses"}),
+    "uniform, nested": (network(UNIFORM, 10), {"form": "nested"}, {"subclasses", "conditions"}),
     "c.d.f.": (network(JUMPING, 20, None), {"normalize": True}, CLOSED | {"subclasses"}),
     "no order": (network(None, order=None), {}, CLOSED | {"conditions"}),
 }
