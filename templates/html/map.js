@@ -13,6 +13,7 @@ const TINTS = 5;
 const TINT_OF = new Map(edf.REGIONS?.map((name, n) => [name, n % TINTS]));
 
 export const frame = { left: 0, top: 0, width: 1, height: 1 }; // of the plot, in pixels
+const titledStations = { x: null, y: null };
 const drawn = { key: null, slice: null, view: null, region: null };
 
 const pixelOf = (across, up) => [
@@ -86,6 +87,8 @@ function markRegion() {
 }
 
 function showAxis(name, j) {
+  if (titledStations[name] === j) return;
+  titledStations[name] = j;
   const where = element("span", {}, " at ", titled("station", edf.STATIONS[j]));
   byId(`title-${name}`).replaceChildren(symbolElement(DATA.queues[j]), where);
   byId(`axis-${name}`).selectedIndex = j;

@@ -144,9 +144,22 @@ def test_names_stay_text():
     assert not any(tag in source for tag in ("</script", "<script", "<!--"))
 
 
+@pytest.mark.parametrize("normalize", [False, True])
+@pytest.mark.parametrize("basis", ["queue", "workload"])
+def test_pools_and_repeated_visits(basis, normalize):
+    options = {"basis": basis, "normalize": normalize}
+    states = [[3, 20, 4], [60, 5, 0], [0, 300, 90]]
+    frontiers, regions = on_states(module("clinic", **options), ["frontiers", "region"], states)
+    for state, found, region in zip(states, frontiers, regions):
+        expected = symedf.evaluate("clinic", state, **options)
+        assert found == pytest.approx(list(expected.frontiers.values()))
+        assert region == expected.region
+
+
+@pytest.mark.parametrize("kinds", [("constant", "discrete"), ("uniform", "cdf")])
 @pytest.mark.parametrize("seed", seeds(4))
-def test_regions_on_boundaries_are_those_of_eval(seed):
-    network = random_network(seed, 4, 4, ("constant", "discrete"))
+def test_regions_on_boundaries_are_those_of_eval(seed, kinds):
+    network = random_network(seed, 4, 4, kinds)
     states = list(random_states(network, seed, 15))
     (found,) = on_states(module(network), ["region"], states)
     assert found == [symedf.evaluate(network, state).region for state in states]

@@ -1,4 +1,4 @@
-"""One browser for all these tests, and a new tab for each, whose console must stay clean."""
+"""One browser and one laptop's tab for all these tests. A tab's console must stay clean."""
 
 import pytest
 
@@ -12,18 +12,23 @@ def browser():
         yield running
 
 
+@pytest.fixture(scope="package")
+def laptop(browser):
+    permissions = ["clipboard-read", "clipboard-write"]
+    return Explorer(browser.new_page(viewport=LAPTOP, permissions=permissions))
+
+
 @pytest.fixture
-def explore(browser, tmp_path):
-    """Open the page of a network or a table, at an address."""
+def explore(browser, laptop, tmp_path):
+    """Open the page of a network or a table at an address, on the laptop or another ``device``."""
     tabs = []
 
-    def open_page(source, address="", viewport=LAPTOP, **device):
+    def open_page(source, address="", **device):
         path = tmp_path / f"page{len(tabs)}.html"
         path.write_text(symedf.render(source, "html"), encoding="utf-8")
-        tabs.append(Explorer(browser.new_page(viewport=viewport, **device)))
+        tabs.append(Explorer(browser.new_page(**device)) if device else laptop)
         return tabs[-1].open(path, address)
 
+    laptop.complaints.clear()
     yield open_page
-    for tab in tabs:
-        tab.page.close()
-        assert tab.complaints == []
+    assert [complaint for tab in tabs for complaint in tab.complaints] == []

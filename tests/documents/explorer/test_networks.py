@@ -130,3 +130,21 @@ def test_a_network_with_too_many_regions_to_find(explore):
     tab.type_state([5000])
     assert not assert_agrees(tab, network, has_region=False).on_time
     assert "no regions" in tab.text("#formulas")
+
+
+@pytest.mark.parametrize(
+    ("deadlines", "rate"),
+    [(["4e-9", "3e-9", "2e-9", "1e-9"], "3.2e10"), ([10**12, 300, 200, 100], "0.32")],
+)
+def test_other_units_and_a_deadline_that_stands_for_none(explore, deadlines, rate):
+    network = paper(deadlines, rate)
+    tab = explore(network)
+    assert all(100 < reach < 2000 for reach in tab.each("[type=range]", "Number(node.max)"))
+    for state in ([0, 0], [150, 170], ["1e100", "1e-300"]):
+        tab.type_state(state)
+        expected = symedf.evaluate(network, state)
+        assert list(tab.frontiers.values()) == pytest.approx(
+            [float(f) for f in expected.frontiers.values()], rel=1e-7, abs=0
+        )
+        assert tab.region == expected.region
+        tab.settle()

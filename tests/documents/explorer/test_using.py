@@ -101,7 +101,7 @@ def test_the_map_draws_each_state_in_its_region(explore, deadlines):
 
 
 def test_copy_a_formula_and_the_link(explore):
-    tab = explore("kruk2004", FIGURE_4, permissions=["clipboard-read", "clipboard-write"])
+    tab = explore("kruk2004", FIGURE_4)
 
     def copied(button):
         button.click()
