@@ -1,5 +1,6 @@
 """Read generated LaTeX back: its mathematics as arithmetic, and its tables as cells."""
 
+import math
 import re
 from fractions import Fraction
 from functools import cache
@@ -74,6 +75,7 @@ def python(latex):
     text = re.sub(LAYOUT, " ", latex).replace("{-}", "-")
     text = re.sub(r"\s*_\{([0-9a-z,]+)\}", lambda m: "_" + indices(m[1]), text)
     text = re.sub(r"\\cdot|\\times", "*", text.replace(" _", "_")).replace("^{", "^((")
+    text = text.replace(r"\tfrac", r"\frac").replace(r"\sqrt{", " sqrt((")
     text = text.replace("}{", ")/(").replace(r"\frac{", "((").replace("}", "))")
     text = re.sub(r"\(((?:[^()]|\([^()]*\))*)\)\^\+", r" max(\1, 0)", text)
     text = text.replace(r"\ge", "≥").replace(r"\le", "≤").replace("\\", "")
@@ -87,7 +89,7 @@ def python(latex):
 
 
 def value(latex, values):
-    return eval(python(latex), {"Fraction": Fraction}, values)
+    return eval(python(latex), {"Fraction": Fraction, "sqrt": math.sqrt}, values)
 
 
 def displays(text):

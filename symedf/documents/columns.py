@@ -11,7 +11,7 @@ WIDTH = 80
 _GAP = 2  # between columns
 _NARROWEST = 24  # of a column whose cells wrap
 _TIE = "\0"  # a space at which no line ends; no name holds this character
-_BREAK = re.compile(r"(?<! [-+=<>])(?<! [<>]=) |(?:(?<=\))|(?<=\*\*2))[*/](?=\()")
+_BREAK = re.compile(r"(?<! [-+=<>])(?<! [<>]=) |(?:(?<=\))|(?<=\*\*2))[*/](?=\()|\*(?=exp\()")
 
 
 def wrap(text: str, indent: int = 0, hang: int = 4, width: int = WIDTH) -> str:

@@ -58,15 +58,20 @@ class Layout:
     def block(self, items: Iterable[Numbered]) -> Block:
         """The relations, with names for whatever would make one of them too long."""
         items = list(items)
-        self.names.expect(item.relation.rhs for item in items)
-        start = self._start([item.relation for item in items])
+        self.names.expect(side for item in items for side in item.relation.args)
+        whole_line = partial(self._length, room=self.width - _MARGIN, tag=0.0)
+        lefts = [self.names.shorten(item.relation.lhs, whole_line) for item in items]
+        relations = [
+            relation(left, item.relation.rel_op, item.relation.rhs)
+            for left, item in zip(lefts, items)
+        ]
+        start = self._start(relations)
         shortened = []
-        for item in items:
-            left, right = item.relation.args
-            own = self._tex(left).width + self._tex.sign(item.relation).width
-            room = self.width - _MARGIN - (start or own)
-            right = self.names.shorten(right, partial(self._length, room=room, tag=_TAG))
-            shortened.append(item._replace(relation=relation(left, item.relation.rel_op, right)))
+        for item, own in zip(items, relations):
+            lead = min(self._tex(own.lhs).width, self.width / 3) + self._tex.sign(own).width
+            measure = partial(self._length, room=self.width - _MARGIN - (start or lead), tag=_TAG)
+            right = self.names.shorten(own.rhs, measure)
+            shortened.append(item._replace(relation=relation(own.lhs, own.rel_op, right)))
         room = self.width - _MARGIN - _NAME
         definitions = self.names.definitions(partial(self._length, room=room, tag=0.0))
         rate_sums = [x for x in definitions if is_rate_sum(x.rhs)]
@@ -94,7 +99,11 @@ class Layout:
             if is_beside:
                 rows.append(rf"\displaystyle {tex(formula)} & \text{{if }} {tex(where)}")
                 continue
-            lines = [rf"\displaystyle {line}" for line in self._breaker.lines(formula, room)]
+            broken = self._breaker.lines(formula, room)
+            lines = [
+                rf"\displaystyle {{}}{x}" if n else rf"\displaystyle {x}"
+                for n, x in enumerate(broken)
+            ]
             first, *rest = self._breaker.lines(where, room - _CONDITION)
             condition = rf"\quad \text{{if }} {first}"
             if len(lines) == 1 and tex(formula).width + _CONDITION + tex(where).width <= room:

@@ -20,6 +20,7 @@ _COMMA = 6.2  # between the items of a cell
 _WORDS = {"always": 29.0, "Region": 31.0, "Everyone": 41.0, "Name": 25.5, "Frontiers": 41.0}
 _LIST = 60.0  # the least width that a list is wrapped to
 _FORMULA = 130.0  # and a formula
+_ROUNDING = 0.01  # what sums of widths may be out by
 _FLOATING_LINES = 27  # of a table that floats
 _CHUNK_LINES = 17  # of a piece of one that does not
 _FLOATS = 4  # of one grid; LaTeX can hold back only so many
@@ -169,11 +170,11 @@ class Fitter:
         for n, item in enumerate(cell, 1):
             comma = Box(",", _COMMA) if n < len(cell) else Box("", 0)
             box = self._box(item)
-            if box.width > room and not isinstance(item, str | Numbered | Part):
+            if box.width > room + _ROUNDING and not isinstance(item, str | Numbered | Part):
                 first, *rest = self._breaker.lines(item, room - comma.width)
                 lines += [_inline(first), *(_inline(line, "{}") for line in rest)]
                 full = True
-            elif full or lines[-1].width + box.width > room + 0.01:
+            elif full or lines[-1].width + box.width > room + _ROUNDING:
                 lines.append(box)
                 full = False
             else:

@@ -17,7 +17,7 @@ Range = tuple[Fraction, Fraction]
 _BESIDE = 55.0
 _BETWEEN = 52.0
 _TWO_PANELS = 300.0  # the least width for them side by side
-_TWO_SMALL_PANELS = 210.0  # and where a single column would not fit a page
+_TWO_SMALL_PANELS = 200.0  # and where a single column of them would be too tall
 _TALLEST = 480.0  # of all the rows: a page, less a key and a caption
 _LOWEST = 55.0  # of one panel
 
@@ -136,10 +136,10 @@ class Panels(NamedTuple):
     @classmethod
     def within(cls, width: float | None, count: int) -> "Panels":
         """The natural size of ``count`` panels, two to a row if the ``width`` allows."""
-        is_wide = not width or width >= _TWO_PANELS
-        is_crowded = count * (_LOWEST + _BETWEEN) > _TALLEST
-        if count > 1 and (is_wide or (is_crowded and (width or 0) >= _TWO_SMALL_PANELS)):
-            return cls(columns=2, span=355.0 if is_wide else 170.0, rows=math.ceil(count / 2))
+        if count > 1 and (not width or width >= _TWO_PANELS):
+            return cls(columns=2, span=355.0, rows=math.ceil(count / 2))
+        if count > 2 and width and width >= _TWO_SMALL_PANELS:
+            return cls(columns=2, span=170.0, rows=math.ceil(count / 2))
         return cls(columns=1, span=150.0, rows=count)
 
     def place(self, n: int) -> tuple[Point, Point]:

@@ -7,11 +7,11 @@ from collections.abc import Iterator, Sequence
 from symedf.drawing.polygons import rectangle
 from symedf.drawing.scene import PALE, WHITE, Area, Dot, Label, Line, Point, Scene, fitted, stroke
 from symedf.model.network import Network
-from symedf.model.structure import stops_of
+from symedf.model.structure import servers_of, stops_of
 
 _ROW = 18.0  # between classes
-_TURN = 19.0  # how far a track runs past a station before it turns back
-_DROP = 15.0  # and how far it then drops
+_LOOP = 19.0  # how far a track runs past a station at which it stops again at once
+_DROP = 15.0  # how far a track drops when it turns back
 _PITCH = 62.0  # between stations
 _LEAST_PITCH = 38.0  # so that no arrow touches the next bar
 _BAR = 9.0  # half of its width
@@ -23,17 +23,19 @@ def route_scene(network: Network, width: float | None = None) -> Scene:
 
     A station's bar has a gap wherever a track skips it, so no track touches a bar without a stop.
     """
-    headers = []
-    for name, servers in network.servers.items():
-        pool = [f"{servers} servers"] if servers > 1 else []
-        headers.append(textwrap.wrap(name, 14) + pool)
-    least = max(_LEAST_PITCH, *(Label(line).width + 3 for lines in headers for line in lines))
+    headers = [textwrap.wrap(name, 14) for name in network.stations]
+    texts = [line for lines in headers for line in lines] + list(map(_pool, servers_of(network)))
+    least = max(_LEAST_PITCH, *(Label(text).width + 3 for text in texts))
     gaps = max(1, len(headers) - 1)
 
     def build(span: float) -> Scene:
         return _routes(network, headers, max(least, (span - _PITCH) / gaps))
 
     return fitted(build, _PITCH + gaps * max(_PITCH, least + 7), width)
+
+
+def _pool(servers: int) -> str:
+    return f"{servers} servers" if servers > 1 else ""
 
 
 def _routes(network: Network, headers: list[list[str]], pitch: float) -> Scene:
@@ -51,14 +53,20 @@ def _routes(network: Network, headers: list[list[str]], pitch: float) -> Scene:
         y = min(heights[-1], y - 9 * (len(lines) - 1)) - _ROW
     if skips:
         scene.caption[0] += " A track that runs through a gap skips that station."
-    for j, lines in enumerate(headers):
-        for top, bottom in _between_gaps(10.0, y + _ROW - 10, skips[j]):
+    foot = y + _ROW - 10
+    for j, (lines, servers) in enumerate(zip(headers, servers_of(network))):
+        for top, bottom in _between_gaps(10.0, foot, skips[j]):
             bar = rectangle(pitch * j - _BAR, bottom, pitch * j + _BAR, top)
             scene.areas.insert(0, Area(bar, PALE))
+        if skips[j]:  # a thread shows that the pieces are one station
+            thread = rectangle(pitch * j - 0.6, foot, pitch * j + 0.6, 12.0)
+            scene.areas.insert(0, Area(thread, PALE, outlined=False))
+        if servers > 1:
+            scene.write(_pool(servers), pitch * j, foot - 8)
         for n, line in enumerate(reversed(lines)):
             scene.write(line, pitch * j, 18 + 9 * n)
     first_width = max(Label(line).width for line in headers[0])
-    scene.write("station", min(-31, -first_width / 2 - 6), 9 + 9 * len(headers[0]), -1)
+    scene.write("station", min(-31, -first_width / 2 - 6), 18, -1)
     return scene
 
 
@@ -81,7 +89,8 @@ def _track(scene: Scene, xs: list[float], y: float, k: int) -> list[float]:
         scene.labels.append(Label(str(step), (x, y)))
         heights.append(y)
         if step < len(xs) and (xs[step] - x) * heading <= 0:  # the next stop is not ahead
-            points += [(x + _TURN * heading, y), (x + _TURN * heading, y - _DROP)]
+            turn = x + _LOOP * heading if xs[step] == x else x  # only a repeat leaves the bar
+            points += [(turn, y), (turn, y - _DROP)]
             y -= _DROP
             heading = -heading
     scene.lines.append(Line([*points, (xs[-1] + 22 * heading, y)], colour, 1.0, dash))

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
-from sympy import Add, Basic, Expr, Rel, Symbol
+from sympy import Add, Basic, Expr, Pow, Rel, S, Symbol
 
 from symedf.printing.nodes import relation
 from symedf.printing.order import contents, terms_of
@@ -88,7 +88,7 @@ class Abbreviations:
         return found
 
     def _recurs(self, value: Expr, size: int) -> bool:
-        return is_rate_sum(value) or (self._uses[value] > 1 and contents(value).size >= size)
+        return is_rate_sum(value) or (self._uses[value] > 1 and _is_long(value, size))
 
     def _shared(self) -> Iterator[Choice]:
         """Ever more of the sums that are worth a name: those of rates, then those that recur."""
@@ -98,8 +98,9 @@ class Abbreviations:
 
     def _any(self, measure: Measure) -> Iterator[Choice]:
         """Ever more of the rest, which get a name only to keep a term in one piece."""
-        yield lambda x: self._recurs(x, _LONG_SUM) or measure(x).lines > 1
-        yield lambda x: is_rate_sum(x) or contents(x).size >= _LONG_SUM
+        yield lambda x: self._recurs(x, _LONG_SUM) or (_is_long(x, 1) and measure(x).lines > 1)
+        yield lambda x: is_rate_sum(x) or _is_long(x, _LONG_SUM)
+        yield lambda x: is_rate_sum(x) or _is_long(x, _SHORT_SUM)
         yield lambda x: is_rate_sum(x) or contents(x).size >= _SHORT_SUM
         yield lambda x: True
 
@@ -120,6 +121,12 @@ class Abbreviations:
             self._counts[symbol.name.partition("_")[0]] += 1
             self._undefined.append(value)
         return self._names[value]
+
+
+def _is_long(value: Expr, size: int) -> bool:
+    """Whether a sum has so many symbols, and no root: a root stays in view as long as it can."""
+    has_root = any(power.exp is S.Half for power in value.atoms(Pow))
+    return contents(value).size >= size and not has_root
 
 
 def _sums(value: Basic) -> Iterator[Expr]:

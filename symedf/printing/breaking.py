@@ -87,15 +87,19 @@ class Breaker:
         continue a term are set further in, if ``indented``.
         """
         whole = self._tex(value)
-        if whole.width <= room - tag:
+        if whole.width <= room - tag or self._is_one_piece(value, room):
             return [whole]
         return _filled(_indent(self._cut(value, room - _QUAD)), room - tag, indented)
 
     def cuts(self, value: Basic, room: float) -> int:
         """At how many places ``lines`` takes a term of ``value`` apart."""
-        if self._tex(value).width <= room - _QUAD:
+        if self._tex(value).width <= room - _QUAD or self._is_one_piece(value, room):
             return 0
         return sum(piece.depth > 0 for piece in self._cut(value, room - _QUAD))
+
+    def _is_one_piece(self, value: Basic, room: float) -> bool:
+        """Whether it is a lone term that fits. It starts no later line, so it needs no indent."""
+        return bool(value.is_Mul) and self._tex(value).width <= room
 
     def _pieces(self, value: Basic, room: float) -> list[_Piece]:
         whole = self._tex(value)

@@ -13,7 +13,8 @@ from itertools import islice, product
 from pathlib import Path
 
 import symedf
-from tests.support import PARTS, compile_latex
+from symedf.documents.registry import PARTS
+from tests.support import compile_latex
 from tests.typeset import BENT, CURVED, EMERGENCY, TIERS, at_full_size, manuscript
 
 CLASSES = ("article", "amsart", "IEEEtran")

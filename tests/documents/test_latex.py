@@ -15,7 +15,6 @@ from tests.support import (
     HOSTILE_NAMES,
     PAPER_ROUTES,
     PARTS,
-    cli,
     compile_latex,
     named,
     numbered,
@@ -140,17 +139,16 @@ def test_nested_form_and_continuous_deadlines_compile(tmp_path):
     cdf = {"cdf": [[100, 0], [200, 0.8], [400, 1]]}
     network = numbered([[1, 2], [2, 1], [1]], [{"uniform": [100, 300]}, cdf, 5])
     curved = symedf.render(network, "latex", parts=["network", "orders", "equations", "figures"])
-    assert r"0.0025 (300 - y)^2" in curved
+    assert r"\frac{0.5 (y^*_{1b} - y)^2}{y^*_{1b} - y^*_{1a}}" in curved
     compile_latex(tmp_path, manuscript(nested + curved))
 
 
 def test_figures_alone_include_the_maps():
-    assert symedf.render(paper(), "latex", parts=["figures"]).count(r"\begin{figure}") == 3
-    raw, normalized = (
-        cli("derive", "kruk2004", "--format", "latex", "--parts", "figures", *extra).stdout
-        for extra in ([], ["--normalize"])
-    )
-    picture = symedf.plot(paper(), normalize=True, width=175).tikz().split(r"\sbox0")[1]
+    network = numbered([[1, 2], [2]], [30, 10], "0.4")
+    raw = symedf.render(network, "latex", parts=["figures"])
+    normalized = symedf.render(symedf.derive(network, normalize=True), "latex", parts=["figures"])
+    assert raw.count(r"\begin{figure}") == 3
+    picture = symedf.plot(network, normalize=True, width=175).tikz().split(r"\sbox0")[1]
     assert picture in normalized and picture not in raw
 
 

@@ -10,7 +10,7 @@ from rich.cells import cell_len
 import symedf
 from benchmarks.families import ring, two_way
 from symedf import Network
-from symedf.documents.columns import wrap
+from symedf.documents.columns import table, wrap
 from tests.support import (
     AWKWARD_NAMES,
     HOSTILE_NAMES,
@@ -20,6 +20,7 @@ from tests.support import (
     named,
     paper,
 )
+from tests.typeset import EMERGENCY
 
 
 @pytest.mark.parametrize(
@@ -64,14 +65,34 @@ def test_a_negative_deadline_is_never_met():
 @pytest.mark.parametrize("format", ["text", "markdown", "latex"])
 def test_tied_deadlines_take_one_symbol(format):
     text = symedf.render("fisfo", format, parts=PARTS[1:])
-    assumed, rest = text.split("Equal deadlines take the symbol of the first")
-    assert re.search(r"y(\^\*)?_1 = y(\^\*)?_2", assumed)
-    assert re.search(r"y(\^\*)?_1", rest) and not re.search(r"y(\^\*)?_2", rest)
+    rest, stated = re.subn(r"y(\^\*)?_1 = y(\^\*)?_2", "", text)
+    assert stated == 1 and re.search(r"y(\^\*)?_1", rest) and not re.search(r"y(\^\*)?_2", rest)
 
 
 def test_vertices_and_rays_are_named_apart_from_the_symbols():
     names = re.findall(r"^([A-Z]\d*) ", symedf.render(paper(), parts=["vertices"]), re.MULTILINE)
     assert names == [f"P{n}" for n in range(1, 9)] + ["R1", "R2", "R3"]
+
+
+def test_three_named_stations_make_a_table_by_number():
+    text = symedf.render(EMERGENCY, parts=["table"])
+    assert re.search(r"\nIX +1, 2, 3 +4 +1, 2 +\(3\) +\(4\) +\(11\)\n", text)
+    assert "Classes: 1 is urgent, 2 is standard" in text and "3 is treatment" in " ".join(
+        text.split()
+    )
+
+
+def test_a_table_too_wide_is_wrapped_and_split_and_loses_no_cell():
+    header = ["Key", *(f"Column {n}" for n in range(12))]
+    cells = [[f"r{row}", *(f"c{row}x{n}, " * (n % 3 * 4 + 1) for n in range(12))] for row in "AB"]
+    lines = list(table(header, cells))
+    assert max(map(len, lines)) <= 80
+    assert sum(line.startswith("Key ") for line in lines) == lines.count("") + 1 > 1
+    for n, title in enumerate(header[1:]):
+        column = next(line for line in lines if re.search(rf"{title}\b", line)).index(title)
+        below = [line for line in lines if f"cAx{n}," in line]
+        assert all(line.index(f"cAx{n},") == column for line in below)
+        assert sum(line.count(f"cAx{n},") for line in below) == n % 3 * 4 + 1
 
 
 def test_wrapping_loses_nothing():

@@ -3,15 +3,19 @@
 import json
 import math
 import os
+import re
 from fractions import Fraction
 
 import pytest
 
 import symedf
+from symedf.documents.hazards import Hazards
 from symedf.documents.prediction import write_prediction
 from symedf.drawing.scene import stroke
 from symedf.printing.estimates import two_digits
+from symedf.printing.nodes import SumOver
 from tests.support import HOSTILE_NAMES, assert_refused, cli, compile_latex, named, numbered
+from tests.typeset import EMERGENCY, manuscript
 
 API = "Flow,Path,Rate,Deadline,Service time\napi,app,0.3,32,2\nbatch,app,0.03,2000,10\n"
 
@@ -60,6 +64,69 @@ def test_text_is_honest_about_samples_underflow_and_cancellation():
     assert "nearly cancel" in write_prediction(symedf.predict(near), "text", closed_form=True)
     text = write_prediction(symedf.predict("job-shop"), "text", closed_form=True)
     assert max(map(len, text.splitlines())) <= 80 and "nearly cancel" not in text
+
+
+@pytest.mark.parametrize("format", ["text", "markdown", "latex"])
+def test_a_prediction_says_what_it_assumes_and_what_its_formulas_leave_out(format):
+    network = symedf.load("clinic")
+    text = write_prediction(symedf.predict(network, preemptive=False), format, closed_form=True)
+    if format == "text":
+        assert max(map(len, text.splitlines())) <= 80
+    text = " ".join(text.split())
+    for words in ("model is the refined one", "non-preemptive", "ade late by", "leaves out idle"):
+        assert words in text
+    assert "Servers" in text and re.search(r"c_2 = 4.*c_3 = 2", text)
+    assert "mu_1_2_2 = 1/6" in text or r"\mu^{[2]}_{1,2} = \frac{1}{6}" in text
+    heavy = write_prediction(symedf.predict(network, model="heavy-traffic"), format)
+    assert "heavy-traffic limit" in heavy
+
+
+@pytest.mark.parametrize("name", ["clinic", "job-shop", "web-service"])
+def test_the_general_definition_gives_each_hazard(name):
+    """Solved here from the typeset definition and numbers alone, it agrees with the chain."""
+    network = symedf.load(name)
+    about = Hazards(network)
+    given = {x.name: chain.args[-1].rhs for chain in about.given() for x in chain.free_symbols}
+    _, hazard, *exponent = about.definitions()
+    stations = symedf.predict(network, model="heavy-traffic").stations
+
+    def number(letter, general, own):
+        return given.get(f"{letter}_{own}", given.get(f"{letter}_{general}", 1))
+
+    visit = "k_j_n" if about.has_repeats else "k_j"
+    for j, (station, forecast) in enumerate(stations.items(), 1):
+        total = 0
+        for k, c in enumerate(network.classes, 1):
+            values = {"theta_j": forecast.decay, "c_j": number("c", "j", j), "g_k_j": 0}
+            values |= {"lambda_k": number("lambda", "k", k), "a_k": number("a", "k", k) or 1e-9}
+            for n in range(1, c.route.count(station) + 1):
+                own = f"{k}_{j}" if n == 1 else f"{k}_{j}_{n}"
+                values[f"mu_{visit}"] = number("mu", visit, own)
+                values[f"s_{visit}"] = number("s", visit, own) or 1e-9
+                for definition in exponent:
+                    term = definition.rhs.replace(SumOver, lambda term, _: term)
+                    values["g_k_j"] += term.subs(values)
+            if station in c.route:
+                total += hazard.rhs.subs(values)
+        assert total == pytest.approx(forecast.decay, rel=1e-4)
+
+
+def test_long_closed_forms_are_left_to_predict_and_break_in_no_exponent(tmp_path):
+    document = symedf.render(EMERGENCY, "latex", parts=["prediction"])
+    assert r"\exp" not in document and "-closed-form" in document
+    assert r"\label{edf:p3}" in symedf.render("kruk2004", "latex", parts=["prediction"])
+    result = symedf.predict(EMERGENCY)
+    text = write_prediction(result, "latex", closed_form=True, notation={"y": "d"})
+    assert "d_1" in text and "y^*" not in text and r"\label" not in text
+    exponents = [line.split(r"\exp")[-1] for line in text.splitlines() if r"\exp" in line]
+    assert len(exponents) > 10 and all(x.count("(") <= x.count(")") for x in exponents)
+    compile_latex(tmp_path, manuscript(text, "twocolumn", "amsart"))
+
+
+def test_predict_takes_a_notation_and_a_label_prefix():
+    options = ["--closed-form", "--format", "latex", "--notation", "y=d", "--label-prefix", "ex"]
+    result = cli("predict", "fisfo", *options)
+    assert "d_1" in result.stdout and r"\label{ex:p1}" in result.stdout and not result.stderr
 
 
 def test_names_stay_text():

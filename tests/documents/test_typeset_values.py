@@ -3,15 +3,19 @@
 import json
 import re
 from fractions import Fraction
-from itertools import pairwise
+from itertools import pairwise, product
 
 import pytest
 import sympy
 
 import symedf
 from benchmarks.families import two_way
+from symedf.documents.description import Description
+from symedf.documents.report import Report
+from symedf.documents.style import Style
 from symedf.printing.breaking import Breaker
 from symedf.printing.latex import Latex
+from symedf.printing.nodes import PositivePart
 from tests.support import (
     PARTS,
     numbered,
@@ -22,7 +26,7 @@ from tests.support import (
     seeds,
     symbol_values,
 )
-from tests.typeset import CLINIC, Expanding, cited, definitions, displays, rows, value
+from tests.typeset import BENT, CLINIC, CURVED, Expanding, cited, definitions, displays, rows, value
 
 
 def halfspace(slack, network):
@@ -95,6 +99,57 @@ def test_what_is_typeset_reads_back_to_the_table(seed):
             if needs:
                 on_time = halfspaces(region.on_time(), network, with_axes=True)
                 assert {flipped(planes[label]) for label in needs} <= on_time
+
+
+@pytest.mark.parametrize("network", [CURVED, BENT])
+def test_a_typeset_curved_table_gives_the_frontiers(network):
+    text = symedf.render(network, "latex", parts=["formulas", "table"])
+    shown = displays(text)
+    formulas = rows(text, "table")
+    defined = definitions(text)
+    numbers = {symbol.name: Fraction(x) for symbol, x in network.substitutions().items()}
+    reached = set()
+    for state in product([1, 4, 15, 40, 100], repeat=2):
+        result = symedf.evaluate(network, state)
+        values = Expanding(numbers | dict(zip(["Q_1", "Q_2"], state)), defined)
+        typeset = [value(shown[x][2], values) for x in cited(" ".join(formulas[result.region]))]
+        assert typeset == pytest.approx(list(result.frontiers.values()))
+        reached.add(result.region)
+    assert defined and len(reached) >= 6
+
+
+@pytest.mark.parametrize("numeric", [False, True])
+def test_each_piece_of_h_is_the_mean_excess(numeric):
+    jumps = {"cdf": [[10, 0], [20, 0.25], [20, 0.5], [30, 0.5], [50, 1]]}
+    network = numbered(
+        [[1], [1], [1]], [jumps, {"values": [5, 20], "probabilities": [0.5, 0.5]}, 7]
+    )
+    functions = Description(network, "queue", numeric).excess_cases()
+    for c, (_, cases) in zip(network.classes, functions):
+        for y in range(0, 60, 2):
+            values = network.substitutions() | {sympy.Symbol("y"): sympy.Integer(y)}
+            holding = [
+                formula.xreplace(values).doit()
+                for formula, where in cases
+                if all(x.xreplace(values).doit() for x in where.atoms(sympy.Rel))
+            ]
+            assert holding and set(holding) == {sympy.Rational(c.deadline.excess(Fraction(y)))}
+
+
+def test_a_curved_profile_in_h_is_what_lies_above():
+    table = symedf.derive(CURVED)
+    report = Report(Description(CURVED, "queue"), table, Style())
+    for state in product([3, 30, 90], repeat=2):
+        result = symedf.evaluate(CURVED, state)
+        values = {sympy.Symbol(f"F_{j}"): f for j, f in enumerate(result.frontiers.values(), 1)}
+        values |= CURVED.substitutions() | {sympy.Symbol("y"): 150}
+        profiles = report.profiles_in(table.region(result.region))
+        for station, profile in zip(CURVED.stations, profiles):
+            profile = profile.subs(values).replace(
+                sympy.Function("H_1"), lambda y: symedf.symbolic_h(CURVED, "video").subs("y", y)
+            )
+            above = profile.replace(PositivePart, lambda x: sympy.Max(x, 0))
+            assert float(above) == pytest.approx(result.profile(station).above(150))
 
 
 def flipped(plane):
