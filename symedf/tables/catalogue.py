@@ -21,14 +21,14 @@ from symedf.tables.internal import (
     form_of,
     formulas_of,
     occupancy_of,
-    saved_data,
     solver_of,
     stream_regions,
 )
 from symedf.tables.lateness import deciding_stations, negative_levels
-from symedf.tables.occupancy import Feed
+from symedf.tables.occupancy import Feed, Occupancy
 from symedf.tables.region import Region
 from symedf.tables.search import Progress
+from symedf.tables.solver import Solver
 from symedf.tables.table import Table
 
 
@@ -66,16 +66,16 @@ class Catalogue:
         """For each station and each formula, the shortest equal one, which ``formulas`` lists.
 
         Formulas that are written differently can be equal, as a class's subclasses have weights in
-        fixed proportion, and a c.d.f. may have a knot at which it does not bend.
+        fixed proportion.
         """
         has_parts = any(flow.part is not None for flow in self._solver.graph.flows)
-        may_repeat = has_parts and not self._solver.numeric and saved_data(self._table) is None
+        may_repeat = has_parts and not self._solver.numeric
         samples: list[dict[Expr, Expr]] = [{} for _ in self._solver.state]
         for region in self.regions():
             formulas = formulas_of(region, self.form)
             if all(formula in known for formula, known in zip(formulas, samples)):
                 continue
-            values = self._sampled(region) if may_repeat else formulas
+            values = self._sampled(region, formulas) if may_repeat else formulas
             for known, formula, value in zip(samples, formulas, values):
                 known.setdefault(formula, value)
         listed = []
@@ -86,13 +86,17 @@ class Catalogue:
             listed.append({formula: shortest[value] for formula, value in known.items()})
         return listed
 
-    def _sampled(self, region: Region) -> list[Expr]:
-        """A region's formulas at random numbers."""
-        sample = self._planes.sample
+    def _sampled(self, region: Region, formulas: list[Expr]) -> list[Expr]:
+        """A region's formulas at random numbers. A saved one that was rewritten stays as it is."""
         occupancy = occupancy_of(region)
+        derived = self._derived(self._solver, occupancy)
+        sampled = self._derived(self._planes.sample, occupancy)
+        return [x if own == right else own for own, right, x in zip(formulas, derived, sampled)]
+
+    def _derived(self, solver: Solver, occupancy: Occupancy) -> list[Expr]:
         if self.form == "closed":
-            return sample.closed(occupancy)
-        return [sample.nested(j, feed) for j, feed in enumerate(occupancy.feeds)]
+            return solver.closed(occupancy)
+        return [solver.nested(j, feed) for j, feed in enumerate(occupancy.feeds)]
 
     @cached_property
     def boundaries(self) -> dict[Hyperplane, Rel]:

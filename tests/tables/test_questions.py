@@ -180,9 +180,11 @@ def test_phi_and_h_have_the_tables_symbols():
             assert excess.subs("y", time) == network.classes[0].deadline.excess(Fraction(time))
 
 
-def test_a_formula_and_a_lateness_condition_are_listed_once():
+def test_a_formula_and_a_lateness_condition_are_listed_once(tmp_path):
     table = symedf.derive(TIERS, basis="workload")
     assert len({region.frontiers[2] for region in table}) == 5
     text = symedf.render(table, parts=["table", "formulas", "lateness"])
     assert len(re.findall(r"\(\d+\) +F_2 =", text)) == 4
     assert len(re.findall(r"\(\d+\) +W_[12] .*<=", text)) == 3
+    (tmp_path / "t.json").write_text(symedf.render(table, "json"))
+    assert symedf.render(tmp_path / "t.json", parts=["table", "formulas", "lateness"]) == text
