@@ -20,10 +20,10 @@ SPREAD = symedf.Network(  # the tutorial's spread.toml
 
 def typeset_table(network: symedf.Network) -> Image.Image:
     """The formulas and the table, in two columns of one page."""
-    fragment = symedf.render(network, "latex", parts=["formulas", "table"], columns=2)
+    fragment = symedf.render(network, "latex", parts=["formulas", "table"], width=228)
     document = (
         r"\documentclass[twocolumn]{article}\usepackage{amsmath,booktabs}\pagestyle{empty}"
-        r"\setlength{\textheight}{400pt}\setlength{\columnsep}{24pt}\setlength{\textwidth}{480pt}"
+        r"\setlength{\textheight}{405pt}\setlength{\columnsep}{24pt}\setlength{\textwidth}{480pt}"
         rf"\raggedbottom\begin{{document}}{fragment}\end{{document}}"
     )
     command = ["pdftoppm", "-r", "130", "-gray", "-png", "-singlefile", "-"]

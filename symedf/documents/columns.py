@@ -10,6 +10,7 @@ from rich.cells import cell_len, chop_cells
 WIDTH = 80
 _GAP = 2  # between columns
 _NARROWEST = 24  # of a column whose cells wrap
+_NARROWEST_LAST = 32  # and of the last, if the others can give way
 _TIE = "\0"  # a space at which no line ends; no name holds this character
 _BREAK = re.compile(r"(?<! [-+=<>])(?<! [<>]=) |(?:(?<=\))|(?<=\*\*2))[*/](?=\()|\*(?=exp\()")
 
@@ -121,8 +122,8 @@ def _widths(columns: Sequence[_Column], cap: int) -> list[int]:
     return widths
 
 
-def _can_fit(columns: Sequence[_Column], cap: int = _NARROWEST) -> bool:
-    return _total(_widths(columns, cap)) <= WIDTH
+def _can_fit(columns: Sequence[_Column]) -> bool:
+    return _total(_widths(columns, _NARROWEST)) <= WIDTH
 
 
 def _split(columns: Sequence[_Column]) -> list[list[_Column]]:
@@ -140,13 +141,14 @@ def _split(columns: Sequence[_Column]) -> list[list[_Column]]:
 
 
 def _panel_widths(columns: Sequence[_Column]) -> list[int]:
-    """Only the last column wraps, if that leaves it room. Otherwise the widest ones do."""
-    *widths, last = _widths(columns, WIDTH)
-    left = WIDTH - _total([*widths, 0])
-    if left >= min(last, _NARROWEST):
-        return [*widths, min(last, left)]
-    cap = next(cap for cap in range(WIDTH, 0, -1) if _can_fit(columns, cap))
-    return _widths(columns, cap)
+    """The last column, which often holds formulas, is the first to wrap, and stays the widest."""
+    last = _widths(columns, WIDTH)[-1]
+    for cap in range(WIDTH, _NARROWEST - 1, -1):
+        widths = _widths(columns, cap)[:-1]
+        left = WIDTH - _total([*widths, 0])
+        if left >= min(last, _NARROWEST_LAST):
+            break
+    return [*widths, min(last, left)]
 
 
 def _panel_lines(columns: Sequence[_Column]) -> Iterator[str]:

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from itertools import count, islice
+from itertools import islice
 from typing import TYPE_CHECKING
 
 from sympy import Basic, Expr, Function, Rational, Rel, Symbol, Tuple
@@ -13,12 +13,13 @@ from sympy import Basic, Expr, Function, Rational, Rel, Symbol, Tuple
 from symedf.documents.description import Description
 from symedf.documents.excess import LEAD_TIME
 from symedf.documents.grid import Numbered
+from symedf.documents.numbering import Formulas, number_by_station, number_planes
 from symedf.documents.style import Style
 from symedf.errors import LimitError
 from symedf.frontiers.orders import count_orders, orders
 from symedf.model.symbols import profile_name
 from symedf.model.weights import deadlines_of
-from symedf.printing.nodes import PositivePart, relation
+from symedf.printing.nodes import PositivePart
 from symedf.printing.text import Text, needs_fractions
 from symedf.tables.catalogue import Catalogue
 from symedf.tables.corners import Vertex
@@ -33,17 +34,6 @@ if TYPE_CHECKING:
 
 _LISTED_ORDERS = 12
 _SAMPLE_ORDERS = 4
-
-
-class _Formulas(dict[Expr, Numbered]):
-    """A station's formulas, each once. One that is listed in another spelling is found too."""
-
-    def __init__(self, listed: Mapping[Expr, Numbered], listed_as: Mapping[Expr, Expr]) -> None:
-        super().__init__(listed)
-        self._every = {formula: listed[spelling] for formula, spelling in listed_as.items()}
-
-    def __missing__(self, formula: Expr) -> Numbered:
-        return self._every[formula]
 
 
 class Report:
@@ -174,13 +164,13 @@ class Report:
     @cached_property
     def formulas(self) -> list[dict[Expr, Numbered]]:
         """Each station's distinct formulas, simplest first, numbered through all stations."""
-        listed = _number_by_station("F", self.about.frontiers, self._catalogue.formulas, first=1)
-        return list(map(_Formulas, listed, self._catalogue.listed_as))
+        listed = number_by_station("F", self.about.frontiers, self._catalogue.formulas, first=1)
+        return list(map(Formulas, listed, self._catalogue.listed_as))
 
     @cached_property
     def boundaries(self) -> dict[Hyperplane, Numbered]:
         """The distinct boundaries of the regions in the state, but for those of ``Q >= 0``."""
-        return _number("B", self._catalogue.boundaries, self._first_number("inequalities"))
+        return number_planes("B", self._catalogue.boundaries, self._first_number("inequalities"))
 
     def sides(self, region: Region) -> tuple[list[Numbered], list[Numbered]]:
         """The boundaries that hold in a region with ``<=``, and those that hold with ``>=``."""
@@ -205,7 +195,9 @@ class Report:
     @cached_property
     def on_time_conditions(self) -> dict[Hyperplane, Numbered]:
         """The distinct conditions ``F_j >= 0`` in the state. Nested forms stay in the frontiers."""
-        return _number("L", self._catalogue.on_time_conditions, self._first_number("lateness"))
+        return number_planes(
+            "L", self._catalogue.on_time_conditions, self._first_number("lateness")
+        )
 
     def lateness(self, region: Region) -> list[Sequence[Numbered | Rel | str]]:
         """When each class is on time, and last, when everyone is."""
@@ -224,7 +216,7 @@ class Report:
         """Each station's distinct profiles, like ``formulas``."""
         names = [Function(profile_name(j))(LEAD_TIME) for j in range(len(self.network.stations))]
         first = self._first_number("profiles")
-        return _number_by_station("N", names, self._catalogue.profiles, first)
+        return number_by_station("N", names, self._catalogue.profiles, first)
 
     def profiles_in(self, region: Region) -> list[Expr]:
         """(7.9) at each station, with a term for each class queued there."""
@@ -241,29 +233,6 @@ class Report:
         if "lateness" in before:
             number += len(self.on_time_conditions)
         return number
-
-
-def _number(
-    letter: str, relations: Mapping[Hyperplane, Rel], first: int
-) -> dict[Hyperplane, Numbered]:
-    return {
-        plane: Numbered(first + n, f"{letter}{n + 1}", relations[plane])
-        for n, plane in enumerate(relations)
-    }
-
-
-def _number_by_station(
-    letter: str, names: Sequence[Expr], columns: Iterable[Sequence[Expr]], first: int
-) -> list[dict[Expr, Numbered]]:
-    """Each station's values as equations for its name, numbered through all stations."""
-    numbers = count(first)
-    stations = []
-    for j, (name, values) in enumerate(zip(names, columns), 1):
-        own = {}
-        for rank, value in enumerate(values, 1):
-            own[value] = Numbered(next(numbers), f"{letter}{j}-{rank}", relation(name, "==", value))
-        stations.append(own)
-    return stations
 
 
 def _order(stations: Iterable[int]) -> Tuple:

@@ -9,7 +9,7 @@ from symedf.drawing.scene import Line
 from symedf.tables.internal import listing_of, shares_of
 from symedf.tables.table import Table
 
-CAPTION = " Shading is each region's share of time, by symedf's own approximation."
+CAPTION = " Shading is each region's share of time, by symedf's own heavy-traffic chain."
 
 
 class _Step(NamedTuple):

@@ -5,13 +5,15 @@ A formula that fits is left as it is. A name is defined once, after the first di
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
-from sympy import Add, Basic, Expr, Pow, Rel, S, Symbol
+from sympy import Add, Basic, Expr, Rel, S, Symbol
 
 from symedf.printing.nodes import relation
 from symedf.printing.order import contents, terms_of
 
+_CACHE = 2**16
 _LINES = 2  # a formula that is no longer needs no names
 _LONG_SUM = 5  # symbols
 _SHORT_SUM = 3
@@ -35,6 +37,7 @@ Choice = Callable[[Expr], bool]
 """Whether a sum is to go by a name."""
 
 
+@lru_cache(_CACHE)
 def is_rate_sum(value: Expr) -> bool:
     """Whether it adds up arrival rates or intensities, each perhaps times a number."""
     rates = [term.as_coeff_Mul()[1] for term in Add.make_args(value)]
@@ -125,8 +128,12 @@ class Abbreviations:
 
 def _is_long(value: Expr, size: int) -> bool:
     """Whether a sum has so many symbols, and no root: a root stays in view as long as it can."""
-    has_root = any(power.exp is S.Half for power in value.atoms(Pow))
-    return contents(value).size >= size and not has_root
+    return contents(value).size >= size and not _has_root(value)
+
+
+@lru_cache(_CACHE)
+def _has_root(value: Basic) -> bool:
+    return bool(value.is_Pow and value.exp is S.Half) or any(map(_has_root, value.args))
 
 
 def _sums(value: Basic) -> Iterator[Expr]:

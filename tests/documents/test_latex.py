@@ -1,4 +1,7 @@
-"""LaTeX is compiled: no error, overfull box, or undefined or repeated label."""
+"""LaTeX is compiled: no error, overfull box, or undefined or repeated label.
+
+The soak module compiles the examples in every class, in one column and in two.
+"""
 
 import re
 import shutil
@@ -26,8 +29,6 @@ ACCENTED = ["café", "Łódź", "Dvořák", "niño-ß", "ąę ðþ", "Şişli ț
 
 
 CASES = {
-    "paper": (paper(), {}),
-    "clinic": (CLINIC, {}),
     "job shop": (symedf.load("job-shop"), {}),
     "no order": (Network(PAPER_ROUTES), {}),
     "two-way(4)": (two_way(4), {}),
@@ -43,7 +44,6 @@ CASES = {
         paper(rates=[Fraction(10**14 + 7 * k, 3 * 10**14 + k) for k in range(4)]),
         {"numeric": True},
     ),
-    "discrete": (symedf.load("web-service"), {"basis": "workload"}),
 }
 
 
@@ -62,7 +62,7 @@ def fragments(tables, cases, **options):
 
 def test_the_default_fits_two_columns(tmp_path, tables):
     long = ["two-way(4)", "ring(5)"]
-    body = fragments(tables, [case for case in CASES if case not in long], parts=PARTS[:-1])
+    body = fragments(tables, [x for x in CASES if x not in (*long, "job shop")], parts=PARTS[:-1])
     body += fragments(tables, long[:1]) + fragments(tables, long[1:], parts=["formulas", "table"])
     assert "table*" in body and "minipage" in body
     compile_latex(tmp_path, manuscript(body, "twocolumn"))
