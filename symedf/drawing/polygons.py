@@ -52,6 +52,6 @@ def area(polygon: Sequence[tuple[float, float]]) -> float:
     return sum(x * v - u * y for (x, y), (u, v) in sides(polygon)) / 2
 
 
-def inner_planes(polygon: Sequence[tuple[float, float]]) -> list[tuple[float, float, float]]:
+def inner_planes(polygon: Sequence[tuple[N, N]]) -> list[tuple[N, N, N]]:
     """The half-planes whose intersection is an anticlockwise polygon."""
     return [(y - v, u - x, x * v - u * y) for (x, y), (u, v) in sides(polygon)]

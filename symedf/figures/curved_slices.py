@@ -13,7 +13,7 @@ from typing import NamedTuple
 from symedf.drawing.polygons import clip, inner_planes, rectangle, sides
 from symedf.errors import LimitError
 from symedf.figures import tracing
-from symedf.figures.geometry import Corner, Geometry, Patch, Plane, Window
+from symedf.figures.geometry import Corner, Geometry, Patch, Window
 from symedf.figures.surfaces import (
     Surface,
     Surfaces,
@@ -58,7 +58,7 @@ class CurvedSlice(Geometry):
         # No corner lies further below the deadlines, or zero, than the fixed queues can push it.
         deadlines = [flow.deadline or Fraction(0) for flow in graph.flows]
         least = min(stop.weight for route in self.system.routes for stop in route)
-        lowest = min(0, *deadlines) - 2 * sum(fixed.values()) / least
+        lowest = min(Fraction(0), *deadlines) - 2 * sum(fixed.values()) / least
         span = max(deadlines) - lowest
         self._top = max(deadlines) + span / 16
         self._bottom = lowest - span / 2
@@ -136,7 +136,7 @@ class CurvedSlice(Geometry):
 
     def patches(self, window: Window, frontiers: bool, watched: Sequence[int]) -> list[Patch]:
         view = window if frontiers else self._view_behind(window)
-        frame: list[Plane] = inner_planes(_box(window))  # type: ignore[arg-type, assignment]
+        frame = inner_planes(_box(window))
         patches = []
         for tile in self._tiles(view):
             outline = tile.outline

@@ -121,11 +121,12 @@ class Map:
     def _zero_lines(self, axes: Axes) -> list[Line]:
         """In the plane of the frontiers, the lines on which one of the two is zero."""
         (left, right), (bottom, top) = self.window
+        zero = Fraction(0)
         paths = []
         if self.frontiers and left < 0 < right:
-            paths.append([(0, bottom), (0, top)])
+            paths.append([(zero, bottom), (zero, top)])
         if self.frontiers and bottom < 0 < top:
-            paths.append([(left, 0), (right, 0)])
+            paths.append([(left, zero), (right, zero)])
         return [_ZERO._replace(points=axes.path(path)) for path in paths]
 
     def _draw_patch(self, scene: Scene, axes: Axes, patch: Patch, fill: str) -> None:

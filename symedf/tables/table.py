@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import islice
 from typing import Any
 
 import networkx as nx
@@ -17,8 +16,6 @@ from symedf.files.loader import NetworkLike, as_network
 from symedf.model.names import Name, position
 from symedf.model.network import Network
 from symedf.model.weights import BASES, deadlines_of, weights_of
-from symedf.printing import notebook
-from symedf.printing.latex import Latex
 from symedf.tables import corners
 from symedf.tables.adjacency import adjacency_of
 from symedf.tables.assumptions import assumptions_of
@@ -30,13 +27,13 @@ from symedf.tables.numeric import NumericSolver
 from symedf.tables.occupancy import Occupancy
 from symedf.tables.order_graph import OrderGraph
 from symedf.tables.region import Region
+from symedf.tables.rows import notebook_array, records_of
 from symedf.tables.search import Progress, list_patterns
 from symedf.tables.solver import Solver
 from symedf.tables.symbolic import SymbolicSolver
 
 FORMS = ("closed", "nested")
 
-_DISPLAYED_REGIONS = 40
 _PROGRESS_STEP = 256  # regions
 
 
@@ -138,17 +135,7 @@ class Table:
         ['region', 'queued_edge', 'frontier_edge', 'inequalities', 'conditions']
         """
         self._form("closed")
-        records = []
-        for n, region in enumerate(self):
-            record: dict[str, Any] = {"region": region.name}
-            record |= {f"queued_{j}": classes for j, classes in region.occupancy.items()}
-            record |= {f"frontier_{j}": formula for j, formula in region.frontiers.items()}
-            record["inequalities"] = region.inequalities
-            record["conditions"] = region.conditions
-            if self._shares:
-                record["share"] = self._shares.values[n]
-            records.append(record)
-        return records
+        return list(records_of(self))
 
     def __len__(self) -> int:
         return len(self._listing.names)
@@ -227,24 +214,7 @@ class Table:
         return f"<Table of {len(self)}{whole} regions>"
 
     def _repr_latex_(self) -> str:
-        tex = Latex()
-        label = notebook.label
-        graph = self._listing.graph
-        header = [label("Region"), *map(tex, self._solver.frontiers)]
-        if not graph.is_total:
-            header.append(label("Exists if"))
-        form = "closed" if graph.stations <= 3 else "nested"
-        rows = []
-        for region in islice(self, _DISPLAYED_REGIONS):
-            row = [label(region.name), *map(tex, region._formulas(form))]
-            if not graph.is_total:
-                row.append(r",\;".join(map(tex, region.conditions)))
-            rows.append(row)
-        if len(self) > len(rows):
-            rows.append([label(f"and {len(self) - len(rows):,} more")])
-        if self._shares and self.is_partial:
-            rows.append([label(f"the busiest of {self._shares.whole:,}")])
-        return notebook.array(header, rows)
+        return notebook_array(self)
 
 
 def solver_for(graph: OrderGraph, basis: str, numeric: bool, normalize: bool) -> Solver:
