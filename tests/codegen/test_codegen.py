@@ -183,7 +183,7 @@ def test_c_batch_loops_vectorise(tmp_path, network, processor):
     if "clang" in subprocess.run(["gcc", "--version"], capture_output=True, text=True).stdout:
         pytest.skip("this gcc is clang, which reports vectorisation differently")
     text = source.read_text()
-    head = "EDF_EACH_LANE(i) {" if "EDF_LANES" in text else "i++) {"
+    head = "EACH_LANE(i) {" if "EDF_LANES" in text else "i++) {"
     loops = [n for n, line in enumerate(text.split("\n"), 1) if line.endswith(head)]
     assert len(loops) >= 2 and all(
         re.search(rf":{n}:\d+: optimized: loop vectorized", notes) for n in loops
