@@ -1,13 +1,17 @@
 """What one would write without symedf's evaluators. Each has the network's numbers put in."""
 
+import ctypes
 from collections.abc import Callable, Sequence
+from itertools import accumulate
 from math import inf
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import sympy
 
 import symedf
+from benchmarks.builds import Array, Batch, Library
 
 Floats = Sequence[float]
 
@@ -57,6 +61,27 @@ def if_chain(network: symedf.Network) -> str:
         "#include <stddef.h>\nint chain(size_t n, const double *q, double *f) {\n"
         f"for (size_t i = 0; i < n; i++) {{\n{loads}{branches} else return 1;\n}}\nreturn 0;\n}}\n"
     )
+
+
+def plain_sweep(network: symedf.Network, build: str = "gcc") -> Batch:
+    """sweep.c in one of the builds, given the network's tables."""
+    source = Path(__file__).with_name("sweep.c").read_text(encoding="utf-8")
+    sweep = Library({"sweep.c": source}, build).functions.sweep
+    rates, deadlines = numbers(network)
+    order = sorted(range(len(rates)), key=lambda k: -deadlines[k])
+    routes = [network.routes[k] for k in order]
+    tables = [
+        np.array([0, *accumulate(map(len, routes))], dtype=np.intc),
+        np.concatenate(routes).astype(np.intc),
+        np.array(rates)[order],
+        np.array(deadlines)[order],
+    ]
+
+    def call(q: Array, f: Array) -> None:
+        *own, states, results = (ctypes.c_void_p(x.ctypes.data) for x in (*tables, q, f))
+        sweep(q.shape[1], len(routes), *own, ctypes.c_size_t(len(q)), states, results)
+
+    return call
 
 
 def lemma_loop(network: symedf.Network) -> Callable[[Floats], Floats]:

@@ -1,24 +1,18 @@
 """The generated evaluators against a plain sweep in C, on random meshes."""
 
-import ctypes
-import subprocess
-import tempfile
 from collections.abc import Callable
-from fractions import Fraction
 from functools import partial
-from itertools import accumulate
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 import symedf
-from benchmarks.evaluators import FLAGS, agree, compiled, each, points
+from benchmarks.baselines import plain_sweep
+from benchmarks.builds import BUILDS, Library, agree, in_turns, points, print_head, print_row
+from benchmarks.evaluators import each
 from benchmarks.families import mesh, ring, tandem, two_way
-from benchmarks.timing import race, timed
 
 SIZES = ((6, 12), (10, 20), (20, 60), (46, 240), (100, 400))
-TARGETS = {"C, batch": 1, "C, one a call": 1.1, "NumPy": 15, "Python": 30}
+SEEDS = 3
 
 # In a file of its own, so that the compiler cannot make a batch of it again.
 _ONE_BY_ONE = """#include "frontiers.h"
@@ -30,88 +24,76 @@ int singly(size_t n, const double *q, double *f) {
 """
 
 
-def plain_sweep(network: symedf.Network) -> Callable[[Any, Any], None]:
-    """sweep.c, given the network's tables."""
-    with tempfile.TemporaryDirectory() as folder:
-        source, library = Path(__file__).with_name("sweep.c"), Path(folder, "lib.so")
-        subprocess.run(["gcc", *FLAGS, source, "-o", library], check=True)
-        sweep = ctypes.CDLL(str(library)).sweep
-    rows = [
-        (c.largest_deadline, c.rate, route) for c, route in zip(network.classes, network.routes)
-    ]
-    deadlines, rates, routes = zip(*sorted(rows, key=lambda row: -(row[0] or Fraction(0))))
-    tables = [
-        np.array([0, *accumulate(map(len, routes))], dtype=np.intc),
-        np.concatenate(routes).astype(np.intc),
-        np.array(rates, dtype=float),
-        np.array(deadlines, dtype=float),
-    ]
+def _multiples(network: symedf.Network) -> tuple[float, dict[str, float]]:
+    """The sweep's seconds per state, and each of ours as a multiple of that.
 
-    def call(q: Any, f: Any) -> None:
-        *own, states, results = (ctypes.c_void_p(x.ctypes.data) for x in (*tables, q, f))
-        sweep(q.shape[1], len(rows), *own, ctypes.c_size_t(len(q)), states, results)
-
-    return call
-
-
-def _multiples(network: symedf.Network) -> tuple[float, list[float]]:
-    """The sweep's seconds per state, and each of ours as a multiple of that."""
-    q = points(max(8192, 10**6 // len(network.classes)), len(network.stations))
-    expected, f, rows = np.empty_like(q), np.empty_like(q), q[: len(q) // 8].tolist()
-    baseline = partial(plain_sweep(network), q, expected)
-    baseline()
+    Our C is set against the sweep in the same build, and Python against gcc's.
+    """
+    q = points(max(8192, 10**6 // len(network.classes) // 4), len(network.stations))
+    expected = np.empty_like(q)
+    f = np.empty_like(q)
     files = symedf.generate(network, "c", regions=False) | {"singly.c": _ONE_BY_ONE}
-    python, numpy = (symedf.evaluator(network, t, regions=False) for t in ("python", "numpy"))
-    runs: list[tuple[Callable[[], object], int]] = []
-    for function in ("edf_frontiers_batch", "singly"):
-        runs.append((partial(compiled(files, function), q, f), len(q)))
-        f[:] = 0
-        runs[-1][0]()
-        agree(f, expected)
-    agree(numpy.frontiers(q), expected)
-    agree(list(map(python.frontiers, rows)), expected[: len(rows)])
-    runs += [
-        (partial(numpy.frontiers, q), len(q)),
-        (partial(each, python.frontiers, rows), len(rows)),
-    ]
-    times = [(*race(run, baseline, 4), count) for run, count in runs]
-    multiples = [ours / count / (theirs / len(q)) for ours, theirs, count in times]
-    return min(theirs for _, theirs, _ in times) / len(q), multiples
+    multiples = {}
+    for build in BUILDS:
+        library = Library(files, build)
+        runs: list[Callable[[], object]] = [partial(plain_sweep(network, build), q, expected)]
+        runs[0]()
+        for function in ("edf_frontiers_batch", "singly"):
+            runs.append(partial(library.batch(function), q, f))
+            f[:] = 0
+            runs[-1]()
+            agree(f, expected)
+        sweep, batch, singly = in_turns(runs, 5)
+        multiples[f"C batch: {build}"] = batch / sweep
+        multiples[f"C, one a call: {build}"] = singly / sweep
+    multiples = dict(sorted(multiples.items(), key=lambda item: "batch" not in item[0]))
+
+    rows = q[: len(q) // 8].tolist()
+    python = symedf.evaluator(network, "python", regions=False).frontiers
+    numpy = symedf.evaluator(network, "numpy", regions=False).frontiers
+    agree(numpy(q), expected)
+    agree(list(map(python, rows)), expected[: len(rows)])
+    runs = [partial(plain_sweep(network), q, f), partial(numpy, q), partial(each, python, rows)]
+    sweep, in_arrays, in_floats = in_turns(runs, 4)
+    multiples["NumPy"] = in_arrays / sweep
+    multiples["Python"] = in_floats / len(rows) / (sweep / len(q))
+    return sweep / len(q), multiples
 
 
-def _compile_seconds(network: symedf.Network) -> float:
-    return timed(partial(compiled, symedf.generate(network, "c"), "edf_frontiers_batch"))
+def _print_multiples() -> None:
+    for size in SIZES:
+        seconds, rows = zip(*(_multiples(mesh(*size, seed)) for seed in range(SEEDS)))
+        if size == SIZES[0]:
+            print_head("Meshes", ["Mesh", "Sweep, per state", *rows[0]])
+        worst = [max(row[column] for row in rows) for column in rows[0]]
+        print_row([str(size), f"{np.median(seconds) * 1e6:.2g} us", *(f"{x:.2g}" for x in worst)])
 
 
 def _single_precision_error(network: symedf.Network) -> float:
     """The largest error, relative to the state's largest deadline or frontier."""
     q = points(20_000, len(network.stations)).astype(np.float32)
     q[::2] *= np.random.default_rng(0).choice(np.array([0, 0.01, 1, 100], np.float32), q[::2].shape)
-    files, f = symedf.generate(network, "c", regions=False, float32=True), np.empty_like(q)
-    compiled(files, "edf_frontiers_batch")(q, f)
-    exact = symedf.evaluator(network, "numpy", regions=False).frontiers(q)
+    f = np.empty_like(q)
+    Library(symedf.generate(network, "c", regions=False, float32=True)).batch()(q, f)
+    exact = symedf.evaluator(network, "c", regions=False).frontiers(q)
     deadline = float(max(c.largest_deadline or 0 for c in network.classes))
     return float((abs(f - exact) / np.maximum(abs(exact).max(1, keepdims=True), deadline)).max())
 
 
 def run() -> None:
-    """Print the table. Each cell is the worst of three seeds."""
-    heads = " | ".join(f"{name} (at most {limit})" for name, limit in TARGETS.items())
-    print(f"\n## Meshes\n\n| Mesh | Sweep, per state | {heads} |\n|{'---|' * (2 + len(TARGETS))}")
-    for size in SIZES:
-        seconds, rows = zip(*(_multiples(mesh(*size, seed)) for seed in range(3)))
-        worst = zip(map(max, zip(*rows)), TARGETS.values())
-        cells = " | ".join(f"{x:.2g}" + ", missed" * (x > limit) for x, limit in worst)
-        print(f"| {size} | {np.median(seconds) * 1e6:.2g} us | {cells} |", flush=True)
-    networks = {f"mesh{size}": mesh(*size) for size in ((4, 6), *SIZES, (1000, 5000))}
-    networks |= {f"two-way({n})": two_way(n) for n in (2, 9, 20, 40, 60, 200)}
+    """Print the table, in which a cell is the worst of three seeds, and then two extremes."""
+    _print_multiples()
+    networks = {f"mesh{size}": mesh(*size) for size in ((4, 6), (6, 8, 2), *SIZES, (1000, 5000))}
+    networks |= {f"two-way({n})": two_way(n) for n in (2, 9, 17, 40, 60, 200)}
     networks |= {"ring(40)": ring(40), "tandem(100)": tandem(100)}
-    longest, name = max((_compile_seconds(network), name) for name, network in networks.items())
-    print(f"\nThe slowest of {len(networks)} networks to compile is {name}: {longest:.1f} s.")
+    sources = {name: symedf.generate(network, "c") for name, network in networks.items()}
+    print()
+    for build in BUILDS:
+        longest, name = max((Library(sources[name], build).seconds, name) for name in sources)
+        print(f"The slowest of {len(sources)} to compile with {build} is {name}: {longest:.1f} s.")
+
     del networks["mesh(1000, 5000)"]
     spread = {k: {"deadline": {"uniform": [10 * k, 500]}} for k in range(1, 40, 2)}
     networks["uniform"] = mesh(20, 60).replace(classes=spread)
-    error, name = max(
-        (_single_precision_error(network), name) for name, network in networks.items()
-    )
+    error, name = max((_single_precision_error(networks[name]), name) for name in networks)
     print(f"The largest error in single precision is {error:.1e}, on {name}.")
