@@ -1,5 +1,6 @@
 """The explorer's size, and how long it takes to follow a change, in headless Chromium."""
 
+import random
 import shutil
 import statistics
 import tempfile
@@ -10,21 +11,19 @@ from playwright.sync_api import Page, sync_playwright
 import symedf
 from benchmarks.families import two_way
 
-_UPDATES = 200
 _OFFLINE = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-sync"]
 
-# Each change is to a value drawn at random, so most of them change the region too. A time runs from
-# the input to the end of the frame that shows it: script, style, layout and paint.
-_CHANGES = """async ([selector, low, high, count]) => {
+# A control takes a new value at each frame. A time runs from the input to the end of the frame that
+# shows it: script, style, layout and paint. Work on what is out of sight waits for a lull, and is
+# in the time to settle.
+_CHANGES = """async ([selector, values]) => {
   const control = document.querySelector(selector);
   const channel = new MessageChannel();
   const times = [];
-  let seed = 1;
-  for (let n = 0; n < count; n++) {
-    seed = (seed * 16807) % 2147483647;
+  for (const value of values) {
     await new Promise(requestAnimationFrame);
     const start = performance.now();
-    control.value = low + ((high - low) * seed) / 2147483647;
+    control.value = value;
     control.dispatchEvent(new Event("input"));
     await new Promise((afterFrame) => {
       channel.port1.onmessage = afterFrame;
@@ -36,10 +35,15 @@ _CHANGES = """async ([selector, low, high, count]) => {
   while (document.querySelector("[aria-busy=true]")) await new Promise(requestAnimationFrame);
   return { times, settled: performance.now() - last };
 }"""
+_ON_AXIS = ".queue:nth-child(1) [type=range]"
+_OFF_AXES = ".queue:nth-child(3) [type=range]"
+_STEPS = range(200)
+_JUMPS = random.Random(0).sample(_STEPS, len(_STEPS))
 _CASES = {
-    "A queue on the map's axes": (".queue:nth-child(1) [type=range]", 0, 200),
-    "Another queue, so the map is sliced anew": (".queue:nth-child(3) [type=range]", 0, 200),
-    "A rate, so all is worked out anew": ("[data-symbol=lambda_1]", 0.1, 0.4),
+    "Slide a queue that is on the map": (_ON_AXIS, list(_STEPS)),
+    "Slide another, which slices the map anew": (_OFF_AXES, list(_STEPS)),
+    "Jump that one about, mostly into another region": (_OFF_AXES, _JUMPS),
+    "Step a rate": ("[data-symbol=lambda_1]", [(100 + n) / 1000 for n in _STEPS]),
 }
 
 
@@ -49,7 +53,7 @@ def _time_changes(tab: Page, path: Path) -> None:
     for case, control in _CASES.items():
         tab.goto(path.as_uri())
         tab.wait_for_selector("#map[aria-busy=false]")
-        found = tab.evaluate(_CHANGES, [*control, _UPDATES])
+        found = tab.evaluate(_CHANGES, list(control))
         median = statistics.median(found["times"])
         slow = statistics.quantiles(found["times"], n=20)[-1]
         print(f"| {case} | {median:.1f} | {slow:.1f} | {found['settled']:.0f} |", flush=True)

@@ -5,10 +5,12 @@ import { all, byId, element, pathThrough, setChildren, shape, titled } from "./d
 import { symbolElement } from "./mathml.js";
 import { ticks, written } from "./numbers.js";
 import { setBusy } from "./pacing.js";
+import { centreOf, hullOf } from "./polygons.js";
 import { sliceKey, traceSlice } from "./slices.js";
-import { centreOf } from "./tracing.js";
 
 const MARGIN = { left: 58, right: 20, top: 10, bottom: 44 };
+const NAME_LETTER = 7; // pixels wide
+const DOT_ROOM = 17; // pixels from the middle of the dot to that of a name
 const TINTS = 5;
 const TINT_OF = new Map(edf.REGIONS?.map((name, n) => [name, n % TINTS]));
 
@@ -43,7 +45,7 @@ const bordersPath = (tracing, borders) =>
 // A region's name, at its centre if it fits there.
 function nameOnMap(regions, name, polygons) {
   const [across, up] = centreOf(polygons).map((z) => z / regions.size);
-  const halfWidth = (3.5 * name.length + 1) / frame.width;
+  const halfWidth = ((NAME_LETTER * name.length) / 2 + 1) / frame.width;
   const halfHeight = 5 / frame.height;
   for (const x of [across - halfWidth, across + halfWidth]) {
     for (const y of [up - halfHeight, up + halfHeight]) {
@@ -59,7 +61,9 @@ function drawSlice() {
   const { regions, late, isSharp } = drawn.slice;
   const areas = [];
   const names = [];
-  for (const [name, polygons] of regions.areas) {
+  for (const [name, cells] of regions.areas) {
+    // A region is convex, or nearly so, and one polygon is far quicker to paint than its cells.
+    const polygons = isSharp ? cells : [hullOf(cells)];
     const d = linesPath(regions, polygons);
     const area = shape("path", { d, class: `tint-${TINT_OF.get(name) ?? 0}`, "data-area": name });
     areas.push(area);
@@ -75,6 +79,7 @@ function drawSlice() {
   byId("map-edge").setAttribute("d", bordersPath(late, late.borders));
   setBusy(byId("map"), !isSharp);
   markRegion();
+  drawState(drawn.view);
 }
 
 function markRegion() {
@@ -121,6 +126,16 @@ function drawState({ x, y, state, reach }) {
   const guides = y === null ? [[left, top], foot] : [[frame.left, top], [left, top], foot];
   byId("map-guides").setAttribute("d", pathThrough(guides));
   byId("handle").style.translate = `${left}px ${top}px`;
+
+  // A name that the dot would half hide could be misread, so it steps aside.
+  for (const name of byId("map-names").children) {
+    const across = Number(name.getAttribute("x")) - left;
+    const down = Number(name.getAttribute("y")) - top;
+    const halfWidth = (NAME_LETTER * name.textContent.length) / 2;
+    const isHidden = Math.abs(across) < halfWidth + DOT_ROOM / 2 && Math.abs(down) < DOT_ROOM;
+    if (isHidden) name.setAttribute("dy", (down > 0 ? DOT_ROOM : -DOT_ROOM) - down);
+    else name.removeAttribute("dy");
+  }
 }
 
 export function showMap(view, reading) {
@@ -136,10 +151,10 @@ export function showMap(view, reading) {
       drawn.slice = slice;
       drawSlice();
     });
-  } else if (drawn.region !== before.region) {
-    markRegion();
+  } else {
+    if (drawn.region !== before.region) markRegion();
+    drawState(view);
   }
-  drawState(view);
 }
 
 new ResizeObserver(() => {
@@ -147,5 +162,4 @@ new ResizeObserver(() => {
   measureMap();
   drawAxes(drawn.view);
   drawSlice();
-  drawState(drawn.view);
 }).observe(byId("map"));

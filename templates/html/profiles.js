@@ -9,6 +9,7 @@ import { timeScale } from "./view.js";
 const HUES = 8;
 const INSET = { top: 3, bottom: 19, side: 12 }; // in pixels
 const LETTER_WIDTH = 6.5;
+const LETTER_HEIGHT = 10;
 const figures = all("#profiles figure").map((figure) => ({
   frontier: figure.querySelector("[data-frontier]"),
   chart: figure.querySelector("svg"),
@@ -54,10 +55,12 @@ function densities(arrivals, [low, high]) {
 
 // A class's name, so that colour need not tell the bands apart: in its band, or else beside it.
 function bandName(name, floor, roof) {
-  const thick = roof.filter(([, y], n) => floor[n][1] - y >= 11);
-  if (thick.length < 2) return [];
-  const left = thick[0][0];
-  const right = thick.at(-1)[0];
+  const thickness = roof.map(([, y], n) => floor[n][1] - y);
+  if (thickness[0] < LETTER_HEIGHT) return [];
+  const left = roof[0][0];
+  let right = roof.at(-1)[0];
+  const thin = thickness.findIndex((pixels) => pixels < LETTER_HEIGHT);
+  if (thin > 0) right = (roof[thin - 1][0] + roof[thin][0]) / 2;
   const y = (roof[0][1] + floor[0][1]) / 2;
   const letters = [...name];
   const fitInside = Math.floor((right - left - 6) / LETTER_WIDTH);
@@ -116,7 +119,7 @@ function mixItems(classes, queue, frontier) {
       classes.flatMap(({ own }) => own),
       0,
     );
-    items.unshift(item("hatched", "late", queue - onTime));
+    items.unshift(item("hatched", "late in all", queue - onTime));
   }
   return items.length > 0 ? items : [element("li", {}, "Nobody is waiting")];
 }

@@ -4,9 +4,10 @@ import * as edf from "./evaluator.js";
 import { Tracing } from "./tracing.js";
 import { settingOf } from "./view.js";
 
-const DRAFT = { size: 512, largest: 128, least: 4 };
+const DRAFT = { size: 512, largest: 128, least: 8 };
 const SHARP = { size: 4096, largest: 256, least: 4 };
-const DRAFT_MS = { late: 0.7, regions: 2.5 };
+const DRAFT_MS = 4;
+const FIRST_DRAFT_MS = 200; // nothing is moving yet, and the script has yet to be compiled
 const SPELL_MS = 6;
 const PAUSE_MS = 80; // while a slider moves, the next draft comes sooner than this
 
@@ -43,10 +44,12 @@ function tracingsOf(view, hasRegions, detail) {
 export function traceSlice(view, hasRegions, show) {
   clearTimeout(nextSpell);
   const draft = tracingsOf(view, hasRegions, DRAFT);
-  for (const [name, tracing] of Object.entries(draft)) {
-    tracing.advance(performance.now() + DRAFT_MS[name]);
-    tracing.finishRoughly();
-  }
+  const allowed = nextSpell === null ? FIRST_DRAFT_MS : DRAFT_MS;
+  const start = performance.now();
+  draft.late.advance(start + allowed / 2);
+  draft.late.finishRoughly();
+  draft.regions.advance(start + allowed);
+  draft.regions.finishRoughly();
   show({ ...draft, isSharp: false });
 
   const sharp = tracingsOf(view, hasRegions, SHARP);

@@ -2,7 +2,7 @@
 // Columns have fixed widths, so that a row is typeset only when it comes into sight.
 import * as edf from "./evaluator.js";
 import { DATA, TABLE } from "./data.js";
-import { byId, element, setText } from "./dom.js";
+import { all, byId, element, setText } from "./dom.js";
 import { queuedAt } from "./formulas.js";
 import { frontiersInside, stateInside } from "./interior.js";
 import { inSymbols } from "./mathml.js";
@@ -10,10 +10,10 @@ import { written } from "./numbers.js";
 import { afterLull } from "./pacing.js";
 import { isEdited, timeScale } from "./view.js";
 
-const PIXELS_PER_POINT = 1.4;
-const RELATION_WIDTH = 70; // in pixels
-const CELL_PADDING = 12;
-const GROUP = 12; // rows; a browser skips the groups that are out of sight
+const CELL_PADDING = 12; // in pixels
+const WIDTH_MARGIN = 1.05; // since the widest formula is picked by an estimate
+const SHORT_TABLE = 24; // rows; up to this many, all are typeset
+const GROUP = 6; // rows; a browser skips the groups that are out of sight
 const scroller = document.querySelector("#table .scroller");
 const tableHint = byId("table-hint")?.textContent;
 const rowHeight = scroller && TABLE.regions.some(hasRoot) ? 88 : 66;
@@ -22,7 +22,6 @@ const typesetRows = new Set();
 let currentRow = null;
 let tableNumbers = null;
 let tabStop = 0; // the one row that the tab key reaches; the arrow keys reach the rest
-let sight = { top: 0, height: 0 };
 
 const relationsOf = (region) => [...region.bounds, ...(region.conditions ?? [])];
 const buttonOf = (row) => rows[row].querySelector("button");
@@ -32,15 +31,28 @@ function hasRoot(region) {
   return region.nested.some((place) => TABLE.formulas[place].pieces.join().includes("<msqrt>"));
 }
 
+// How wide a formula is in the table, in whatever font this browser has.
+function measuredWidth(markup) {
+  const probe = element("div", { class: "offscreen probe" }, inSymbols([markup]));
+  document.body.append(probe);
+  const width = probe.offsetWidth;
+  probe.remove();
+  return width;
+}
+
 function columnWidths() {
-  const widest = (widthOf) => Math.ceil(Math.max(...TABLE.regions.map(widthOf)));
+  const greatest = (items, sizeOf) => items.reduce((a, b) => (sizeOf(b) > sizeOf(a) ? b : a));
   const formulas = edf.STATIONS.map((_, j) => {
-    return widest((region) => PIXELS_PER_POINT * TABLE.formulas[region.nested[j]].width);
+    const column = TABLE.regions.map((region) => TABLE.formulas[region.nested[j]]);
+    const widest = greatest(column, (formula) => formula.width);
+    return WIDTH_MARGIN * measuredWidth(widest.pieces.join(""));
   });
-  const relations = widest((region) => RELATION_WIDTH * Math.ceil(relationsOf(region).length / 3));
+  const longest = greatest(TABLE.relations, (relation) => relation.latex.length);
+  const most = Math.max(...TABLE.regions.map((region) => relationsOf(region).length));
+  const relations = Math.ceil(most / 3) * (measuredWidth(longest.mathml) + CELL_PADDING);
   const shares = TABLE.shares ? [72] : [];
-  const padded = [...formulas, relations].map((width) => Math.max(width + CELL_PADDING, 120));
-  return [62, ...shares, ...padded];
+  const padded = [...formulas, relations].map((width) => Math.ceil(width) + CELL_PADDING);
+  return [62, ...shares, ...padded.map((width) => Math.max(width, 120))];
 }
 
 function newRow(name) {
@@ -59,6 +71,7 @@ function newRow(name) {
 function typesetRow(row) {
   if (typesetRows.has(row)) return;
   typesetRows.add(row);
+  rows[row].classList.add("typeset");
   const region = TABLE.regions[row];
   if (TABLE.shares) {
     rows[row].append(
@@ -74,15 +87,24 @@ function typesetRow(row) {
   rows[row].append(cell(element("div", { class: "bounds" }, ...relations)));
 }
 
-function typesetRowsInSight() {
-  const first = Math.max(Math.floor(sight.top / rowHeight) - 1, 0);
-  const last = Math.min(Math.ceil((sight.top + sight.height) / rowHeight), rows.length - 1);
-  for (let row = first; row <= last; row++) typesetRow(row);
+function clearRow(row) {
+  typesetRows.delete(row);
+  rows[row].classList.remove("typeset");
+  for (const filled of all("td", rows[row])) filled.remove();
 }
 
-function followSight() {
-  sight = { top: scroller.scrollTop, height: scroller.clientHeight };
-  typesetRowsInSight();
+// Every row that is typeset slows each later update, so a long table keeps only those in sight.
+function typesetRowsInSight() {
+  let first = 0;
+  let last = rows.length - 1;
+  if (rows.length > SHORT_TABLE) {
+    first = Math.max(Math.floor(scroller.scrollTop / rowHeight) - 1, first);
+    last = Math.min(Math.floor((scroller.scrollTop + scroller.clientHeight) / rowHeight), last);
+  }
+  for (const row of typesetRows) {
+    if (row < first || row > last) clearRow(row);
+  }
+  for (let row = first; row <= last; row++) typesetRow(row);
 }
 
 // Scroll the table, and never the page.
@@ -91,7 +113,7 @@ function bringIntoSight(row) {
   const room = scroller.clientHeight - scroller.querySelector("thead").offsetHeight - rowHeight;
   if (top < scroller.scrollTop || top > scroller.scrollTop + room)
     scroller.scrollTop = top - room / 2;
-  followSight();
+  typesetRowsInSight();
 }
 
 function setTabStop(row) {
@@ -114,8 +136,9 @@ export function connectTable({ current, change }) {
     body.append(group);
   }
   setTabStop(0);
-  scroller.addEventListener("scroll", followSight);
-  new ResizeObserver(followSight).observe(scroller);
+  scroller.addEventListener("scroll", typesetRowsInSight);
+  new ResizeObserver(typesetRowsInSight).observe(scroller);
+  addEventListener("afterprint", typesetRowsInSight);
   addEventListener("beforeprint", () => rows.forEach((_, row) => typesetRow(row)));
 
   body.addEventListener("click", (event) => {

@@ -132,20 +132,3 @@ function cornersOf(x, y, width) {
 function midpoint(a, b) {
   return [(a[0] + b[0]) / 2, (a[1] + b[1]) / 2];
 }
-
-// The centre of mass of some polygons.
-export function centreOf(polygons) {
-  let area = 0;
-  let x = 0;
-  let y = 0;
-  for (const polygon of polygons) {
-    polygon.forEach((a, n) => {
-      const b = polygon[(n + 1) % polygon.length];
-      const cross = a[0] * b[1] - b[0] * a[1];
-      area += 3 * cross;
-      x += (a[0] + b[0]) * cross;
-      y += (a[1] + b[1]) * cross;
-    });
-  }
-  return [x / area, y / area];
-}
