@@ -1,7 +1,7 @@
 # Each target installs what it needs into .venv. Only Python 3.11+ and make are assumed.
 PYTHON ?= python3
 BIN := .venv/bin
-SOAKS := differential codegen.random_networks codegen.batches proof.mutants tables.soak long_run.soak simulation.soak documents.soak
+SOAKS := differential codegen.random_networks codegen.batches proof.mutants tables.soak long_run.soak simulation.soak documents.soak documents.explorer.soak
 
 .PHONY: build test soak floors lint bench accuracy images figures
 
