@@ -188,20 +188,44 @@ class CurvedSolver(Solver):
     def in_state(self, occupancy: Occupancy, edges: Iterable[Bound]) -> list[Rel]:
         values = self.values(occupancy)
         result = []
-        for bound in edges:
-            upper, lower = bound
-            station = self.graph.queue_of(bound)
-            bottom = S.Zero if lower is None else values[lower]
-            if station >= self.graph.stations:  # a deadline against zero
-                if not (self.numeric and values[upper] >= 0):  # one that always holds is left out
-                    result.append(relation(values[upper], ">=", 0))
-            elif not self._is_solved_for_its_queue(occupancy, bound):
-                result.append(relation(values[upper], ">=", bottom))
-            elif station == upper:
-                result.append(self._against(occupancy, station, "<=", lower, values))
-            else:
-                result.append(self._against(occupancy, station, ">=", upper, values))
+        for upper, lower in edges:
+            if self.graph.queue_of((upper, lower)) < self.graph.stations:
+                result.append(self._in_state(occupancy, (upper, lower), values))
+            elif not (self.numeric and values[upper] >= 0):  # one that always holds is left out
+                result.append(relation(values[upper], ">=", 0))  # a deadline against zero
         return result
+
+    def _in_state(self, occupancy: Occupancy, bound: Bound, values: list[Expr]) -> Rel:
+        upper, lower = bound
+        station = self.graph.queue_of(bound)
+        if not self._is_solved_for_its_queue(occupancy, bound):
+            return relation(values[upper], ">=", S.Zero if lower is None else values[lower])
+        if station == upper:
+            return self._against(occupancy, station, "<=", lower, values)
+        return self._against(occupancy, station, ">=", upper, values)
+
+    def boundary(self, occupancy: Occupancy, bound: Bound) -> Rel:
+        """As in ``in_state``, but two frontiers meet on a curve that reads alike from both sides.
+
+        There neither station queues what comes from the other, so the curve equates the frontiers
+        that the two would have without that. Both are real on either side.
+        """
+        upper, lower = bound
+        values = self.values(occupancy)
+        if lower is None:  # no deadline above the frontier is negative, so no parabola turns back
+            return self._against(occupancy, upper, "<=", None, values)
+        if max(upper, lower) < self.graph.stations:
+            apart = [piece for piece in self.pieces(occupancy.feeds[lower]) if piece.cap != upper]
+            if apart and not self._meet_on_a_plane([*apart, *self.pieces(occupancy.feeds[upper])]):
+                load, pooled = self._pooled(occupancy, lower, apart)
+                alone = self._root(self.bands(lower, pooled, values), load)
+                return relation(values[upper], ">=", alone)
+        return self._in_state(occupancy, bound, values)
+
+    def _meet_on_a_plane(self, pieces: Sequence[QueuedPiece]) -> bool:
+        """Whether what these pieces hold is all linear in the frontier, or all in one square."""
+        highs = {self.graph.level[x.high] if x.holds_frontier else None for x in pieces}
+        return len(highs) == 1
 
     def _against(
         self, occupancy: Occupancy, station: int, sign: str, node: int | None, values: list[Expr]

@@ -73,7 +73,7 @@ class Hyperplanes:
     def sides(self, occupancy: Occupancy, bounds: Iterable[Bound]) -> Iterator[Side]:
         """Each bound of a region, as a side of a hyperplane."""
         if not isinstance(self.sample, NumericSolver):
-            yield from self._curved_sides(occupancy, list(bounds))
+            yield from self._curved_sides(occupancy, bounds)
             return
         values = self.sample.values(occupancy)
         for a, b in bounds:
@@ -85,8 +85,9 @@ class Hyperplanes:
                 self._between[key] = self._side(slack, occupancy, (a, b))
             yield self._between[key]
 
-    def _curved_sides(self, occupancy: Occupancy, bounds: list[Bound]) -> Iterator[Side]:
-        for bound, inequality in zip(bounds, self.sample.in_state(occupancy, bounds)):
+    def _curved_sides(self, occupancy: Occupancy, bounds: Iterable[Bound]) -> Iterator[Side]:
+        for bound in bounds:
+            inequality = self.sample.boundary(occupancy, bound)
             if inequality not in self._between:
                 slack = self._affine(inequality.gts - inequality.lts)
                 self._between[inequality] = self._side(slack, occupancy, bound)
@@ -119,7 +120,7 @@ class Hyperplanes:
                 left, right = collected(self._solver, occupancy, station, other, slopes)
                 left_is_positive = slopes[station] > 0
             else:
-                (inequality,) = self._solver.in_state(occupancy, [(a, b)])
+                inequality = self._solver.boundary(occupancy, (a, b))
                 left, right = inequality.args
                 left_is_positive = holds_above == (inequality.rel_op == ">=")
             options.append(Equation(relation(left, "==", right), left_is_positive))

@@ -47,6 +47,14 @@ class Solver(ABC):
             terms.append(product(top - values[station], self.weight(station, flows)))
         return Add(*terms)
 
+    def boundary(self, occupancy: Occupancy, bound: Bound) -> Rel:
+        """A bound in the state, in a form that also suits the region on its other side.
+
+        A frontier that is held against zero must lie below no negative deadline.
+        """
+        (inequality,) = self.in_state(occupancy, [bound])
+        return inequality
+
     @abstractmethod
     def weight(self, station: int, flows: Iterable[int]) -> Expr:
         """The total weight of these flows at a station."""
