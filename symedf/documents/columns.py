@@ -10,7 +10,7 @@ from rich.cells import cell_len, chop_cells
 WIDTH = 80
 _GAP = 2  # between columns
 _NARROWEST = 24  # of a column whose cells wrap
-_NARROWEST_LAST = 32  # and of the last, if the others can give way
+_NARROWEST_LAST = 28  # and of the last, if the others can give way
 _TIE = "\0"  # a space at which no line ends; no name holds this character
 _BREAK = re.compile(r"(?<! [-+=<>])(?<! [<>]=) |(?:(?<=\))|(?<=\*\*2))[*/](?=\()|\*(?=exp\()")
 

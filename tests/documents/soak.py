@@ -13,11 +13,13 @@ from itertools import islice, product
 from pathlib import Path
 
 import symedf
+from benchmarks.families import ring, two_way
 from symedf.documents.registry import PARTS
 from tests.support import compile_latex
 from tests.typeset import BENT, CURVED, EMERGENCY, TIERS, at_full_size, manuscript
 
 CLASSES = ("article", "amsart", "IEEEtran")
+_SHORT_RUN = 3  # networks; it leaves out the long tables
 EXAMPLES = Path(symedf.__file__).parent / "files" / "examples"
 
 
@@ -54,11 +56,24 @@ def compile_all(table, folder, classes):
             compile_latex(own, manuscript(body, option, document_class))
 
 
+def compile_long_tables(folder):
+    """Tables of many pages, which go in chunks in two columns and in a longtable in one."""
+    for name, network in (("two-way", two_way(4)), ("ring", ring(5))):
+        table = symedf.derive(network)
+        for columns, option in ((1, "onecolumn"), (None, "twocolumn")):
+            own = folder / f"{name}-{option}"
+            own.mkdir(parents=True, exist_ok=True)
+            compile_latex(own, manuscript(symedf.render(table, "latex", columns=columns), option))
+        print(f"{name} compiles cleanly in article", flush=True)
+
+
 def main(count, root):
     classes = list(filter(is_installed, CLASSES))
     for name, network, options in islice(cases(), count):
         compile_all(symedf.derive(network, **options), Path(root, name), classes)
         print(f"{name} compiles cleanly in {', '.join(classes)}", flush=True)
+    if count is None or count > _SHORT_RUN:
+        compile_long_tables(Path(root))
     for missing in set(CLASSES) - set(classes):
         print(f"{missing} is not installed, and was left out")
 

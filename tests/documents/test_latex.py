@@ -1,6 +1,6 @@
 """LaTeX is compiled: no error, overfull box, or undefined or repeated label.
 
-The soak module compiles the examples in every class, in one column and in two.
+The soak module compiles the examples in every class, in one column and in two, and long tables.
 """
 
 import re
@@ -32,7 +32,6 @@ CASES = {
     "job shop": (symedf.load("job-shop"), {}),
     "no order": (Network(PAPER_ROUTES), {}),
     "two-way(4)": (two_way(4), {}),
-    "ring(5)": (ring(5), {}),
     "12 classes": (with_numbers([[1]] * 12), {}),
     "awkward names": (named(AWKWARD_NAMES), {}),
     "hostile names": (named(HOSTILE_NAMES), {}),
@@ -61,15 +60,15 @@ def fragments(tables, cases, **options):
 
 
 def test_the_default_fits_two_columns(tmp_path, tables):
-    long = ["two-way(4)", "ring(5)"]
-    body = fragments(tables, [x for x in CASES if x not in (*long, "job shop")], parts=PARTS[:-1])
-    body += fragments(tables, long[:1]) + fragments(tables, long[1:], parts=["formulas", "table"])
+    cases = [case for case in CASES if case not in ("two-way(4)", "job shop")]
+    body = fragments(tables, cases, parts=PARTS[:-1])
     assert "table*" in body and "minipage" in body
     compile_latex(tmp_path, manuscript(body, "twocolumn"))
 
 
 def test_fragments_fit_one_column(tmp_path, tables):
-    body = fragments(tables, ["two-way(4)", "long numbers", "14 stations"], columns=1)
+    body = fragments(tables, ["long numbers", "14 stations"], columns=1)
+    body += fragments(tables, ["two-way(4)"], parts=["formulas", "table"], columns=1)
     body += fragments(tables, ["job shop", "no order"], parts=PARTS[3:6])
     body += fragments(tables, ["long names", "accents", "other scripts"], parts=["figures"])
     assert r"\begin{longtable}" in body
@@ -153,7 +152,7 @@ def test_figures_alone_include_the_maps():
 
 
 def test_long_things_are_broken_or_summarised():
-    text = symedf.render(two_way(4), "latex")
+    text = symedf.render(two_way(4), "latex", parts=["orders", "formulas", "table"])
     assert r"\begin{longtable}" in symedf.render(two_way(4), "latex", parts=["table"], columns=1)
     assert r"\begin{longtable}" not in text and "24 members;\nthe first 4 follow" in text
     assert r"\notag \\" in text
