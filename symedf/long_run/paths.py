@@ -15,6 +15,7 @@ from symedf.long_run.records import ClassHazards, Floats, Integers, Route
 
 _SETTLED = 1e-4  # a workload, in units of its mean
 _NEWTON_STEPS = 3  # at a station, before the next has its turn
+_SHORT = 1 - 1e-13  # of a step, so that rounding cannot carry a very long one past the frontier
 
 
 class Solved(NamedTuple):
@@ -125,9 +126,9 @@ class Paths:
                 continue
             caps = caps.take(rising, axis=1)
             workload = workloads[j, rising]
-            level = frontiers[j, rising] + (above[j, rising] - workload) / density[rising]
+            level = frontiers[j, rising] + _SHORT * (above[j, rising] - workload) / density[rising]
             for _ in range(_NEWTON_STEPS - 1):
                 mass, slope = station.above(level, caps)
-                level += np.maximum(mass - workload, 0) / (slope + TINY)
+                level += _SHORT * np.maximum(mass - workload, 0) / (slope + TINY)
             frontiers[j, rising] = level
         return above, np.flatnonzero((frontiers > before).any(axis=0))

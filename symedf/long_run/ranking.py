@@ -24,7 +24,7 @@ _DEAREST = 1e5  # a cost that stands for no chance at all
 
 
 class StationGuess(NamedTuple):
-    """By station of a route and by level: the chance that it is blocked, at least and at most."""
+    """By station of a route and by time: the chance that it is blocked, at least and at most."""
 
     lower: Floats
     upper: Floats
@@ -39,7 +39,8 @@ class Ranking:
         deadlines = deadlines_of(network)
         lowest = min(deadlines[k].smallest for k in piece.classes)
         levels = sorted({lowest, *(cut.top for cut in cuts)})
-        self._levels = np.array([float(level) for level in levels])
+        self._levels = levels
+        self._heights: dict[Fraction, Floats] = {}  # of the levels, above each deadline asked for
         # Band n is the levels just below the nth. The first has no end.
         self._widths = np.array([float(b - a) for a, b in pairwise(levels)])
         survivals = {}
@@ -55,11 +56,11 @@ class Ranking:
         for n, cut in enumerate(cuts):
             self._add_cut(n, cut, survivals)
 
-    def waits(self, first: int, route: Route, levels: Floats) -> Floats:
-        """By cut from the ``first`` on, and by level: a high guess that the route is blocked."""
+    def waits(self, first: int, route: Route, deadline: Fraction, times: Floats) -> Floats:
+        """By cut from the ``first`` on, and by time: a high guess that a wait is longer."""
         places = [self._place[j] for j in route]
         busy = self._busy[first:, places, None]
-        costs = self._costs(self._least_rates[first:, places], levels)
+        costs = self._costs(self._least_rates[first:, places], deadline, times)
         costs = np.where(busy > 0, costs, _DEAREST)
         cheapest = costs.min(axis=1, keepdims=True)
         # In a sum of exponentials each dearer one multiplies the tail of the cheapest by
@@ -71,21 +72,27 @@ class Ranking:
         logarithms = np.logaddexp.reduce(alone, axis=1) + others.sum(axis=1)
         return np.asarray(np.exp(np.minimum(logarithms, 0)))
 
-    def stations(self, cut: int, route: Route, levels: Floats) -> StationGuess:
+    def stations(self, cut: int, route: Route, deadline: Fraction, times: Floats) -> StationGuess:
         """What each station of a route may do in one cut."""
         places = [self._place[j] for j in route]
         busy = self._busy[cut, places, None]
-        lower = busy * np.exp(-self._costs(self._rates[cut, places], levels))
-        upper = np.exp(-self._costs(self._least_rates[cut, places], levels))
+        lower = busy * np.exp(-self._costs(self._rates[cut, places], deadline, times))
+        upper = np.exp(-self._costs(self._least_rates[cut, places], deadline, times))
         return StationGuess(lower, np.where(busy > 0, upper, 0))
 
     def behind(self, j: int) -> Floats:
         """By cut, a high guess that a station is blocked at level 0."""
-        return np.exp(-self._costs(self._least_rates[:, self._place[j]], np.zeros(1))[:, 0])
+        rates = self._least_rates[:, self._place[j]]
+        return np.exp(-self._costs(rates, Fraction(0), np.zeros(1))[:, 0])
 
-    def _costs(self, rates: Floats, levels: Floats) -> Floats:
-        """The integral of the rates from each level up."""
-        below_top = self._levels[:, None] - levels
+    def _costs(self, rates: Floats, deadline: Fraction, times: Floats) -> Floats:
+        """The integral of the rates from each of the ``times`` below the ``deadline`` up.
+
+        Levels are measured from the deadline exactly: it may be 1e30, and the times near 1.
+        """
+        if deadline not in self._heights:
+            self._heights[deadline] = np.array([float(level - deadline) for level in self._levels])
+        below_top = self._heights[deadline][:, None] + times
         covered = np.clip(below_top, 0, np.append(np.inf, self._widths)[:, None])
         return np.asarray(np.minimum(rates @ covered, _DEAREST))
 

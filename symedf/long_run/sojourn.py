@@ -94,9 +94,8 @@ class Sojourn:
         self.service = service
         self._k = k
         self._route = tuple(dict.fromkeys(stops))
-        self._arrivals = [
-            j for j, _ in groupby(stops)
-        ]  # served twice in a row, it keeps its server
+        # Served twice in a row, a customer keeps its server.
+        self._arrivals = [j for j, _ in groupby(stops)]
         self._demands = demands
         self._piece = piece
         self._blocking: dict[Fraction, Blocking] = {}
@@ -152,10 +151,10 @@ class Sojourn:
     def _guesses(self, question: Question, lattices: _Lattices) -> dict[int, Floats]:
         places = self.cuts_holding(question.deadline)
         lattice, own = lattices.of(_GUESS_CELLS)
-        levels = float(question.deadline) - lattice.points
-        waits = lattice.averaged(self._piece.ranking.waits(places[0], self._route, levels))
+        ranking = self._piece.ranking
+        waits = ranking.waits(places[0], self._route, question.deadline, lattice.points)
         guesses = {}
-        for n, wait in zip(places, waits):
+        for n, wait in zip(places, lattice.averaged(waits)):
             tail = self._own_time(self._piece.cuts[n], question, lattice, own)
             guesses[n] = lattice.read(add(tail, wait), question.times)
         return guesses
@@ -209,8 +208,7 @@ class Sojourn:
             return None
         lattice, own = lattices.of(_GUESS_CELLS)
         weights = weights_of_tail(self._own_time(cut, question, lattice, own))[::-1]
-        levels = float(question.deadline) - lattice.points
-        guess = self._piece.ranking.stations(n, self._route, levels)
+        guess = self._piece.ranking.stations(n, self._route, question.deadline, lattice.points)
         surely = (lattice.averaged(guess.lower) @ weights).max()
         at_most = lattice.averaged(guess.upper) @ weights
         stations = [j for j, x in zip(self._route, at_most) if _STATION_MARGIN * x >= surely]

@@ -54,6 +54,9 @@ class Scaling:
 
     def __str__(self) -> str:
         numbers = {"deadlines": "deadline", "rates": "arrival rate", "speed": "service rate"}
-        whose = f" of class {self.customer_class}" * (self.customer_class is not None)
-        whose += f" at station {self.station}" * (self.station is not None)
+        whose = ""
+        if self.customer_class is not None:
+            whose += f" of class {self.customer_class}"
+        if self.station is not None:
+            whose += f" at station {self.station}"
         return f"{'the' if whose else 'every'} {numbers[self.quantity]}{whose}"

@@ -198,3 +198,21 @@ def test_constant_services_in_series_wait_as_at_the_slowest_alone(times):
     alone = {"route": [1], "service_time": 1, "deadline": 16}
     late = predict(Network([common | line])).late["1"]
     assert late == pytest.approx(predict(Network([common | alone])).late["1"], rel=0.2)
+
+
+@pytest.mark.parametrize("model", ["refined", "heavy-traffic"])
+def test_a_sampled_quantile_survives_a_deadline_that_stands_for_none(model):
+    def quantile(deadline, method):
+        network = Network([flow(0.3, 10, route=[1, 2]), flow(0.3, deadline, route=[1, 2])])
+        return predict(network, model=model, method=method).quantile(2, 0.9)
+
+    assert quantile(10**99, "sampled") == close(quantile(1000, "exact"), 0.02)
+
+
+def test_a_deadline_that_stands_for_none_costs_a_quantile_few_solutions(monkeypatch):
+    result = predict(Network([flow(0.3, 10), flow(0.3, 10**99)]))
+    solved = []
+    in_cut = sojourn.Sojourn._in_cut
+    monkeypatch.setattr(sojourn.Sojourn, "_in_cut", lambda *a: solved.append(1) or in_cut(*a))
+    result.quantile(2, 0.9)
+    assert 0 < len(solved) <= 3

@@ -124,7 +124,7 @@ class Search:
         raise self._no_factor()
 
     def _no_bound(self) -> InputError:
-        until = "even at a factor near 0"
+        until = f"even at {math.exp(-_REACH):.0e}, a factor near 0 at which the search ends"
         if self._overload:
             limit, station = self._overload
             factor = limit if self._scaling.quantity == "rates" else 1 / limit
