@@ -67,6 +67,7 @@ class Cause(NamedTuple):
     backlog: bool
     blocker: int | None
     enters_late: bool = False
+    is_interrupted: bool = False
 
 
 def total_error(errors: Iterable[float | None]) -> float | None:

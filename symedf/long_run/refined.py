@@ -21,6 +21,7 @@ from symedf.long_run.backlog import Backlogs
 from symedf.long_run.bins import Bin, deadline_bins
 from symedf.long_run.cuts import Cut, Cuts, Shares
 from symedf.long_run.demands import demands_of
+from symedf.long_run.interruptions import Interruptions
 from symedf.long_run.lattice import excess
 from symedf.long_run.own_time import Blocker, OwnService, blockers_at, services_of
 from symedf.long_run.ranking import Ranking
@@ -74,7 +75,8 @@ class Refined:
             ranked = PieceCuts(cuts, self._maker, Ranking(network, piece, cuts))
             self._pieces |= dict.fromkeys(piece.stations, ranked)
             for k, service in services.items():
-                self._sojourns[k] = Sojourn(k, stops[k], service, self._demands, ranked)
+                breaks = Interruptions(k, self._routes[k], self._demands, self._deadlines)
+                self._sojourns[k] = Sojourn(k, stops[k], service, breaks, self._demands, ranked)
 
     def _own_service(self, k: int) -> OwnService:
         return OwnService([s for j in self._routes[k] for s in services_of(self._demands[j][k])])
@@ -113,6 +115,15 @@ class Refined:
             question = self._question(k, customers.deadline, Fraction(0), True)
             alone = self._sojourns[k].parts(question, cut).alone if question else 1.0
             total += float(customers.probability) * alone
+        return total
+
+    def by_interruptions(self, k: int) -> float:
+        """The fraction of a class that preemption makes late even if it finds no queue."""
+        total = 0.0
+        for customers, _, _ in self.late_bins(k):
+            question = self._question(k, customers.deadline, Fraction(0), True)
+            chance = self._sojourns[k].interrupted(question)[0] if question else 1.0
+            total += float(customers.probability) * chance
         return total
 
     def without_preemption(self, k: int) -> float:
@@ -198,6 +209,8 @@ class Refined:
                 with_backlog += customers.probability * parts.with_backlog
         if chance <= 2 * alone:
             return Cause(backlog=False, blocker=None)
+        if self.preemptive and self.by_interruptions(k) > max(with_backlog, late / 2):
+            return Cause(backlog=False, blocker=None, is_interrupted=True)
         needs_backlog = chance > _TELLING * with_blockers
         needs_blocker = chance > _TELLING * with_backlog
         if not needs_backlog and not needs_blocker:  # either would do: name the likelier

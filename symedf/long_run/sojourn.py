@@ -12,6 +12,7 @@ import numpy as np
 from symedf.exact import TINY
 from symedf.long_run.cuts import Cut, Cuts
 from symedf.long_run.demands import Demand
+from symedf.long_run.interruptions import Interruptions
 from symedf.long_run.lattice import NO_CHANCE, Lattice, add, refine, weights_of_tail
 from symedf.long_run.own_time import Blocking, OwnService, blockers_at
 from symedf.long_run.ranking import Ranking
@@ -88,10 +89,12 @@ class Sojourn:
         k: int,
         stops: Route,
         service: OwnService,
+        interruptions: Interruptions,
         demands: Sequence[dict[int, Demand]],
         piece: PieceCuts,
     ) -> None:
         self.service = service
+        self._interruptions = interruptions
         self._k = k
         self._route = tuple(dict.fromkeys(stops))
         # Served twice in a row, a customer keeps its server.
@@ -129,7 +132,14 @@ class Sojourn:
                 new = 0.0 if curve.errors is None else curve.errors
                 errors = np.where(curve.values > values, new, 0.0 if errors is None else errors)
             values = np.maximum(values, curve.values)
+        if question.preemptive:
+            values = np.maximum(values, self.interrupted(question))
         return Answer(Curve(values, errors), self._piece.cuts[binding])
+
+    def interrupted(self, question: Question) -> Floats:
+        """The chances under preemption of a customer who finds every station empty."""
+        times = float(self.service.least) + question.times
+        return self._interruptions.longer(question.deadline, times)
 
     def guess(self, question: Question) -> Floats:
         """A quick, high guess at the answer."""

@@ -258,6 +258,7 @@ def predict_with(
     late = []
     by_refined = []
     if_never_interrupted = []
+    if_interrupted = []
     cuts = []
     causes = []
     for k in range(len(names)):
@@ -265,6 +266,7 @@ def predict_with(
         late.append(solution.beyond(k, Fraction(0)))
         by_refined.append(refined.beyond(k, Fraction(0)).value)
         if_never_interrupted.append(refined.without_preemption(k))
+        if_interrupted.append(refined.by_interruptions(k))
         cuts.append(tuple(names[i] for i in solution.cut(k)))
         causes.append(cause_words(solution.cause(k), cuts[-1], names))
 
@@ -275,6 +277,7 @@ def predict_with(
         *far_later(
             network, by_refined, if_never_interrupted, "without preemption", "--non-preemptive"
         ),
+        *far_later(network, by_refined, if_interrupted, "with preemption", "the default"),
         *caveats(network, hazards, late, possible),
         *rough_stations(behinds),
     ]

@@ -17,6 +17,8 @@ def cause_words(cause: Cause, cut: Sequence[str], everyone: Sequence[str]) -> st
     """``a backlog of a, b``, ``its own service``, or ``a blocker of class c``."""
     if cause.enters_late:
         return "a negative deadline"
+    if cause.is_interrupted:
+        return "interruptions of its own service"
     parts = []
     if cause.blocker is not None:
         parts.append(f"a blocker of class {everyone[cause.blocker]}")
