@@ -135,7 +135,7 @@ class Descent:
         so_far = (rates * self._excesses_at(cohort.depths)).sum(axis=1)
         logarithms = (cohort.weights + so_far)[:, None] - rates @ self._at_depths.T
         has_entered = cohort.depths[:, None] <= self._depths
-        return np.exp(logarithms, where=has_entered, out=np.zeros_like(logarithms))
+        return np.asarray(np.exp(logarithms, where=has_entered, out=np.zeros_like(logarithms)))
 
     def _try_moves(self, rng: np.random.Generator, cohort: Cohort, rates: Floats) -> _Trials:
         """For each path and class, draw the cost at which that class's own clock rings."""

@@ -49,7 +49,7 @@ def _in_regular_series(network: Network) -> list[int]:
 
 def _meeting_bunches(network: Network) -> list[int]:
     """The classes that share a station with one whose regular arrivals were roughened before it."""
-    stations = set()
+    stations: set[str] = set()
     for c in network.classes:
         for n, scv in enumerate(c.service_scv):
             if scv > ROUGHER * c.arrival_scv:
