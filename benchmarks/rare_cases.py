@@ -36,6 +36,9 @@ def rare_cases() -> list[Case]:
     erratic = Network([flow(0.5, 250, service_scv=10)])
     bursty = Network([flow(0.5, 170, arrival_scv=10)])
     series = Network([flow(0.2, 30, route=[1, 2])])
+    pool = Network([flow(2, 23)], servers={1: 3})
+    prompt = flow(0.1, 90, service_time=1e-6, service_scv=0)
+    jammed = Network([prompt, flow(0.09, 5000, service_time=10)], servers={1: 2})
     return [
         Case("A rare alarm among bulk traffic", alarm, 1.26e-4, "predicted"),
         Case("Rates 0.05 and 0.7, deadlines 16 and 90", urgent, 2.50e-7, "predicted"),
@@ -48,4 +51,6 @@ def rare_cases() -> list[Case]:
         Case("Arrival scv 10", bursty, 8.15e-9, "exact"),
         Case("Two stations in series at 0.2", series, 25 * math.exp(-24), "exact"),
         Case("The paper's network, deadlines doubled", _doubled_paper(), 2.6e-9, "simulated"),
+        Case("M/M/3 at intensity 2/3", pool, (1 + 23 * 4 / 9) * math.exp(-23), "exact"),
+        Case("Two servers, both blocked", jammed, 81 / 290 * math.exp(-18), "exact", False),
     ]
