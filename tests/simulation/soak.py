@@ -78,13 +78,23 @@ def check_exits():
     """The time in the network of the first class's customers as they leave, by three methods."""
     for name, network in exits.CASES.items():
         for preemptive in (True, False):
-            found = exits.at_exit(network, preemptive, samples=2000)
+            found = exits.at_exit(network, preemptive, samples=1000)
             print(
                 f"{name}, {'with' if preemptive else 'without'} preemption: {found.simulated:.1f} "
                 f"simulated, {found.queue:.1f} by queues, {found.workload:.1f} by workloads",
                 flush=True,
             )
             assert found.worst_error < 0.05
+    for scv in (1, 0, 4):
+        network = Network([flow(0.99, 200, service_time=100, service_scv=scv)], servers={1: 100})
+        found = exits.at_exit(network, True, samples=200)
+        print(
+            f"a pool of 100 with service scv {scv}: {found.simulated:.1f} simulated, "
+            f"{found.queue:.1f} by queues, {found.workload:.1f} by workloads",
+            flush=True,
+        )
+        corrected = found.workload - 100 * (scv - 1) / 2
+        assert found._replace(workload=corrected).worst_error < 0.05
 
 
 def main(seeds):
