@@ -130,11 +130,11 @@ def test_two_networks_share_a_document_with_their_own_notation(tmp_path):
     notation = {"lambda": r"\alpha", "y*": r"d_{\max}", "Q": r"\hat{N}", "F": r"\Phi"}
     second = symedf.render(ring(3), "latex", label_prefix="ring", notation=notation, parts=PARTS)
     assert not re.search(r"\\lambda|y\^\*|Q_|F_", second)
-    compile_latex(tmp_path, manuscript(symedf.render(paper(), "latex", parts=PARTS) + second))
+    compile_latex(tmp_path, manuscript(symedf.render(paper(), "latex") + second))
 
 
 def test_nested_form_and_continuous_deadlines_compile(tmp_path):
-    nested = symedf.render(two_way(3), "latex", form="nested", parts=PARTS, label_prefix="n")
+    nested = symedf.render(CLINIC, "latex", form="nested", parts=PARTS, label_prefix="n")
     cdf = {"cdf": [[100, 0], [200, 0.8], [400, 1]]}
     network = numbered([[1, 2], [2, 1], [1]], [{"uniform": [100, 300]}, cdf, 5])
     curved = symedf.render(network, "latex", parts=["network", "orders", "equations", "figures"])

@@ -71,6 +71,7 @@ def test_figure_3_tiles_d():
     assert sum(map(area, polygons.values())) == Fraction(400**2 + 300**2, 2)  # (7.11) and (7.12)
 
 
+WIDE_NAMES = [f"{n:W>14}" for n in range(150)]  # side by side, wider than TeX can measure
 FIGURES = {
     "regions": lambda: symedf.plot(paper(), on_time=True),
     "frontiers": lambda: symedf.plot(paper(), "frontiers"),
@@ -85,7 +86,7 @@ FIGURES = {
     "curve": lambda: symedf.plot(with_numbers([[1]] * 12), on_time=True),
     "curved": lambda: symedf.plot(numbered([[1]], [{"uniform": [100, 300]}], 1)),
     "profile": lambda: symedf.plot(paper(), "profile", state=[130, 90]),
-    "wide": lambda: symedf.plot(numbered([list(range(1, 301))], [1]), "network"),
+    "wide": lambda: symedf.plot(symedf.Network([WIDE_NAMES]), "network"),
 }
 
 FIGURES = {name: cache(make) for name, make in FIGURES.items()}  # several tests draw each
