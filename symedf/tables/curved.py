@@ -15,9 +15,9 @@ from sympy import Add, Expr, Rational, Rel, S, Symbol
 
 from symedf import limits
 from symedf.errors import LimitError
-from symedf.printing.nodes import relation
 from symedf.printing.order import contents
 from symedf.tables import roots
+from symedf.tables.curved_bounds import CurvedBounds
 from symedf.tables.numeric import Numbers, numbers_of
 from symedf.tables.occupancy import Feed, Occupancy
 from symedf.tables.order_graph import Bound, Edge, OrderGraph
@@ -52,8 +52,8 @@ class CurvedSolver(Solver):
         self._numbers = numbers
         self._frontiers: dict[tuple[int, Feed, tuple[_Frontier | None, ...]], _Frontier] = {}
         self.pieces = cache(self._pieces)
-        self._root = cache(roots.frontier)
-        self._mass = cache(roots.mass_above)
+        self.root = cache(roots.frontier)
+        self.mass = cache(roots.mass_above)
 
     @classmethod
     def of(cls, graph: OrderGraph, basis: str, numeric: bool, normalize: bool) -> CurvedSolver:
@@ -105,12 +105,12 @@ class CurvedSolver(Solver):
         return tuple(bands)
 
     def queue_at(self, station: int, feed: Feed, values: Sequence[Expr]) -> Expr:
-        return self._mass(self.bands(station, self.pieces(feed), values), values[station])
+        return self.mass(self.bands(station, self.pieces(feed), values), values[station])
 
     def _nested(self, station: int, feed: Feed) -> Expr:
-        return self._root(self.bands(station, self.pieces(feed), self.nodes), self.state[station])
+        return self.root(self.bands(station, self.pieces(feed), self.nodes), self.state[station])
 
-    def _pooled(
+    def pooled(
         self, occupancy: Occupancy, station: int, pieces: Sequence[QueuedPiece]
     ) -> tuple[Expr, Sequence[QueuedPiece]]:
         """The load and pieces of a station's equation, plus those of the caps that drop out."""
@@ -144,8 +144,8 @@ class CurvedSolver(Solver):
     def _substitute(
         self, occupancy: Occupancy, j: int, values: list[Expr], solved: Mapping[int, _Frontier]
     ) -> _Frontier:
-        load, pieces = self._pooled(occupancy, j, self.pieces(occupancy.feeds[j]))
-        formula = self._root(self.bands(j, pieces, values), load)
+        load, pieces = self.pooled(occupancy, j, self.pieces(occupancy.feeds[j]))
+        formula = self.root(self.bands(j, pieces, values), load)
         inner = [solved[piece.cap].depth for piece in pieces if piece.cap is not None]
         depth = 1 + max(inner, default=0)
         if depth > limits.CURVED_DEPTH or contents(formula).size > limits.CURVED_SYMBOLS:
@@ -159,96 +159,14 @@ class CurvedSolver(Solver):
     def closed(self, occupancy: Occupancy) -> list[Expr]:
         return self.values(occupancy)[: self.graph.stations]
 
-    def _is_solved_for_its_queue(self, occupancy: Occupancy, bound: Bound) -> bool:
-        """Whether a bound says the same of the queue as of the frontier.
-
-        A parabola turns back above its span, so the other node must not lie there. That is known of
-        a deadline below the frontier, and of whatever lies below every span that holds it.
-        """
-        upper, lower = bound
-        station = self.graph.queue_of(bound)
-        pieces = self.pieces(occupancy.feeds[station])
-        highs = [self.graph.level[piece.high] for piece in pieces if piece.holds_frontier]
-        if station == upper:
-            return lower is not None or not highs
-        return all(high == upper or occupancy.below[high] >> upper & 1 for high in highs)
-
     def facets(self, occupancy: Occupancy) -> list[Edge]:
-        """From the top down, so that in the state, roots are real where the earlier ones hold."""
-        below = occupancy.below
-        queue_of = self.graph.queue_of
-
-        def rank(edge: Edge) -> tuple[int, int, bool]:
-            station = queue_of(edge)
-            has_own_root = not self._is_solved_for_its_queue(occupancy, edge)
-            return -below[station].bit_count(), station, has_own_root
-
-        return sorted(occupancy.facets(), key=rank)
+        return CurvedBounds(self, occupancy).facets()
 
     def in_state(self, occupancy: Occupancy, edges: Iterable[Bound]) -> list[Rel]:
-        values = self.values(occupancy)
-        result = []
-        for upper, lower in edges:
-            if self.graph.queue_of((upper, lower)) < self.graph.stations:
-                result.append(self._in_state(occupancy, (upper, lower), values))
-            elif not (self.numeric and values[upper] >= 0):  # one that always holds is left out
-                result.append(relation(values[upper], ">=", 0))  # a deadline against zero
-        return result
-
-    def _in_state(self, occupancy: Occupancy, bound: Bound, values: list[Expr]) -> Rel:
-        upper, lower = bound
-        station = self.graph.queue_of(bound)
-        if not self._is_solved_for_its_queue(occupancy, bound):
-            return relation(values[upper], ">=", S.Zero if lower is None else values[lower])
-        if station == upper:
-            return self._against(occupancy, station, "<=", lower, values)
-        return self._against(occupancy, station, ">=", upper, values)
+        return CurvedBounds(self, occupancy).in_state(edges)
 
     def boundary(self, occupancy: Occupancy, bound: Bound) -> Rel:
-        """As in ``in_state``, but two frontiers meet on a curve that reads alike from both sides.
-
-        There neither station queues what comes from the other, so the curve equates the frontiers
-        that the two would have without that. Both are real on either side.
-        """
-        upper, lower = bound
-        values = self.values(occupancy)
-        if lower is None:  # no deadline above the frontier is negative, so no parabola turns back
-            return self._against(occupancy, upper, "<=", None, values)
-        if max(upper, lower) < self.graph.stations:
-            apart = [piece for piece in self.pieces(occupancy.feeds[lower]) if piece.cap != upper]
-            if apart and not self._meet_on_a_plane([*apart, *self.pieces(occupancy.feeds[upper])]):
-                load, pooled = self._pooled(occupancy, lower, apart)
-                alone = self._root(self.bands(lower, pooled, values), load)
-                return relation(values[upper], ">=", alone)
-        return self._in_state(occupancy, bound, values)
-
-    def _meet_on_a_plane(self, pieces: Sequence[QueuedPiece]) -> bool:
-        """Whether what these pieces hold is all linear in the frontier, or all in one square."""
-        highs = {self.graph.level[x.high] if x.holds_frontier else None for x in pieces}
-        return len(highs) == 1
-
-    def _against(
-        self, occupancy: Occupancy, station: int, sign: str, node: int | None, values: list[Expr]
-    ) -> Rel:
-        """A queue, against what it would hold with its frontier at a node, or at zero."""
-        pieces = self.pieces(occupancy.feeds[station])
-        above = [piece for piece in pieces if node is None or piece.cap != node]
-        load, pooled = self._pooled(occupancy, station, above)
-        point = S.Zero if node is None else values[node]
-        mass = self._mass(self.bands(station, pooled, values), point)
-        if self.numeric:
-            moved = _lone_queues(mass)
-            load -= moved
-            mass -= moved
-        return relation(load, sign, mass)
-
-
-def _lone_queues(value: Expr) -> Expr:
-    """The terms of a sum that are a number times a queue which no root or square holds too."""
-    terms = Add.make_args(value)
-    plain = [term for term in terms if term.as_coeff_Mul()[1].is_Symbol]
-    inside = set().union(*(term.free_symbols for term in terms if term not in plain))
-    return Add(*(term for term in plain if term.free_symbols.isdisjoint(inside)))
+        return CurvedBounds(self, occupancy).boundary(bound)
 
 
 def _recapped(piece: QueuedPiece, upstream: QueuedPiece | None) -> QueuedPiece:

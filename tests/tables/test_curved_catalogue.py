@@ -25,7 +25,11 @@ def crossing_network(seed):
         uniform(-20, rng.choice(KNOTS[2:])),
         rng.choice([high, uniform(low, high), {"cdf": [[low, 0], [middle, 0.25], [high, 1]]}]),
     ]
-    return numbered(routes, deadlines, ["0.3", "0.5", "0.2"])
+    network = numbered(routes, deadlines, ["0.3", "0.5", "0.2"])
+    if seed % 4 == 2:  # an order that leaves most knots unranked
+        first, second, _ = (c.deadline.largest for c in network.classes)
+        return network.replace(deadline_order="1 >= 2" if first >= second else "2 >= 1")
+    return network
 
 
 def slacks(network, relations, states):
@@ -50,6 +54,8 @@ def test_listed_boundaries_and_conditions_hold_just_where_they_should(seed):
         theirs = sides[second]
         assert {*ours.below} & {*theirs.above} or {*ours.above} & {*theirs.below}
 
+    numbers = network.substitutions()
+    existing = [r.name for r in table if all((x.gts >= x.lts).subs(numbers) for x in r.conditions)]
     rng = random.Random(seed)
     points = []
     for reach in (10, 50) * 100:  # half of them near zero, where lateness is decided
@@ -63,10 +69,12 @@ def test_listed_boundaries_and_conditions_hold_just_where_they_should(seed):
     for n, (point, state) in enumerate(zip(points, states)):
         holders = [
             name
-            for name, (below, above) in sides.items()
-            if all(gap[x][n] <= 0 for x in below) and all(gap[x][n] >= 0 for x in above)
+            for name in existing
+            if all(gap[x][n] <= 0 for x in sides[name].below)
+            and all(gap[x][n] >= 0 for x in sides[name].above)
         ]
-        assert holders == [symedf.evaluate(network, state).region]
+        assert symedf.evaluate(network, state).region in holders
+        assert len(holders) == 1 or network.deadline_order  # tied knots fit either order
         planes = needs[holders[0]][0]
         is_on_time = planes is not None and all(excess[x][n] <= 0 for x in planes)
         assert is_on_time == (min(point[:2]) >= 0)
