@@ -1,13 +1,16 @@
 """A user's own expression, typeset as the documents set theirs."""
 
+import re
 from collections.abc import Mapping
 
-from sympy import Basic, MatrixBase, SympifyError, Tuple, sympify
+from sympy import Basic, MatrixBase, Rational, Symbol, SympifyError, Tuple, sympify
 
 from symedf.errors import InputError
 from symedf.exact import describe
 from symedf.printing.latex import Latex
 from symedf.printing.text import needs_fractions
+
+_KNOT = re.compile(r"y_[0-9]+_[0-9]+")
 
 
 def latex(expr: object, notation: Mapping[str, str] | None = None) -> str:
@@ -26,7 +29,14 @@ def latex(expr: object, notation: Mapping[str, str] | None = None) -> str:
     d_1 - \frac{Q_1}{\lambda_1}
     """
     value = _mathematics(expr)
-    return str(Latex(notation, fractions=needs_fractions([value]))(value))
+    fractions = needs_fractions([value]) or _has_only_halves(value)
+    return str(Latex(notation, fractions=fractions)(value))
+
+
+def _has_only_halves(value: Basic) -> bool:
+    """Whether it is in knots, with no fraction but the halves that uniform deadlines give."""
+    has_knots = any(_KNOT.fullmatch(symbol.name) for symbol in value.atoms(Symbol))
+    return has_knots and all(number.q <= 2 for number in value.atoms(Rational))
 
 
 def _mathematics(value: object) -> Basic:

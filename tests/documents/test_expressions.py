@@ -38,6 +38,13 @@ def test_a_formula_is_set_as_in_the_document():
         assert all(latex(f, notation) in document for f in region.frontiers.values())
 
 
+def test_a_uniform_deadlines_halves_are_set_as_in_the_document():
+    table = symedf.derive(symedf.Network([{"route": [1], "deadline": {"uniform": [1, 3]}}]))
+    formula = latex(table["II"].frontiers[1])
+    assert "0.5" not in formula
+    assert formula in symedf.render(table, "latex", parts=["formulas"])
+
+
 def test_whatever_a_table_gives_compiles(tmp_path):
     table = symedf.derive("web-service")
     region = table[-1]
