@@ -88,6 +88,7 @@ STATION = record(
     end_cut=INDEX,
     jam_slope=float,  # of its term in the guide, or 0 for none
     jam_slack=float,
+    opened=np.int64,  # no later one of its servers has ever been used
     lines=np.int64,  # in its queue
     present=np.int64,  # waiting or in service
     area=float,  # times of leaving, less times of joining

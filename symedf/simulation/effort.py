@@ -10,6 +10,7 @@ from symedf.model.weights import offered_loads
 
 _EVENTS = 15 * 10**8  # about two minutes of splitting on two cores, in a small network
 _SMALL = 6  # visits
+_SERVER_BYTES = 80
 _CUSTOMER_BYTES = 64  # beside its service times
 
 
@@ -36,7 +37,8 @@ def services_ahead(network: Network) -> int:
 def path_bytes(network: Network) -> int:
     """About the memory of one path, which has room for twice the customers in service."""
     customers = math.ceil(sum(offered_loads(network)))
-    return 2 * (8 * services_ahead(network) + _CUSTOMER_BYTES * customers)
+    servers = _SERVER_BYTES * sum(network.servers.values())
+    return servers + 2 * (8 * services_ahead(network) + _CUSTOMER_BYTES * customers)
 
 
 def default_budget(network: Network) -> int:

@@ -98,10 +98,10 @@ def dequeue(state: State, j: int) -> int:
 
 
 def idle_ranking(first_server: int, servers: int) -> list[int]:
-    """The ranking of a station whose servers are all idle."""
+    """The ranking of a station whose servers are all unused, of which the first is weakest."""
     ranking = [first_server] * servers + list(range(first_server, first_server + servers))
     for place in range(servers - 1, 0, -1):
-        ranking[place] = ranking[2 * place]
+        ranking[place] = min(ranking[2 * place], ranking[2 * place + 1])
     return ranking
 
 

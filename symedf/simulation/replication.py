@@ -45,6 +45,7 @@ def _empty_network(plan: Plan, rng: np.random.Generator) -> State:
     path["mismatches"] = np.count_nonzero(plan.targets[:-1])
     servers = np.zeros(plan.stations["servers"].sum(), arrays.CLAIM)
     servers["deadline"] = np.inf
+    servers["ticket"] = -np.arange(len(servers))  # so that they are opened in order
     rankings = []
     for station in plan.stations:
         rankings += idle_ranking(int(station["first_server"]), int(station["servers"]))

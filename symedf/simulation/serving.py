@@ -26,6 +26,7 @@ def _start_service(plan: Plan, state: State, station: Record, server: int, who: 
     """A server takes up a customer."""
     customer = state.customers[who]
     queues.write_claim(state.servers[server], customer, who)
+    station.opened = max(station.opened, np.int64(server) - station.first_server + 1)
     queues.rerank(state.rankings, state.servers, station, server)
     schedule(state.calendar, server, state.path[0].now + state.work[who, customer.stop])
     count_in_service(plan, state, station, customer, 1.0)

@@ -16,6 +16,7 @@ from symedf.simulation import kernel
 from symedf.simulation.arrays import Floats, Plan, Records, Results, State, record
 from symedf.simulation.compiling import compiled, inlined
 from symedf.simulation.draws import Dice
+from symedf.simulation.guide import SMALL_POOL
 
 PROGRESS = record(
     depth=np.int64,  # of the running path in the stack; the main path is at 0
@@ -71,6 +72,38 @@ def _copy(source: NDArray[Any], target: NDArray[Any], count: int) -> None:
 
 
 @inlined
+def _copy_branches(source: NDArray[Any], target: NDArray[Any], first: Any, last: Any) -> None:
+    """Copy these places of a tournament, and all that lie above them."""
+    while last:
+        for place in range(first, last + 1):
+            target[place] = source[place]
+        first //= 2
+        last //= 2
+
+
+@inlined
+def _copy_servers(plan: Plan, parent: State, clone: State) -> None:
+    """Copy the servers and the calendar, but for the many that neither path may ever have used."""
+    if len(parent.servers) <= len(parent.stations) * SMALL_POOL:
+        _copy(parent.servers, clone.servers, len(parent.servers))
+        _copy(parent.rankings, clone.rankings, len(parent.rankings))
+        _copy(parent.calendar, clone.calendar, len(parent.calendar))
+        return
+    leaves = len(parent.calendar) // 2
+    for j in range(len(parent.stations)):
+        first = np.int64(parent.stations[j].first_server)
+        servers = np.int64(parent.stations[j].servers)
+        opened = max(parent.stations[j].opened, clone.stations[j].opened)
+        _copy(parent.servers[first:], clone.servers[first:], opened)
+        _copy_branches(
+            parent.rankings[2 * first :], clone.rankings[2 * first :], servers, servers + opened - 1
+        )
+        _copy_branches(parent.calendar, clone.calendar, leaves + first, leaves + first + opened - 1)
+    arrivals = leaves + len(parent.servers)
+    _copy_branches(parent.calendar, clone.calendar, arrivals, arrivals + len(plan.classes) - 1)
+
+
+@inlined
 def _clone(plan: Plan, parent: State, clone: State, dice: Dice) -> None:
     """Copy a path. Poisson arrivals have no memory, so the clone draws its own."""
     path = parent.path[0]
@@ -79,15 +112,16 @@ def _clone(plan: Plan, parent: State, clone: State, dice: Dice) -> None:
     for who in range(path.used):
         for stop in range(parent.work.shape[1]):
             clone.work[who, stop] = parent.work[who, stop]
+    _copy_servers(plan, parent, clone)
     _copy(parent.stations, clone.stations, len(parent.stations))
     for j in range(len(parent.stations)):
-        _copy(parent.queues[j], clone.queues[j], parent.stations[j].lines)
+        station = parent.stations[j]
+        _copy(parent.queues[j], clone.queues[j], station.lines)
+        if station.jam_slope:
+            first = station.first_server
+            _copy(parent.free_from[first:], clone.free_from[first:], station.servers)
     _copy(parent.last_in_line, clone.last_in_line, len(parent.last_in_line))
-    _copy(parent.servers, clone.servers, len(parent.servers))
-    _copy(parent.rankings, clone.rankings, len(parent.rankings))
-    _copy(parent.calendar, clone.calendar, len(parent.calendar))
     _copy(parent.cuts, clone.cuts, len(parent.cuts))
-    _copy(parent.free_from, clone.free_from, len(parent.free_from))
     _copy(parent.holders, clone.holders, len(parent.holders))
     clone.path[0].birth = path.level
     for k in range(len(plan.classes)):

@@ -1,10 +1,15 @@
 """Pools of servers and routes that come back, against formulas, Ciw and the frontiers."""
 
+from fractions import Fraction
+
+import numpy as np
 import pytest
 
 import symedf
 from benchmarks.rare_cases import flow
 from symedf import InputError, LimitError, Network
+from symedf.simulation.explorer import Explorer, Setup
+from symedf.simulation.guide import Backlog, Guide
 from tests.long_run.exact import erlang_c, mmc_longer
 from tests.simulation import exits
 from tests.simulation.checks import JAMMED, POOLS, assert_matches_ciw, coverage
@@ -31,6 +36,21 @@ def test_erlang_plainly(servers, rate):
     result = whole_run(network, 4 * 10**6, replications=2)
     waiting = float(erlang_c(servers, rate)) * rate / (servers - rate)
     assert result.mean_queues[1] == pytest.approx(rate + waiting, rel=0.01)
+
+
+def test_servers_that_are_never_used_change_nothing():
+    """A clone copies all of a small pool, but of a large one only what has been used."""
+    classes = [flow(0.5, 30, route=[1, 2, 3]), flow(0.1, 20, route=[3, 2])]
+    guide = Guide([Backlog(1, Fraction(30), 0.4, 11)], -11)
+    tallies = []
+    for servers in (30, 1025):
+        network = Network(classes, servers={1: servers, 3: servers})
+        setup = Setup.of(network, guide, [Fraction(60)] * 2, True, 10**6)
+        explorer = Explorer.start(setup, np.random.SeedSequence(0), np.arange(-9, 0, 0.8))
+        explorer.advance(3 * 10**5)
+        assert explorer.run.stack.path["birth"].max() > 8
+        tallies.append(explorer.run.results.tallies.tolist())
+    assert tallies[0] == tallies[1]
 
 
 def test_pools_match_ciw():
