@@ -123,9 +123,16 @@ def panel(seed: int, per_family: int = PER_FAMILY) -> Iterator[Case]:
 
 
 def hard_cases() -> Iterator[Case]:
-    """Where the prediction is known to fail, and on the way there."""
+    """Where the prediction is at its weakest, or would be without a correction."""
     for scv in (0, 0.25, 0.5):
         line = {"route": [1, 2, 3], "rate": 0.9, "service_rate": 1, "service_scv": scv}
         network = Network([line | {"deadline": math.ceil(40 * (1 + scv))}])
         yield Case(f"Three stations in series, service scv {scv}", network)
+    for name, rate, mean, deadline, others in (
+        ("A rare class with a long deadline", 0.01, 1, 120, 0.7),
+        ("A rare, long job that is interrupted", 0.001, 50, 500, 0.5),
+    ):
+        rare = {"route": [1], "rate": rate, "service_time": mean, "deadline": deadline}
+        usual = {"route": [1], "rate": others, "service_time": 1, "deadline": 10}
+        yield Case(name, Network([rare, usual]))
     yield Case("The paper's network", symedf.load("kruk2004"))

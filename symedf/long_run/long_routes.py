@@ -16,7 +16,8 @@ from symedf.long_run.sampling import SampledChain, interpolated
 _LONG_ROUTE = 12  # stations
 _FEW_CLASSES = 24
 _COHORTS = 8
-_SIZE = 400  # paths in a cohort, for one watch
+_SIZE = 400  # paths in a cohort, at least
+_CELLS = 15_000  # paths times stations: a smaller chain can afford more paths
 _SIZE_PER_STATION = 20  # the same, for all stations together
 _DEPTHS = 128  # at which a curve is read
 _DEEPER = 1.25  # a curve's range is rounded up to a power of this, so that questions can share it
@@ -39,6 +40,7 @@ class CohortChain(SampledChain):
         seed: int,
     ) -> None:
         super().__init__(classes, watches, busy, seed)
+        self._size = max(_SIZE, _CELLS // len(busy))
         self._unit = 1 / max(hazard for c in classes for hazard in c.hazards)
         self._stations: list[Watch] = [((j,),) for j in range(len(busy))]
         self._by_station: dict[Fraction, Curve] = {}
@@ -64,7 +66,7 @@ class CohortChain(SampledChain):
             return self.blocked(watch, level, level)
         if level not in self._by_station:
             depth = np.array([max(float(self._top - level), 0.0)])
-            size = max(_SIZE, _SIZE_PER_STATION * len(self._stations))
+            size = max(self._size, _SIZE_PER_STATION * len(self._stations))
             self._by_station[level] = self._sample(self._stations, depth, size)
         values, errors = self._by_station[level]
         assert errors is not None
@@ -83,7 +85,7 @@ class CohortChain(SampledChain):
         power = math.ceil(math.log(max(depths.max() / self._unit, 1), _DEEPER))
         if (watch, top, power) not in self._curves:
             grid = self._unit * _DEEPER**power * np.linspace(0, 1, _DEPTHS) ** 1.5
-            values, errors = self._sample([watch], float(self._top - top) + grid, _SIZE)
+            values, errors = self._sample([watch], float(self._top - top) + grid, self._size)
             assert errors is not None
             self._curves[watch, top, power] = (grid, Curve(values[0], errors[0]))
         grid, curve = self._curves[watch, top, power]

@@ -6,7 +6,6 @@ own time. The cut in which it is likeliest to stay too long *binds*, and gives t
 
 from __future__ import annotations
 
-import math
 from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
@@ -25,17 +24,14 @@ from symedf.long_run.interruptions import Interruptions
 from symedf.long_run.lattice import excess
 from symedf.long_run.own_time import Blocker, OwnService, blockers_at, services_of
 from symedf.long_run.ranking import Ranking
-from symedf.long_run.records import Cause, Curve, Estimate, Floats, total_error
-from symedf.long_run.sampling import EXCEEDANCES, PLAIN_PATHS
-from symedf.long_run.sojourn import Parts, PieceCuts, Question, Sojourn
+from symedf.long_run.records import Cause, Estimate, Floats, total_error
+from symedf.long_run.sojourn import AT_ONCE, SLIGHT, Parts, PieceCuts, Question, Sojourn
 from symedf.long_run.solution import as_chance
+from symedf.long_run.stays import Stay
 from symedf.model.network import Network
 from symedf.model.structure import connected_pieces, has_pools, stops_of
 from symedf.model.weights import deadlines_of
 
-_AT_ONCE = 1e-9  # of a mean service time: the time that stands for none
-_OCTAVE = 2.0 ** np.linspace(-1, 0, 33)  # the times at which a quantile is sought
-_SLIGHT = 1e-5  # of what is late so far: a bin that cannot add more is passed over
 _TELLING = 2.5  # a cause is named if lateness is this many times rarer without it
 
 
@@ -61,7 +57,7 @@ class Refined:
         self._sojourns: dict[int, Sojourn] = {}
         self._pieces: dict[int, PieceCuts] = {}  # by station
         self._late: dict[tuple[int, Fraction], list[LateBin]] = {}
-        self._octaves: dict[tuple[int, int, bool], Curve] = {}
+        self._stays: dict[int, Stay] = {}
 
         stops = stops_of(network)
         for piece in connected_pieces(network):
@@ -77,6 +73,7 @@ class Refined:
             for k, service in services.items():
                 breaks = Interruptions(k, self._routes[k], self._demands, self._deadlines)
                 self._sojourns[k] = Sojourn(k, stops[k], service, breaks, self._demands, ranked)
+                self._stays[k] = Stay(self._sojourns[k], self._deadlines[k], preemptive)
 
     def _own_service(self, k: int) -> OwnService:
         return OwnService([s for j in self._routes[k] for s in services_of(self._demands[j][k])])
@@ -150,7 +147,7 @@ class Refined:
                 own_cut = cuts[own.cuts_holding(customers.deadline)[0]]
                 late.append(LateBin(customers, Estimate(share), own_cut))
             else:
-                negligible = min(max(TINY, _SLIGHT * total / share), 1)
+                negligible = min(max(TINY, SLIGHT * total / share), 1)
                 question = question._replace(negligible=negligible, known=known[n] if known else 0)
                 curve, cut = own.answer(question)
                 error = None if curve.errors is None else share * float(curve.errors[0])
@@ -168,7 +165,7 @@ class Refined:
         slack = deadline + time - service.least
         if slack < 0 or (slack == 0 and not service.is_constant):
             return None
-        times = np.array([float(slack) or _AT_ONCE * float(service.mean)])
+        times = np.array([float(slack) or AT_ONCE * float(service.mean)])
         return Question(deadline, times, preemptive, -time)
 
     # Why
@@ -255,95 +252,13 @@ class Refined:
 
     def longer(self, k: int, times: Sequence[Fraction]) -> list[float]:
         """The fraction of a class that spends more than each time in the network."""
-        service = self._sojourns[k].service
-        fractions = []
-        for time in times:
-            if time < service.least:
-                fractions.append(1.0)
-                continue
-            spare = max(float((time - service.least) / service.mean), _AT_ONCE)
-            n = math.ceil(math.log2(spare))
-            values = np.maximum(self._octave(k, n, is_rare=True).values, TINY * 1e-6)
-            value = math.exp(np.interp(spare, 2.0**n * _OCTAVE, np.log(values)))
-            fractions.append(as_chance(Estimate(value)).value)
-        return fractions
+        return self._stays[k].longer(times)
 
     def quantile(self, k: int, tail: Fraction) -> Estimate:
         """The least time in the network that no more than ``tail`` of a class exceeds."""
-        service = self._sojourns[k].service
-        share = float(tail)
-        is_rare = share < EXCEEDANCES / PLAIN_PATHS
-        lowest = math.ceil(math.log2(_AT_ONCE))
-        n = self._first_octave(k, share)
-        while self._octave(k, n, is_rare).values[-1] > share:
-            n += 1
-        while self._octave(k, n, is_rare).values[0] <= share:
-            at_once = n < -3 and self._octave(k, lowest, is_rare).values[0] <= share
-            if at_once or tail == 1:
-                return Estimate(float(service.least))
-            n -= 1
-
-        curve = self._octave(k, n, is_rare)
-        times = float(service.mean) * 2.0**n * _OCTAVE
-        time = _crossing(times, curve.values, share)
-        if curve.errors is None:
-            return Estimate(float(service.least) + time)
-        late = _crossing(times, curve.values + curve.errors, share)
-        early = _crossing(times, curve.values - curve.errors, share)
-        return Estimate(float(service.least) + time, max(late - time, time - early))
-
-    def _first_octave(self, k: int, share: float) -> int:
-        """The octave of the quantile by the quick guess, for the longest deadline."""
-        own = self._sojourns[k]
-
-        def is_past(n: int) -> bool:
-            time = np.array([float(own.service.mean) * 2.0**n])
-            question = Question(self._deadlines[k].largest, time, self.preemptive, None)
-            return bool(own.guess(question)[0] <= share)
-
-        low = 0
-        high = 3
-        while not is_past(high):
-            low = high
-            high *= 2
-        while high - low > 1:
-            middle = (low + high) // 2
-            if is_past(middle):
-                high = middle
-            else:
-                low = middle
-        return high
-
-    def _octave(self, k: int, n: int, is_rare: bool) -> Curve:
-        """The tail up to 2**n mean services past the least. Unless it is rare, plain paths do."""
-        if (k, n, is_rare) in self._octaves:
-            return self._octaves[k, n, is_rare]
-        own = self._sojourns[k]
-        span = own.service.mean * Fraction(2) ** n
-        least = TINY if is_rare else EXCEEDANCES / PLAIN_PATHS / 10
-        values = np.zeros(len(_OCTAVE))
-        errors = []
-        deadline = self._deadlines[k]
-        for customers in deadline_bins(deadline, deadline.largest - deadline.smallest):
-            share = float(customers.probability)
-            level = customers.deadline - span if is_rare else None
-            negligible = max(least, _SLIGHT * values.min() / share)
-            times = float(span) * _OCTAVE
-            question = Question(customers.deadline, times, self.preemptive, level, negligible)
-            curve = own.answer(question).curve
-            values += share * curve.values
-            if curve.errors is not None:
-                errors.append(share * curve.errors)
-        self._octaves[k, n, is_rare] = Curve(values, np.sum(errors, axis=0) if errors else None)
-        return self._octaves[k, n, is_rare]
+        return self._stays[k].quantile(tail)
 
 
 def _total(parts: Sequence[LateBin]) -> Estimate:
     value = sum(part.late.value for part in parts)
     return as_chance(Estimate(value, total_error(part.late.error for part in parts)))
-
-
-def _crossing(times: Floats, chances: Floats, share: float) -> float:
-    """Where a falling curve passes the share."""
-    depths = -np.log(np.maximum(np.minimum.accumulate(chances), TINY * 1e-6))
-    return float(np.interp(-math.log(share), depths, times))

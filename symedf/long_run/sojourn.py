@@ -18,6 +18,8 @@ from symedf.long_run.own_time import Blocking, OwnService, blockers_at
 from symedf.long_run.ranking import Ranking
 from symedf.long_run.records import Curve, Floats, Focus, Route
 
+AT_ONCE = 1e-9  # of a mean service time: the time that stands for none
+SLIGHT = 1e-5  # of what is late so far: a range of deadlines that cannot add more is passed over
 MARGIN = 10.0  # a cut is solved if this many times its guess would bind
 COMMON_MARGIN = 3.0  # the same where the event is not rare, and the guesses are closer
 
