@@ -1,7 +1,7 @@
 // The fields and sliders of the state, and the fields of the rates and deadlines.
 import { DATA } from "./data.js";
 import { all, byId, notify } from "./dom.js";
-import { readNumber, written } from "./numbers.js";
+import { readNumber, spelled } from "./numbers.js";
 import { isEdited, numberFault, queueFault, settingFault, stepOf } from "./view.js";
 
 const queueFields = all("#state input[type=number]");
@@ -10,9 +10,9 @@ const numberFields = all("#classes input");
 const faults = new Map(); // by field: why what it holds is not what the page shows
 
 function setFault(field, fault) {
+  if (Boolean(fault) !== faults.has(field)) field.setAttribute("aria-invalid", Boolean(fault));
   if (fault) faults.set(field, fault);
   else faults.delete(field);
-  field.setAttribute("aria-invalid", Boolean(fault));
 }
 
 function showFaults() {
@@ -34,9 +34,7 @@ function typedNumbers(editedField) {
   const numbers = {};
   for (const field of numberFields) {
     const { symbol } = field.dataset;
-    const value = valueIn(field, (x) => numberFault(symbol, x));
-    // An opening value may have more digits than its field shows.
-    numbers[symbol] = field.value === openingText(symbol) ? DATA.opening[symbol] : value;
+    numbers[symbol] = valueIn(field, (x) => numberFault(symbol, x));
   }
   if (Object.values(numbers).includes(null)) return null;
   const fault = settingFault(numbers);
@@ -44,12 +42,25 @@ function typedNumbers(editedField) {
   return fault ? null : numbers;
 }
 
-const openingText = (symbol) => written(DATA.opening[symbol], 8);
+// A number field drops what it cannot use, so that 2,5 becomes 25 and 1/3 becomes 13. Say so,
+// until the next deletion or the next visit to a field.
+function watchDroppedKeys(field) {
+  const localPoint = (0.5).toLocaleString()[1];
+  field.addEventListener("focus", () => notify("key-notice", ""));
+  field.addEventListener("beforeinput", ({ data }) => {
+    if (data === null) return notify("key-notice", "");
+    const dropped = [...data.trim()].find((key) => !/[\d.e+-]/i.test(key) && key !== localPoint);
+    if (!dropped) return;
+    const rule = `${field.getAttribute("aria-label")} takes a decimal such as 2.5`;
+    notify("key-notice", `${rule}: \u201c${dropped}\u201d is left out.`);
+  });
+}
 
 export function connectControls({ current, change }) {
   const stateWith = (j, value) => current().state.map((old, n) => (n === j ? value : old));
 
   queueFields.forEach((field, j) => {
+    watchDroppedKeys(field);
     field.addEventListener("input", () => {
       const value = valueIn(field, queueFault);
       if (value !== null) change({ state: stateWith(j, value) }, { typedIn: field });
@@ -74,11 +85,12 @@ export function connectControls({ current, change }) {
 
 function fill(field, text) {
   if (field.value !== text) field.value = text;
-  if (faults.has(field)) setFault(field, "");
+  setFault(field, "");
 }
 
 // Bring the controls into line with a view. What is being typed is left as it is.
 export function showControls(view, before, typedIn) {
+  if (!typedIn) notify("key-notice", "");
   view.state.forEach((value, j) => {
     if (queueFields[j] !== typedIn && view.state !== before?.state) {
       fill(queueFields[j], String(value));
@@ -95,7 +107,7 @@ export function showControls(view, before, typedIn) {
     for (const field of numberFields) {
       const { symbol } = field.dataset;
       const isOwn = view.numbers[symbol] === DATA.opening[symbol];
-      if (!typedIn) fill(field, isOwn ? openingText(symbol) : String(view.numbers[symbol]));
+      if (!typedIn) fill(field, spelled(view.numbers[symbol]));
       field.parentElement.classList.toggle("edited", !isOwn);
     }
     byId("reset").disabled = !isEdited(view.numbers);

@@ -32,9 +32,16 @@ export function setText(node, text) {
   if (node.textContent !== text) setChildren(node, [document.createTextNode(text)]);
 }
 
+// Unlike `childNodes`, this makes the browser keep no live list.
+function childrenOf(node) {
+  const children = [];
+  for (let child = node.firstChild; child; child = child.nextSibling) children.push(child);
+  return children;
+}
+
 // Make a node's children look like these. It is quicker to alter a node than to replace it.
 export function setChildren(parent, children) {
-  const old = [...parent.childNodes];
+  const old = childrenOf(parent);
   children.forEach((child, n) => {
     if (n >= old.length) parent.append(child);
     else if (old[n].nodeName !== child.nodeName) old[n].replaceWith(child);
@@ -48,12 +55,15 @@ function makeAlike(node, model) {
     node.data = model.data;
     return;
   }
-  for (const name of new Set([...node.getAttributeNames(), ...model.getAttributeNames()])) {
-    const value = model.getAttribute(name);
-    if (value === null) node.removeAttribute(name);
-    else if (value !== node.getAttribute(name)) node.setAttribute(name, value);
+  const names = model.getAttributeNames();
+  for (const name of node.getAttributeNames()) {
+    if (!names.includes(name)) node.removeAttribute(name);
   }
-  setChildren(node, [...model.childNodes]);
+  for (const name of names) {
+    const value = model.getAttribute(name);
+    if (value !== node.getAttribute(name)) node.setAttribute(name, value);
+  }
+  setChildren(node, childrenOf(model));
 }
 
 // Show a notice, or hide it if there is nothing to say.

@@ -115,5 +115,6 @@ export function showFormulas(view, reading) {
   setText(byId("formulas-title"), hasRegion ? `Formulas of region ${reading.region}` : "Formulas");
   formulaPanel.toggleAttribute("hidden", !hasRegion);
   byId("no-formulas").toggleAttribute("hidden", hasRegion);
+  byId("no-width").toggleAttribute("hidden", !(hasRegion && reading.hasFlatPiece));
   drawFormulas();
 }

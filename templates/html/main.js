@@ -4,6 +4,7 @@ import { addressOf, cancelAddress, keepAddress, readAddress } from "./address.js
 import { connectControls, showControls } from "./controls.js";
 import { byId, copyOnClick, notify } from "./dom.js";
 import { connectFormulas, showFormulas } from "./formulas.js";
+import { showLoads } from "./loads.js";
 import { showMap } from "./map.js";
 import { showProfiles } from "./profiles.js";
 import { connectMap } from "./steering.js";
@@ -20,6 +21,7 @@ function showView(view, typedIn = null) {
   showTable(view, before, reading);
   showControls(view, before, typedIn);
   showVerdict(reading);
+  if (view.numbers !== before?.numbers) showLoads(view.numbers);
   showMap(view, reading);
   showFormulas(view, reading);
   showProfiles(view, reading);

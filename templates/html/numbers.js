@@ -17,6 +17,17 @@ export function written(x, digits = 6) {
   return Math.abs(value) >= 1e9 ? value.toExponential() : String(value);
 }
 
+// Text that `readNumber` reads as exactly x: a short decimal, a small fraction, or all the digits.
+export function spelled(x) {
+  if (rounded(x, 12) === x) return written(x, 12);
+  for (let denominator = 2; denominator < 1000; denominator++) {
+    const numerator = Math.round(x * denominator);
+    const isShort = Math.abs(numerator) < 1e6;
+    if (isShort && numerator / denominator === x) return `${numerator}/${denominator}`;
+  }
+  return String(x);
+}
+
 export const withMinus = (text) => text.replaceAll("-", "\u2212");
 
 export const powerOfTenBelow = (x) => Number(`1e${Math.floor(Math.log10(x))}`);

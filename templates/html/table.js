@@ -14,6 +14,8 @@ const CELL_PADDING = 12; // in pixels
 const WIDTH_MARGIN = 1.05; // since the widest formula is picked by an estimate
 const SHORT_TABLE = 24; // rows; up to this many, all are typeset
 const GROUP = 6; // rows; a browser skips the groups that are out of sight
+const OUT_OF_ORDER = "The table does not hold for these deadlines";
+const NO_ROOM = "At these deadlines, no state is inside this region";
 const scroller = document.querySelector("#table .scroller");
 const tableHint = byId("table-hint")?.textContent;
 const rowHeight = scroller && TABLE.regions.some(hasRoot) ? 88 : 66;
@@ -111,8 +113,9 @@ function typesetRowsInSight() {
 function bringIntoSight(row) {
   const top = row * rowHeight;
   const room = scroller.clientHeight - scroller.querySelector("thead").offsetHeight - rowHeight;
-  if (top < scroller.scrollTop || top > scroller.scrollTop + room)
+  if (top < scroller.scrollTop || top > scroller.scrollTop + room) {
     scroller.scrollTop = top - room / 2;
+  }
   typesetRowsInSight();
 }
 
@@ -144,7 +147,8 @@ export function connectTable({ current, change }) {
   body.addEventListener("click", (event) => {
     const row = rows.indexOf(event.target.closest("tr"));
     if (row < 0) return;
-    const state = currentRow === null ? null : stateInside(row, current().numbers);
+    if (currentRow === null) return setText(byId("table-hint"), OUT_OF_ORDER);
+    const state = stateInside(row, current().numbers);
     if (state) change({ state });
     else setText(byId("table-hint"), `At these deadlines, no state is inside ${edf.REGIONS[row]}`);
   });
@@ -162,11 +166,15 @@ export function connectTable({ current, change }) {
 // Mark the rows for which these deadlines leave no room.
 function markEmptyRows() {
   const scale = timeScale(tableNumbers);
+  const reasonAgainst = (row) => {
+    if (currentRow === null) return OUT_OF_ORDER;
+    return frontiersInside(row, tableNumbers, scale) ? "" : NO_ROOM;
+  };
   rows.forEach((node, row) => {
-    const isEmpty = currentRow === null || !frontiersInside(row, tableNumbers, scale);
-    if (isEmpty === node.classList.contains("empty")) return;
-    node.classList.toggle("empty", isEmpty);
-    node.title = isEmpty ? "At these deadlines, no state is inside this region" : "";
+    const reason = reasonAgainst(row);
+    if (reason === node.title) return;
+    node.classList.toggle("empty", reason !== "");
+    node.title = reason;
   });
 }
 

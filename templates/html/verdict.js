@@ -18,7 +18,7 @@ function verdictOn(late) {
   return `\u2715 Late: ${late.length > 1 ? "classes" : "class"} ${names.join(", ")}${more}`;
 }
 
-function showOrder(pair) {
+function showOrder(pair, isTie) {
   if (String(pair) === String(pairShown)) return;
   pairShown = pair;
   const notice = byId("order-notice");
@@ -28,7 +28,7 @@ function showOrder(pair) {
   notice.replaceChildren(
     "These deadlines break the order that the table assumes, in which ",
     larger,
-    " is at least ",
+    isTie ? " equals " : " is at least ",
     smaller,
     ". So no region is named. The frontiers, the profiles and who is late are still right.",
   );
@@ -45,5 +45,5 @@ export function showVerdict(reading) {
     setText(leavingTimes[k], withMinus(words));
     leavingTimes[k].classList.toggle("late", time < 0);
   });
-  showOrder(reading.brokenPair);
+  showOrder(reading.brokenPair, reading.isTie);
 }

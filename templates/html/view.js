@@ -11,6 +11,7 @@ import { powerOfTenBelow, rounded, roundUp } from "./numbers.js";
 // Within these sizes no frontier overflows.
 export const LARGEST = 1e100;
 export const LEAST = 1e-100;
+const SIZES = "1e-100 to 1e100, written like 2.5 or 1/3";
 
 // Each of these says what is wrong with a value, or gives "".
 export function queueFault(value) {
@@ -18,13 +19,13 @@ export function queueFault(value) {
 }
 
 export function positiveFault(value) {
-  return value >= LEAST && value <= LARGEST ? "" : "must be a positive number, 1e-100 to 1e100";
+  return value >= LEAST && value <= LARGEST ? "" : `must be a positive number, ${SIZES}`;
 }
 
 export function numberFault(symbol, value) {
   if (DATA.rates.includes(symbol)) return positiveFault(value);
   const isValid = value === 0 || !positiveFault(Math.abs(value));
-  return isValid ? "" : "must be a number, either 0 or 1e-100 to 1e100 in size";
+  return isValid ? "" : `must be a number, either 0 or of size ${SIZES}`;
 }
 
 // What the evaluator has against these rates and deadlines as a whole.
@@ -83,7 +84,8 @@ export const stepOf = (reach) => powerOfTenBelow(reach / 120);
 // The nearest value that a slider with this reach can take.
 export function snapped(value, reach) {
   const step = stepOf(reach);
-  return rounded(Math.round(Math.min(Math.max(value, 0), reach) / step) * step, 12);
+  const steps = Math.min(Math.round(Math.max(value, 0) / step), Math.floor(reach / step + 1e-9));
+  return rounded(steps * step, 12);
 }
 
 export function openingView() {

@@ -2,13 +2,12 @@
 
 import re
 from collections.abc import Iterator
-from functools import cached_property
 from typing import Any, NamedTuple
 
 from sympy import Symbol
 
 from symedf import limits
-from symedf.answers.state.evaluation import evaluate
+from symedf.answers.state.evaluation import HEAVY_TRAFFIC
 from symedf.codegen.blueprint import Blueprint
 from symedf.codegen.javascript import as_json, explorer_module
 from symedf.codegen.parameters import Parameters
@@ -20,7 +19,7 @@ from symedf.errors import InputError, LimitError
 from symedf.exact import show, to_float
 from symedf.model.structure import has_pools, has_repeats
 from symedf.model.symbols import frontier_name, weight_name
-from symedf.model.weights import has_numbers
+from symedf.model.weights import has_weights
 from symedf.printing.mathml import symbol_markup
 from symedf.printing.templating import render_template
 from symedf.tables.internal import shares_of, whole_table
@@ -103,12 +102,12 @@ class Page:
             pieces.append(words)
         return ", or ".join(pieces) if len(self.numbers.times[k]) > 1 else ""
 
-    @cached_property
-    def warnings(self) -> tuple[str, ...]:
-        """Which stations the network's own numbers overload, or leave far from heavy traffic."""
-        if not has_numbers(self.network, "workload"):
-            return ()
-        return evaluate(self.network, [0] * len(self.network.stations)).warnings
+    def _load_terms(self) -> list[tuple[int, int, float]]:
+        """What each rate adds to a station's traffic intensity. Empty if some rate is not given."""
+        if not has_weights(self.network, "workload"):
+            return []
+        terms = Parameters(self.network, self.numbers.basis, normalize=True).load_terms
+        return [(term.station, term.rate, to_float(term.time)) for term in terms]
 
     @property
     def shows_parts(self) -> bool:
@@ -135,6 +134,8 @@ class Page:
             "rates": numbers.rates,
             "deadlines": numbers.deadlines,
             "opening": dict(zip(parameters, map(to_float, values))),
+            "loadTerms": self._load_terms(),
+            "heavyTraffic": float(HEAVY_TRAFFIC),
             "digits": self._style.digits,
             "table": None,
         }
