@@ -324,7 +324,8 @@ function byClass(values, what) {
   return items.flatMap((item, k) => {
     const labels = PARTS[what][k];
     const place = `${what}[${JSON.stringify(CLASSES[k])}]`;
-    const row = typeof item === "object" ? inOrder(item, labels, place) : [item];
+    const hasParts = typeof item === "object" && item !== null;
+    const row = hasParts ? inOrder(item, labels, place) : [item];
     if (row.length !== labels.length) {
       throw new RangeError(`${place} must have a number for each of ${JSON.stringify(labels)}`);
     }
