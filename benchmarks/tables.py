@@ -17,7 +17,7 @@ from typing import Any, TypeVar
 import sympy
 
 import symedf
-from benchmarks.families import ring, scattered, tandem, two_way
+from benchmarks.families import fab, ring, scattered, tandem, two_way
 from benchmarks.timing import heading, report, timed
 
 T = TypeVar("T")
@@ -115,11 +115,11 @@ def _stream(n: int) -> tuple[float, float]:
     return seconds / regions, int(peak) / 1000
 
 
-def _eval_seconds() -> float:
+def _eval_seconds(network: symedf.Network) -> float:
     rng = random.Random(0)
-    state = [str(rng.randrange(150)) for _ in range(100)]
+    state = [str(rng.randrange(150)) for _ in network.stations]
     command = [sys.executable, "-m", "symedf", "eval", "-", *state]
-    text = json.dumps(scattered(100, 200, 6).to_data())
+    text = json.dumps(network.to_data())
     run = partial(subprocess.run, command, input=text, text=True, capture_output=True, check=True)
     return min(timed(run) for _ in range(3))
 
@@ -132,6 +132,8 @@ def run() -> None:
     small, large = (min(_afresh(partial(_stream, n)) for _ in range(3)) for n in (8, 12))
     report("two-way(12) as nested JSON, against two-way(8)", large[0], small[0])
     print(f"\nStreaming two-way(12) peaks at {large[1]:.0f} MB.")
-    print(
-        f"`eval` on 100 stations and 200 classes takes {_eval_seconds():.1f} s, start-up included."
-    )
+    for case, network in (
+        ("100 stations and 200 classes", scattered(100, 200, 6)),
+        ("the fab", fab()),
+    ):
+        print(f"`eval` on {case} takes {_eval_seconds(network):.1f} s, start-up included.")

@@ -22,30 +22,25 @@ def race(
             spent = 0.0
             while spent < 0.1:
                 seconds = timed(action)
-                best[side], spent = min(best[side], seconds), spent + seconds
+                best[side] = min(best[side], seconds)
+                spent += seconds
     return best[0], best[1]
 
 
 def _duration(seconds: float) -> str:
-    scale, unit = next(
-        u
-        for u in ((1, "s"), (1e3, "ms"), (1e6, "us"), (1e9, "ns"))
-        if seconds * u[0] >= 1 or u[1] == "ns"
-    )
-    return f"{seconds * scale:.3g} {unit}"
+    for scale, unit in ((1, "s"), (1e3, "ms"), (1e6, "us")):
+        if seconds * scale >= 1:
+            return f"{seconds * scale:.3g} {unit}"
+    return f"{seconds * 1e9:.3g} ns"
 
 
 def heading(title: str, unit: str) -> None:
     """Start a Markdown table of ratios."""
-    print(
-        f"\n## {title}\n\n"
-        f"| Case | Ours, {unit} | Baseline | Ratio | Target |\n|---|---|---|---|---|"
-    )
+    print(f"\n## {title}\n\n| Case | Ours, {unit} | Baseline | Ratio |\n|---|---|---|---|")
 
 
-def report(case: str, ours: float, baseline: float, target: float | None = None) -> None:
+def report(case: str, ours: float, baseline: float) -> None:
     """One row: how many times faster our side is."""
     ratio = baseline / ours
     shown = f"{ratio:,.0f}" if ratio >= 100 else f"{ratio:.3g}"
-    goal = "" if target is None else f"{target:g}x" + ("" if ratio >= target else ", missed")
-    print(f"| {case} | {_duration(ours)} | {_duration(baseline)} | {shown}x | {goal} |", flush=True)
+    print(f"| {case} | {_duration(ours)} | {_duration(baseline)} | {shown}x |", flush=True)
