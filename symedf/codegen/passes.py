@@ -77,7 +77,7 @@ class Passes:
         self.sweep_fixed_cost = _SWEEP_STATION * len(self._order)
 
     def table(self) -> list[int]:
-        """The pass, as passes.c.j2 reads it.
+        """The pass, as pass.c.j2 reads it.
 
         A way is formed after the last of its rows. So after a pass, all agree with the frontiers.
         """

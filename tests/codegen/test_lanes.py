@@ -84,6 +84,20 @@ def test_extreme_states_and_rates_among_ordinary_ones(tmp_path, network):
         assert_close(f[2::4], exact_frontiers(unit_rates, scaled[2::4] / rate), network)
 
 
+def test_single_precision_passes_tell_close_deadlines_apart(tmp_path):
+    """Many flows at a station widen its margin for rounding, to more than these deadlines span."""
+    rng = np.random.default_rng(0)
+    routes = [c.route for c in mesh(6, 150).classes]
+    deadlines = [1024 + Fraction(int(n), 1024) for n in rng.integers(0, 100, len(routes))]
+    network = numbered(routes, deadlines, [1] * len(routes))
+    source = write(tmp_path, network, "c", regions=False, float32=True)
+    c = Counted(source, real=np.float32)
+    states = rng.choice([0, 1 / 256, 1 / 32, 1 / 4], (16, 6))
+    f = c.frontiers(np.tile(states, (4, 1)).astype(np.float32))
+    assert_close(f, exact_frontiers(network, states) * 4, network, 1e-6)
+    assert c.counts()["sweep"] < 32
+
+
 @pytest.mark.parametrize("unit", [Fraction(1, 10**40), 1, 10**40])
 def test_a_heavy_flow_at_the_frontier_hides_no_rise(tmp_path, unit):
     """A Newton step that counts a heavy flow barely moves, though the frontier is far above."""
