@@ -55,12 +55,14 @@ def in_order(
     if labelled is None and field == "state" and hasattr(values, "_fields"):
         labelled = _by_symbol(list(zip(values._fields, values)), names)
     if labelled is None:
+        _refuse_misplaced_symbols(getattr(values, "_fields", ()), names, field)
         return _by_position(values, names, field, kind)
     labels = [str(label) for label, _ in labelled]
     if field == "state":
         labelled = _by_symbol(labelled, names) or labelled
     may_go_by_position = not (optional or isinstance(values, Mapping))
     if may_go_by_position and _name_nothing([label for label, _ in labelled], names):
+        _refuse_misplaced_symbols(labels, names, field)
         remark(f"{field} is read by position, as its labels ({_some(labels)}) name no {kind}", None)
         return [value for _, value in labelled]
 
@@ -111,15 +113,26 @@ def _words(text: object) -> str:
     return " " + " ".join(re.findall(r"[^\W\d_]+|\d+", str(text).casefold())) + " "
 
 
+def _refuse_misplaced_symbols(labels: Sequence[str], names: Sequence[str], field: str) -> None:
+    """By position, labels such as ``W_2, W_1`` would give each station the other's value."""
+    if field not in ("state", "frontiers") or list(map(_words, labels)) == list(map(_words, names)):
+        return
+    numbers = []
+    for label in labels:
+        symbol = re.fullmatch(r"[QWF]_?([0-9]{1,9})", label.strip(), re.IGNORECASE)
+        if symbol is None:
+            return
+        numbers.append(int(symbol[1]))
+    if numbers != sorted(numbers):
+        cause = f"the labels ({_some(labels)}) are out of order; sort them, or name the stations"
+        raise InputError(cause, field)
+
+
 def _name_nothing(labels: Sequence[object], names: Sequence[str]) -> bool:
     """Whether there is a label for each name, and nothing in them speaks against their order."""
     if len(labels) != len(names):
         return False
     known = set(names)
-    workloads = [f"W_{n}" for n in range(1, len(names) + 1)]
-    texts = [str(label) for label in labels]
-    if texts != workloads and set(texts) == set(workloads):
-        return False
     for label in labels:
         # A whole number is a name, whatever its type.
         is_whole = isinstance(label, float) and label.is_integer()

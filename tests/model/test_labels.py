@@ -177,6 +177,17 @@ def test_evaluators_go_to_a_process_pool():
             assert list(pool.submit(function, STATE).result()) == pytest.approx(FRONTIERS)
 
 
-def test_symbols_of_workloads_in_another_order_are_not_read_by_position():
-    with pytest.raises(symedf.InputError, match="W_2"):
-        symedf.evaluate("vehicle", pd.Series({"W_2": 5, "W_1": 50}), basis="workload")
+@pytest.mark.parametrize("labels", ["W_2 W_1", "w_2 w_1", "W2 W1", "W_1 W_0", "F_2 F_1"])
+def test_symbols_in_another_order_are_not_read_by_position(labels):
+    for values in (pd.Series([5, 50], labels.split()), namedtuple("Row", labels)(5, 50)):
+        with pytest.raises(InputError, match="out of order"):
+            symedf.evaluate(LINKS, values, basis="workload")
+        with pytest.raises(InputError, match="out of order"):
+            symedf.forward(LINKS, values)
+
+
+def test_symbols_in_their_order_and_stations_that_look_like_symbols_go_by_position():
+    assert symedf.forward(LINKS, namedtuple("Row", "F_1 F_2")(*FRONTIERS)) == (40, 90)
+    network = Network([{"route": ["w2", "w1"], "rate": 1, "deadline": 10}])
+    with pytest.warns(UserWarning, match="by position"):
+        assert symedf.invert(network, pd.Series({"W2": 1, "W1": 2})) == (9, 7)
