@@ -131,6 +131,13 @@ def test_long_form_that_may_not_be_of_the_state(text, words):
         read(text)
 
 
+@pytest.mark.parametrize("header", ["t,station,latency_ms", "station,t,cpu"])
+def test_long_form_joined_to_a_log_of_something_else(header):
+    text = f"t,station,queue\n1,front,3\n1,gateway,4\n{header}\n2,front,70\n2,gateway,80\n"
+    with pytest.raises(InputError, match=r"line 4.*too unlike the first"):
+        read(text)
+
+
 def test_column_names_a_station_in_long_form():
     log = "time,station,value\n1,door,3\n1,gateway,4\n"
     result = cli("eval", "vehicle", "--states", "-", "--column", "front=door", input=log)

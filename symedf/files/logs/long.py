@@ -154,11 +154,13 @@ class LongForm:
     def _roles_of_header(self, row: list[str], line: int) -> Roles | None:
         """The roles that a row gives to the columns, if it is a header again."""
         found = possible_roles(row, self._headings)
-        if not found:
-            return None
         station = label_of(self._given[self._roles.station])
+        time = label_of(self._given[self._roles.times[0]])
+        # A header with no column of the state is one still, and the rows under it are no states.
+        if not found and not {station, time} <= set(map(label_of, row)):
+            return None
         found = [roles for roles in found if label_of(row[roles.station]) == station] or found
-        if len(found) > 1 or len(found[0].times) != len(self._roles.times):
+        if len(found) != 1 or len(found[0].times) != len(self._roles.times):
             cause = "this header is too unlike the first; answer each log by itself"
             raise InputError(cause, f"line {line}")
         self._notes.count("repeated headers, each followed for the rows under it", line)
