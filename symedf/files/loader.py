@@ -120,6 +120,7 @@ def load(source: Source) -> Network:
     >>> load("kruk2004").stations
     ('1', '2')
 
+    ``source`` is the path or the name. A saved table stands for the network that it carries.
     Raises ``InputError``, naming the file, the field and the cause.
     """
     data = read_data(source)

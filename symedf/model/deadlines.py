@@ -43,7 +43,10 @@ class Quadratic(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Deadline:
-    """A bounded distribution of initial lead times. A constant is a single piece."""
+    """A bounded distribution of initial lead times. A constant is a single piece.
+
+    Pieces may touch, but none lies inside a range; and beside a range they stand in rising order.
+    """
 
     pieces: tuple[Piece, ...]
 
@@ -92,7 +95,8 @@ class Deadline:
         knots = sorted(self.knots, reverse=True)
         result = []
         for high, low in pairwise(knots):
-            start, middle = self.survival(low), self.survival((low + high) / 2)
+            start = self.survival(low)
+            middle = self.survival((low + high) / 2)
             curve = (start - middle) / (high - low)
             result.append(Quadratic(low, high, self.excess(high), 2 * middle - start, curve))
         return [
