@@ -10,11 +10,15 @@ if TYPE_CHECKING:
 
 
 class Numbered(NamedTuple):
-    """A displayed relation. Text cites it by its number, and LaTeX by its label."""
+    """A displayed relation. Text cites it by its number, and LaTeX by its label.
+
+    ``aliases`` are the labels of equal relations, which are not displayed.
+    """
 
     number: int
     label: str
     relation: Rel
+    aliases: tuple[str, ...] = ()
 
 
 class Part(NamedTuple):

@@ -1,13 +1,15 @@
 """Give displayed relations their numbers and labels. Users' papers cite the labels."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from itertools import count
+from collections import defaultdict
+from collections.abc import Hashable, Mapping, Sequence
+from typing import TypeVar
 
 from sympy import Expr, Rel
 
 from symedf.documents.grid import Numbered
 from symedf.printing.nodes import relation
-from symedf.tables.hyperplanes import Hyperplane
+
+Key = TypeVar("Key", bound=Hashable)
 
 
 class Formulas(dict[Expr, Numbered]):
@@ -21,25 +23,30 @@ class Formulas(dict[Expr, Numbered]):
         return self._every[formula]
 
 
-def number_planes(
-    letter: str, relations: Mapping[Hyperplane, Rel], first: int
-) -> dict[Hyperplane, Numbered]:
-    """Each boundary or condition, numbered from ``first``, with a label that starts so."""
-    return {
-        plane: Numbered(first + n, f"{letter}{n + 1}", relations[plane])
-        for n, plane in enumerate(relations)
-    }
+def number(
+    start: str, relations: Mapping[Key, Rel], places: Sequence[Key], first: int
+) -> dict[Key, Numbered]:
+    """The relations, numbered from ``first``. Each has a label for each of its ``places``."""
+    labels = defaultdict(list)
+    for place, key in enumerate(places, 1):
+        labels[key].append(f"{start}{place}")
+    numbered = {}
+    for n, key in enumerate(relations, first):
+        label, *aliases = labels[key]
+        numbered[key] = Numbered(n, label, relations[key], tuple(aliases))
+    return numbered
 
 
 def number_by_station(
-    letter: str, names: Sequence[Expr], columns: Iterable[Sequence[Expr]], first: int
+    letter: str, names: Sequence[Expr], columns: Sequence[Sequence[Expr]], first: int
 ) -> list[dict[Expr, Numbered]]:
-    """Each station's values as equations for its name, numbered through all stations."""
-    numbers = count(first)
+    """Each station's values as equations for its name, numbered through all stations.
+
+    A value that has several places in its column is numbered once.
+    """
     stations = []
     for j, (name, values) in enumerate(zip(names, columns), 1):
-        own = {}
-        for rank, value in enumerate(values, 1):
-            own[value] = Numbered(next(numbers), f"{letter}{j}-{rank}", relation(name, "==", value))
-        stations.append(own)
+        equations = {value: relation(name, "==", value) for value in values}
+        stations.append(number(f"{letter}{j}-", equations, values, first))
+        first += len(equations)
     return stations

@@ -13,7 +13,7 @@ from sympy import Basic, Expr, Function, Rational, Rel, Symbol, Tuple
 from symedf.documents.description import Description
 from symedf.documents.excess import LEAD_TIME
 from symedf.documents.grid import Numbered
-from symedf.documents.numbering import Formulas, number_by_station, number_planes
+from symedf.documents.numbering import Formulas, number, number_by_station
 from symedf.documents.style import Style
 from symedf.errors import LimitError
 from symedf.frontiers.orders import count_orders, orders
@@ -164,13 +164,15 @@ class Report:
     @cached_property
     def formulas(self) -> list[dict[Expr, Numbered]]:
         """Each station's distinct formulas, simplest first, numbered through all stations."""
-        listed = number_by_station("F", self.about.frontiers, self._catalogue.formulas, first=1)
+        places = self._catalogue.formula_places
+        listed = number_by_station("F", self.about.frontiers, places, first=1)
         return list(map(Formulas, listed, self._catalogue.listed_as))
 
     @cached_property
     def boundaries(self) -> dict[Hyperplane, Numbered]:
         """The distinct boundaries of the regions in the state, but for those of ``Q >= 0``."""
-        return number_planes("B", self._catalogue.boundaries, self._first_number("inequalities"))
+        first = self._first_number("inequalities")
+        return number("B", self._catalogue.boundaries, self._catalogue.boundary_places, first)
 
     def sides(self, region: Region) -> tuple[list[Numbered], list[Numbered]]:
         """The boundaries that hold in a region with ``<=``, and those that hold with ``>=``."""
@@ -195,9 +197,9 @@ class Report:
     @cached_property
     def on_time_conditions(self) -> dict[Hyperplane, Numbered]:
         """The distinct conditions ``F_j >= 0`` in the state. Nested forms stay in the frontiers."""
-        return number_planes(
-            "L", self._catalogue.on_time_conditions, self._first_number("lateness")
-        )
+        first = self._first_number("lateness")
+        conditions = self._catalogue.on_time_conditions
+        return number("L", conditions, self._catalogue.condition_places, first)
 
     def lateness(self, region: Region) -> list[Sequence[Numbered | Rel | str]]:
         """When each class is on time, and last, when everyone is."""
@@ -225,14 +227,14 @@ class Report:
     def _first_number(self, part: str) -> int:
         """Numbers run on through the parts that are written."""
         before = self._parts[: self._parts.index(part)] if part in self._parts else []
-        number = 1
+        first = 1
         if "formulas" in before or "table" in before:
-            number += sum(map(len, self.formulas))
+            first += sum(map(len, self.formulas))
         if "inequalities" in before:
-            number += len(self.boundaries)
+            first += len(self.boundaries)
         if "lateness" in before:
-            number += len(self.on_time_conditions)
-        return number
+            first += len(self.on_time_conditions)
+        return first
 
 
 def _order(stations: Iterable[int]) -> Tuple:

@@ -26,6 +26,7 @@ from symedf.tables.internal import (
 )
 from symedf.tables.lateness import deciding_stations, negative_levels
 from symedf.tables.occupancy import Feed, Occupancy
+from symedf.tables.places import Places
 from symedf.tables.region import Region
 from symedf.tables.search import Progress
 from symedf.tables.solver import Solver
@@ -59,7 +60,12 @@ class Catalogue:
     @cached_property
     def formulas(self) -> list[list[Expr]]:
         """Each station's distinct formulas."""
-        return [_simplest_first(listed.values()) for listed in self.listed_as]
+        return [list(dict.fromkeys(places)) for places in self.formula_places]
+
+    @cached_property
+    def formula_places(self) -> list[list[Expr]]:
+        """For each station, the listed formula in each place: see ``places``."""
+        return [[listed[own] for own in _simplest_first(listed)] for listed in self.listed_as]
 
     @cached_property
     def listed_as(self) -> list[dict[Expr, Expr]]:
@@ -106,6 +112,13 @@ class Catalogue:
         planes = [side.plane for region in self.regions() for side in self._facets(region)]
         return self._relations(planes, "==")
 
+    @cached_property
+    def boundary_places(self) -> list[Hyperplane]:
+        """The boundary in each place."""
+        occupancies = map(occupancy_of, self.regions())
+        bounds = ((own, list(self._solver.facets(own))) for own in occupancies)
+        return self._places.of(self.boundaries, bounds)
+
     def sides(self, region: Region) -> Sides:
         """On which side of which ``boundaries`` a region lies."""
         sides = Sides([], [])
@@ -131,6 +144,15 @@ class Catalogue:
         for region in self.regions():
             planes += self._zeros(region, self._deciding(region)).values()
         return self._relations(planes, "<=")
+
+    @cached_property
+    def condition_places(self) -> list[Hyperplane]:
+        """The condition in each place."""
+        bounds = (
+            (occupancy_of(region), [(j, None) for j in _union(self._deciding(region))])
+            for region in self.regions()
+        )
+        return self._places.of(self.on_time_conditions, bounds)
 
     def lateness(self, region: Region) -> list[list[Hyperplane | Rel] | None]:
         """What each class, and last everyone, needs to be on time; None if it never is.
@@ -179,6 +201,10 @@ class Catalogue:
     @cached_property
     def _planes(self) -> Hyperplanes:
         return Hyperplanes(self._solver)
+
+    @cached_property
+    def _places(self) -> Places:
+        return Places(self._solver, self._planes)
 
     def _relations(self, planes: Iterable[Hyperplane], sign: str) -> dict[Hyperplane, Rel]:
         equations = {plane: self._planes.equation(plane).relation for plane in planes}

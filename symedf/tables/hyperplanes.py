@@ -60,11 +60,14 @@ class Equation(NamedTuple):
 
 
 class Hyperplanes:
-    """Tells the hyperplanes of one table apart, and writes each in its shortest way."""
+    """Tells the hyperplanes of one table apart, and writes each in its shortest way.
 
-    def __init__(self, solver: Solver) -> None:
+    They are told apart at the numbers of a ``sample``, by default those of ``sample_of``.
+    """
+
+    def __init__(self, solver: Solver, sample: NumericSolver | None = None) -> None:
         self._solver = solver
-        self.sample = sample_of(solver)
+        self.sample = sample or sample_of(solver)
         self._known: dict[Affine, Hyperplane] = {}
         self._between: dict[tuple[int, int] | Rel, Side] = {}
         self._dimensions = {queue: j for j, queue in enumerate(solver.state)}

@@ -25,6 +25,15 @@ def sample_of(solver: Solver) -> NumericSolver | CurvedSolver:
     return NumericSolver(solver.graph, solver.basis, normalize=False, numbers=numbers)
 
 
+def untied_sample(solver: Solver) -> NumericSolver:
+    """The same for a symbolic, piecewise linear table, but no two weights are related."""
+    rng = random.Random(1)
+    graph = solver.graph
+    weights = [{j: Fraction(rng.randint(1, 2**48)) for j in flow.route} for flow in graph.flows]
+    _, deadlines = _random_numbers(graph, solver.basis)
+    return NumericSolver(graph, solver.basis, normalize=False, numbers=Numbers(weights, deadlines))
+
+
 def _random_numbers(graph: OrderGraph, basis: str) -> Numbers:
     """The deadlines keep their order, and a subclass is one share of its class everywhere."""
     rng = random.Random(0)
