@@ -91,7 +91,8 @@ def model_sentences(result: Prediction) -> list[str]:
     if result.model != "refined":
         return [assumption(result)]
     model = (
-        "The model is the refined one. A cut holds the classes with deadlines up to some value; "
+        "The model is the refined one, which corrects the heavy-traffic limit for finite loads. "
+        "A cut holds the classes with deadlines up to some value; "
         "of all cuts, the one that makes a class late most often binds it."
     )
     return [model, assumption(result)]

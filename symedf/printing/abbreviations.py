@@ -111,10 +111,10 @@ class Abbreviations:
         """The name that a sum has, or would get next."""
         if value in self._names:
             return self._names[value]
-        letter = "Lambda" if is_rate_sum(value) else "U"
-        if letter == "Lambda" and self.by_class:
+        if self.by_class and all(map(_is_arrival_rate, value.args)):
             classes = "".join(rate.name.removeprefix("lambda_") for rate in terms_of(value))
             return Symbol(f"Lambda_{classes}")
+        letter = "Lambda" if is_rate_sum(value) and not self.by_class else "U"
         return Symbol(f"{letter}_{self._counts[letter] + 1}")
 
     def _name(self, value: Expr) -> Symbol:
@@ -124,6 +124,10 @@ class Abbreviations:
             self._counts[symbol.name.partition("_")[0]] += 1
             self._undefined.append(value)
         return self._names[value]
+
+
+def _is_arrival_rate(value: Basic) -> bool:
+    return bool(value.is_Symbol and value.name.startswith("lambda_"))
 
 
 def _is_long(value: Expr, size: int) -> bool:

@@ -3,16 +3,20 @@
 import re
 
 import pytest
+from sympy import symbols
 
 import symedf
 from symedf import Network
 from symedf.errors import Remark
+from symedf.printing.abbreviations import Abbreviations, Length
 from tests.support import PARTS, cli, compile_latex, paper
 from tests.typeset import (
     CURVED,
     EMERGENCY,
     TIERS,
+    TWO_VALUES,
     at_full_size,
+    customers,
     definitions,
     displays,
     manuscript,
@@ -53,6 +57,50 @@ def test_the_labels_of_the_first_releases_remain(document):
     old |= {"table", "sides", "vertices", "lateness", "profiles", "prediction"}
     old |= {"network", "regions", "frontiers"}
     assert old <= set(re.findall(r"\\label{edf:(.*?)}", document))
+
+
+def test_equal_statements_are_printed_once_and_no_label_moves(tmp_path):
+    network = Network(
+        {
+            "web": customers([1, 2], 0.1, TWO_VALUES, 1),
+            "batch": customers([2], 0.1, 120, 1),
+            "pings": customers([2], 0.1, 20, 1),
+        }
+    )
+    table = symedf.derive(network, basis="workload")
+    text = symedf.render(table, "latex", parts=["formulas", "inequalities", "lateness"])
+    # The first releases printed both of each pair, and so had these counts.
+    pairs = {"F2-6": "F2-5", "F2-8": "F2-7", "B9": "B7", "L4": "L3"}
+    counts = {"F1-": 2, "F2-": 8, "B": 9, "L": 4}
+    old = {f"{start}{n}" for start, count in counts.items() for n in range(1, count + 1)}
+    assert set(displays(text)) == old - set(pairs)
+    cited = "".join(rf" Is \ref{{edf:{alias}}}=\ref{{edf:{own}}}." for alias, own in pairs.items())
+    compile_latex(tmp_path, manuscript(text + cited))
+    written = (tmp_path / "paper.aux").read_text()
+    for alias, own in pairs.items():
+        assert re.search(rf"newlabel{{edf:{alias}}}{{{{\\ref *{{edf:{own}}}}}", written)
+
+
+def test_only_a_plain_sum_of_rates_is_named_by_its_classes():
+    first, second, queue = symbols("lambda_1 lambda_2 Q_1")
+    names = Abbreviations(by_class=True)
+
+    def measure(value):
+        return Length(0, 3 if value.has(first) else 1)
+
+    assert str(names.shorten(queue / (first + second), measure)) == "Q_1/Lambda_12"
+    assert str(names.shorten(queue / (first - 2 * second), measure)) == "Q_1/U_1"
+
+
+def test_no_table_floats_past_the_reference(tmp_path):
+    text = symedf.render(paper(), "latex", parts=["table"], standalone=True)
+    late = r"\begin{table}[t]\rule{1pt}{300pt}\caption{Late}\label{late}\end{table}"
+    text = text.replace(
+        r"\par\endgroup", rf"\par\endgroup\clearpage\noindent\rule{{1pt}}{{400pt}}{late}"
+    )
+    compile_latex(tmp_path, text.replace("{Reference}", r"{Reference}\label{last}"))
+    pages = dict(re.findall(r"newlabel{(\w+)}{{.*?}{(\d+)}", (tmp_path / "paper.aux").read_text()))
+    assert pages["late"] == pages["last"]
 
 
 @pytest.mark.parametrize(
