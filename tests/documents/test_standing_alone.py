@@ -116,6 +116,13 @@ def test_a_fragment_states_its_order_and_a_strict_one_as_strict(format, order):
     assert order in symedf.render(network, format, parts=["formulas"])
 
 
+@pytest.mark.parametrize("format", FORMATS)
+def test_a_fragment_says_that_its_rates_are_normalized(format):
+    table = symedf.derive(paper(), basis="workload", normalize=True)
+    for parts in (["formulas"], ["network", "formulas"]):
+        assert symedf.render(table, format, parts=parts).count("divided by its traffic") == 1
+
+
 def test_a_strict_order_that_the_rest_do_not_imply_is_stated_too():
     network = Network([[1], [1], [1]], deadline_order=["1 >= 2 >= 3", "1 > 3"])
     assert "y_1 >= y_2 >= y_3, y_1 > y_3" in symedf.render(network, parts=["network"])
