@@ -20,6 +20,7 @@ from symedf.long_run.backlog import Backlogs
 from symedf.long_run.bins import Bin, deadline_bins
 from symedf.long_run.cuts import Cut, Cuts, Shares
 from symedf.long_run.demands import demands_of
+from symedf.long_run.erratic import erratic_classes
 from symedf.long_run.interruptions import Interruptions
 from symedf.long_run.lattice import excess
 from symedf.long_run.own_time import Blocker, OwnService, blockers_at, services_of
@@ -29,7 +30,7 @@ from symedf.long_run.sojourn import AT_ONCE, SLIGHT, Parts, PieceCuts, Question,
 from symedf.long_run.solution import as_chance
 from symedf.long_run.stays import Stay
 from symedf.model.network import Network
-from symedf.model.structure import connected_pieces, has_pools, stops_of
+from symedf.model.structure import Piece, connected_pieces, has_pools, stops_of
 from symedf.model.weights import deadlines_of
 
 _TELLING = 2.5  # a cause is named if lateness is this many times rarer without it
@@ -57,23 +58,46 @@ class Refined:
         self._sojourns: dict[int, Sojourn] = {}
         self._pieces: dict[int, PieceCuts] = {}  # by station
         self._late: dict[tuple[int, Fraction], list[LateBin]] = {}
-        self._stays: dict[int, Stay] = {}
 
-        stops = stops_of(network)
         for piece in connected_pieces(network):
-            services = {k: self._own_service(k) for k in piece.classes}
-            tops = [
-                part.top
-                for k, service in services.items()
-                for part in deadline_bins(self._deadlines[k], service.mean / 2, Fraction(0))
-            ]
-            cuts = self._maker.of(piece, tops)
-            ranked = PieceCuts(cuts, self._maker, Ranking(network, piece, cuts))
-            self._pieces |= dict.fromkeys(piece.stations, ranked)
-            for k, service in services.items():
-                breaks = Interruptions(k, self._routes[k], self._demands, self._deadlines)
-                self._sojourns[k] = Sojourn(k, stops[k], service, breaks, self._demands, ranked)
-                self._stays[k] = Stay(self._sojourns[k], self._deadlines[k], preemptive)
+            sojourns = self._sojourns_of(piece, self._maker)
+            self._sojourns |= sojourns
+            self._pieces |= dict.fromkeys(piece.stations, sojourns[piece.classes[0]].piece)
+        self._stays = {
+            k: Stay(sojourn, self._deadlines[k], preemptive)
+            for k, sojourn in self._sojourns.items()
+        }
+
+    def _sojourns_of(self, piece: Piece, maker: Cuts) -> dict[int, Sojourn]:
+        """Those of the piece's classes, as if there were no others."""
+        services = {k: self._own_service(k) for k in piece.classes}
+        tops = [
+            part.top
+            for k, service in services.items()
+            for part in deadline_bins(self._deadlines[k], service.mean / 2, Fraction(0))
+        ]
+        cuts = maker.of(piece, tops)
+        ranked = PieceCuts(cuts, maker, Ranking(self._network, piece, cuts))
+        floors = self._without_the_erratic(piece)
+        stops = stops_of(self._network)
+        sojourns = {}
+        for k, service in services.items():
+            breaks = Interruptions(k, self._routes[k], self._demands, self._deadlines)
+            floor = floors.get(k)
+            sojourns[k] = Sojourn(k, stops[k], service, breaks, self._demands, ranked, floor)
+        return sojourns
+
+    def _without_the_erratic(self, piece: Piece) -> dict[int, Sojourn]:
+        """The other classes' sojourns, unless the cuts already leave the erratic ones out."""
+        erratic = erratic_classes(self._demands, set(piece.classes))
+        others = [k for k in piece.classes if k not in erratic]
+        if not erratic or not others:
+            return {}
+        longest = max(self._deadlines[k].largest for k in others)
+        if all(self._deadlines[k].smallest > longest for k in erratic):
+            return {}
+        maker = Cuts(self._network, self._demands, self.preemptive, self._solver)
+        return self._sojourns_of(piece._replace(classes=others), maker)
 
     def _own_service(self, k: int) -> OwnService:
         return OwnService([s for j in self._routes[k] for s in services_of(self._demands[j][k])])

@@ -84,7 +84,10 @@ class _Lattices:
 
 
 class Sojourn:
-    """Answers questions on class k, solving only the cuts that can bind."""
+    """Answers questions on class k, solving only the cuts that can bind.
+
+    No answer lies below that of the ``floor``, which is the same class among fewer others.
+    """
 
     def __init__(
         self,
@@ -94,7 +97,9 @@ class Sojourn:
         interruptions: Interruptions,
         demands: Sequence[dict[int, Demand]],
         piece: PieceCuts,
+        floor: "Sojourn | None",
     ) -> None:
+        self._floor = floor
         self.service = service
         self._interruptions = interruptions
         self._k = k
@@ -102,12 +107,12 @@ class Sojourn:
         # Served twice in a row, a customer keeps its server.
         self._arrivals = [j for j, _ in groupby(stops)]
         self._demands = demands
-        self._piece = piece
+        self.piece = piece
         self._blocking: dict[Fraction, Blocking] = {}
 
     def cuts_holding(self, deadline: Fraction) -> range:
         """The places of the cuts that a customer with this deadline is in."""
-        cuts = self._piece.cuts
+        cuts = self.piece.cuts
         first = next(n for n, cut in enumerate(cuts) if cut.top >= deadline)
         return range(first, len(cuts))
 
@@ -130,13 +135,13 @@ class Sojourn:
             is_tie = math.isclose(curve.values[-1], values[-1], rel_tol=1e-9)
             if n < binding if is_tie else curve.values[-1] > values[-1]:
                 binding = n
-            if curve.errors is not None or errors is not None:
-                new = 0.0 if curve.errors is None else curve.errors
-                errors = np.where(curve.values > values, new, 0.0 if errors is None else errors)
-            values = np.maximum(values, curve.values)
+            values, errors = _higher(Curve(values, errors), curve)
+        if self._floor:
+            least = question._replace(known=max(question.known, float(values.min())))
+            values, errors = _higher(Curve(values, errors), self._floor.answer(least).curve)
         if question.preemptive:
             values = np.maximum(values, self.interrupted(question))
-        return Answer(Curve(values, errors), self._piece.cuts[binding])
+        return Answer(Curve(values, errors), self.piece.cuts[binding])
 
     def interrupted(self, question: Question) -> Floats:
         """The chances under preemption of a customer who finds every station empty."""
@@ -163,11 +168,11 @@ class Sojourn:
     def _guesses(self, question: Question, lattices: _Lattices) -> dict[int, Floats]:
         places = self.cuts_holding(question.deadline)
         lattice, own = lattices.of(_GUESS_CELLS)
-        ranking = self._piece.ranking
+        ranking = self.piece.ranking
         waits = ranking.waits(places[0], self._route, question.deadline, lattice.points)
         guesses = {}
         for n, wait in zip(places, lattice.averaged(waits)):
-            tail = self._own_time(self._piece.cuts[n], question, lattice, own)
+            tail = self._own_time(self.piece.cuts[n], question, lattice, own)
             guesses[n] = lattice.read(add(tail, wait), question.times)
         return guesses
 
@@ -179,7 +184,7 @@ class Sojourn:
             cells *= 2
         values, cells = refine(chances_on, cells, _MOST_CELLS, question.negligible)
         values[values < 2 * NO_CHANCE] = 0
-        if not self._piece.maker.backlog(self._piece.cuts[n], self._k).is_sampled:
+        if not self.piece.maker.backlog(self.piece.cuts[n], self._k).is_sampled:
             return Curve(values)
         relative = chances_on(cells // 2, plus_error=True) / chances_on(cells // 2) - 1
         return Curve(values, values * np.abs(relative))
@@ -198,11 +203,11 @@ class Sojourn:
         chances = waits.values
         if plus_error and waits.errors is not None:
             chances = chances + waits.errors
-        tail = self._own_time(self._piece.cuts[n], question, lattice, own)
+        tail = self._own_time(self.piece.cuts[n], question, lattice, own)
         return lattice.read(add(tail, lattice.averaged(chances)), question.times)
 
     def _waits(self, n: int, question: Question, lattice: Lattice, focus: Focus | None) -> Curve:
-        backlog = self._piece.maker.backlog(self._piece.cuts[n], self._k)
+        backlog = self.piece.maker.backlog(self.piece.cuts[n], self._k)
         return backlog.waits(self._k, question.deadline, lattice.points, focus)
 
     def _own_time(self, cut: Cut, question: Question, lattice: Lattice, own: Floats) -> Floats:
@@ -215,13 +220,23 @@ class Sojourn:
 
     def _focus(self, n: int, question: Question, lattices: _Lattices) -> Focus | None:
         """The stations of the route at which a sample need look for the wait."""
-        cut = self._piece.cuts[n]
-        if question.level is None or not self._piece.maker.backlog(cut, self._k).is_sampled:
+        cut = self.piece.cuts[n]
+        if question.level is None or not self.piece.maker.backlog(cut, self._k).is_sampled:
             return None
         lattice, own = lattices.of(_GUESS_CELLS)
         weights = weights_of_tail(self._own_time(cut, question, lattice, own))[::-1]
-        guess = self._piece.ranking.stations(n, self._route, question.deadline, lattice.points)
+        guess = self.piece.ranking.stations(n, self._route, question.deadline, lattice.points)
         surely = (lattice.averaged(guess.lower) @ weights).max()
         at_most = lattice.averaged(guess.upper) @ weights
         stations = [j for j, x in zip(self._route, at_most) if _STATION_MARGIN * x >= surely]
         return Focus(question.level, stations)
+
+
+def _higher(first: Curve, second: Curve) -> Curve:
+    """At each point the larger chance, with its error."""
+    values = np.maximum(first.values, second.values)
+    if first.errors is None and second.errors is None:
+        return Curve(values)
+    old = 0.0 if first.errors is None else first.errors
+    new = 0.0 if second.errors is None else second.errors
+    return Curve(values, np.where(second.values > first.values, new, old))

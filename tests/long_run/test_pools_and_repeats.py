@@ -144,3 +144,21 @@ def test_regular_arrivals_that_come_back_get_a_warning():
     periodic = {"route": [1, 1], "period": 5, "service_time": 2, "deadline": 40}
     assert any("in bunches" in warning for warning in predict(Network([periodic])).warnings)
     assert not predict(Network([periodic | {"route": [1]}])).warnings
+
+
+def test_classes_that_meet_after_unequal_times_in_a_pool_get_a_warning():
+    far = {"route": [1, 2], "rate": 0.3, "service_time": [90, 1], "deadline": 115}
+    near = {"route": [2], "rate": 0.2, "service_time": 1, "deadline": 70}
+    apart = predict(Network([far | {"service_scv": [0, 1]}, near], servers={1: 200}))
+    assert any(warning.startswith("classes 1, 2: classes meet") for warning in apart.warnings)
+    together = predict(Network([far, far | {"deadline": 700}], servers={1: 200}))
+    assert not any("classes meet" in warning for warning in together.warnings)
+
+
+@pytest.mark.parametrize(("scv", "words"), [(0, "too high by about 50"), (4, "too low"), (1, None)])
+def test_eval_warns_of_the_workload_of_a_large_pool(scv, words):
+    calls = {"route": [1], "rate": 0.99, "service_time": 100, "service_scv": scv, "deadline": 200}
+    network = Network([calls], servers={1: 100})
+    assert not symedf.evaluate(network, [150]).warnings
+    warnings = symedf.evaluate(network, [15_000], basis="workload").warnings
+    assert [words in warning for warning in warnings] == ([True] if words else [])

@@ -216,3 +216,11 @@ def test_a_deadline_that_stands_for_none_costs_a_quantile_few_solutions(monkeypa
     monkeypatch.setattr(sojourn.Sojourn, "_in_cut", lambda *a: solved.append(1) or in_cut(*a))
     result.quantile(2, 0.9)
     assert 0 < len(solved) <= 3
+
+
+def test_a_rare_erratic_class_does_not_hide_the_ordinary_backlogs():
+    usual = {"route": [1], "rate": 0.5, "service_time": 1, "deadline": 20}
+    rare = usual | {"rate": 1e-6, "service_scv": 1000}
+    result = predict(Network([usual, rare]))
+    assert result.late["1"] == pytest.approx(math.exp(-0.5 * 20), rel=0.02)  # M/M/1
+    assert result.quantile("1", 0.99) == pytest.approx(math.log(100) / 0.5, rel=0.02)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from symedf.exact import TINY
+from symedf.long_run.delays import upset_by_pools
 from symedf.long_run.demands import demands_of
 from symedf.long_run.hazards import Hazards
 from symedf.long_run.records import Estimate
@@ -21,6 +22,8 @@ FAR_LATER = 2.02  # twice, and the error of the arithmetic
 DOUBTS = {
     "roughened": "regular arrivals pass through variable service, and reach a later stop in "
     "bunches; the real late fraction may be many times higher",
+    "delayed": "classes meet after unequal times in service at pools, which the model "
+    "does not see; the real late fraction may be far higher or lower",
 }
 _IN_SERIES = "regular service in series, which the heavy-traffic model fits poorly"
 
@@ -67,7 +70,10 @@ def in_series(network: Network) -> Iterator[str]:
 
 def doubts(network: Network, late: Sequence[float]) -> dict[str, list[int]]:
     """The classes to which each of ``DOUBTS`` applies, given their predicted late fractions."""
-    return {"roughened": [k for k in _meeting_bunches(network) if late[k] < 1]}
+    return {
+        "roughened": [k for k in _meeting_bunches(network) if late[k] < 1],
+        "delayed": upset_by_pools(network, late),
+    }
 
 
 def _without_randomness(network: Network, hazards: Hazards) -> Iterator[str]:

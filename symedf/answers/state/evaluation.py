@@ -8,6 +8,7 @@ from fractions import Fraction
 from functools import cached_property, lru_cache
 
 from symedf import limits
+from symedf.answers.state.caveats import load_warnings, pool_warnings
 from symedf.errors import InputError, LimitError, choose, quote
 from symedf.exact import Number, rounded, to_float
 from symedf.files.loader import NetworkLike, as_network
@@ -17,11 +18,10 @@ from symedf.frontiers.profile import Profile
 from symedf.frontiers.station import Arrival
 from symedf.model.names import ByName, Name, V, position
 from symedf.model.network import Network
-from symedf.model.weights import BASES, deadlines_of, has_weights, intensities, read_state
+from symedf.model.weights import BASES, deadlines_of, has_weights, read_state
 from symedf.printing.notebook import html_table
 from symedf.tables.listing import Listing, list_regions
 
-HEAVY_TRAFFIC = Fraction(4, 5)  # below this intensity, a station is reported as far from it
 _ROOT_ERROR = Fraction(1, 2**220)  # in an irrational frontier, relative to the deadlines
 
 
@@ -117,15 +117,16 @@ class Evaluation:
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        """Which stations are overloaded, or far from heavy traffic, if service rates are given."""
+        """Which stations are overloaded, or far from heavy traffic, if service rates are given.
+
+        For workloads, also the pools whose services under way make the frontier unreliable.
+        """
         if not has_weights(self.network, "workload"):
             return ()
-        return tuple(
-            f"station {station} is {'overloaded' if load >= 1 else 'far from heavy traffic'} "
-            f"(traffic intensity {to_float(load):.4g})"
-            for station, load in zip(self.network.stations, intensities(self.network))
-            if not HEAVY_TRAFFIC <= load < 1
-        )
+        warnings = list(load_warnings(self.network))
+        if self.basis == "workload":
+            warnings += pool_warnings(self.network)
+        return tuple(warnings)
 
     def profile(
         self, station: Name, customer_class: Name | None = None, *, basis: str | None = None

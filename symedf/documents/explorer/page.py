@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from sympy import Symbol
 
 from symedf import limits
-from symedf.answers.state.evaluation import HEAVY_TRAFFIC
+from symedf.answers.state.caveats import HEAVY_TRAFFIC
 from symedf.codegen.blueprint import Blueprint
 from symedf.codegen.javascript import as_json, explorer_module
 from symedf.codegen.parameters import Parameters
