@@ -26,7 +26,8 @@ def erratic_classes(demands: Sequence[dict[int, Demand]], classes: Collection[in
 
 def _lot(demand: Demand) -> Fraction:
     """The variance of its work over the mean, on its longest visit. It is at least one service."""
-    return max(visit.mean * max(visit.scv + demand.arrival_scv, 1) for visit in demand.visits)
+    lots = [v.mean * max(v.scv + demand.arrival_scv, Fraction(1)) for v in demand.visits]
+    return max(lots)
 
 
 def _usual_lot(demands: list[Demand]) -> Fraction:

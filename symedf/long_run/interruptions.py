@@ -23,7 +23,7 @@ _LONGER = 2  # a service is long if it is this many times the lots in which othe
 _POINTS = 8  # that stand for a continuous piece of a deadline
 
 
-class _Stream(NamedTuple):
+class _Urgent(NamedTuple):
     """Customers with one deadline: the mean and the variance of their work in unit time."""
 
     deadline: Fraction
@@ -41,7 +41,7 @@ class _Stop(NamedTuple):
     random: float
     scv: float
     servers: int
-    streams: list[_Stream]
+    streams: list[_Urgent]
 
 
 class Interruptions:
@@ -68,8 +68,10 @@ class Interruptions:
         slack = np.ones(len(times))  # each time is its own unit, so that no square overflows
         mean = np.zeros(len(times))
         variance = np.zeros(len(times))
+        lead = deadline  # with which it reaches each stop, at most
         for stop in self._stops:
-            load, spread = _urgent_work(stop, deadline, times)
+            load, spread = _urgent_work(stop, lead, times)
+            lead -= Fraction(stop.constant + stop.random)
             free = 1 - load
             work = (stop.constant + stop.random) / times
             slack -= stop.constant / times
@@ -99,28 +101,28 @@ def _stop(k: int, demands: dict[int, Demand], deadlines: Sequence[Deadline]) -> 
     return _Stop(float(constant), float(work - constant), float(scv), demands[k].servers, streams)
 
 
-def _streams(deadline: Deadline, load: Fraction, lot: Fraction) -> list[_Stream]:
+def _streams(deadline: Deadline, load: Fraction, lot: Fraction) -> list[_Urgent]:
     streams = []
     for low, high, probability in deadline.pieces:
         count = _POINTS if low < high else 1
         part = load * probability / count
         for n in range(count):
             middle = low + (high - low) * Fraction(2 * n + 1, 2 * count)
-            streams.append(_Stream(middle, float(part), float(part * lot)))
+            streams.append(_Urgent(middle, float(part), float(part * lot)))
     return streams
 
 
-def _urgent_work(stop: _Stop, deadline: Fraction, times: Floats) -> tuple[Floats, Floats]:
+def _urgent_work(stop: _Stop, lead: Fraction, times: Floats) -> tuple[Floats, Floats]:
     """Its mean and variance in unit time, over each of the ``times`` from a customer's arrival.
 
-    A stream overtakes only for the difference of the deadlines. At a pool it interrupts
+    A stream overtakes only until the ``lead`` time is down to its own deadline. At a pool it interrupts
     only while it takes up all the servers.
     """
     load = np.zeros(len(times))
     variance = np.zeros(len(times))
     for stream in stop.streams:
-        if stream.deadline < deadline:
-            share = np.minimum(float(deadline - stream.deadline) / times, 1)
+        if stream.deadline < lead:
+            share = np.minimum(float(lead - stream.deadline) / times, 1)
             load += share * stream.load
             variance += share * stream.variance
     load = np.minimum(load, 1 - 1e-15)  # rounding must not overload the station
