@@ -15,8 +15,10 @@ _GRID = 14  # points each way, from which the room's middle is chosen
 def convex_room(shape: Sequence[Point], obstacles: Sequence[Segment] = ()) -> list[Point]:
     """A convex part of a shape, about a point far from its sides, that no obstacle crosses."""
     walls = [*sides(shape), *obstacles]
-    left, right = min(x for x, _ in shape), max(x for x, _ in shape)
-    bottom, top = min(y for _, y in shape), max(y for _, y in shape)
+    left = min(x for x, _ in shape)
+    right = max(x for x, _ in shape)
+    bottom = min(y for _, y in shape)
+    top = max(y for _, y in shape)
     shares = [(n + 0.5) / _GRID for n in range(_GRID)]
     columns = [left + share * (right - left) for share in shares]
     rows = [bottom + share * (top - bottom) for share in shares]

@@ -20,7 +20,7 @@ from symedf.long_run.hazards import backlog_chance, station_tail
 from symedf.long_run.records import ClassHazards, CutStation
 from symedf.long_run.smoothing import can_shield, shielding
 from symedf.model.network import Network
-from symedf.model.structure import Piece, station_graph
+from symedf.model.structure import ConnectedPiece, station_graph
 from symedf.model.weights import deadlines_of
 
 Shares = tuple[tuple[int, Fraction], ...]
@@ -55,7 +55,7 @@ class Cuts:
         self._parts: dict[tuple[Fraction, int], Shares] = {}
         self._backlogs: dict[tuple[Fraction, int], Backlog] = {}
 
-    def of(self, piece: Piece, tops: Iterable[Fraction]) -> list[Cut]:
+    def of(self, piece: ConnectedPiece, tops: Iterable[Fraction]) -> list[Cut]:
         """The cuts of a connected piece at these deadlines, from the least up."""
         return [self._cut(piece, top) for top in _thinned(sorted(set(tops)))]
 
@@ -86,7 +86,7 @@ class Cuts:
             self._backlogs |= {(cut.top, i): backlog for i in classes}
         return self._backlogs[cut.top, k]
 
-    def _cut(self, piece: Piece, top: Fraction) -> Cut:
+    def _cut(self, piece: ConnectedPiece, top: Fraction) -> Cut:
         shares = {k: 1 - self._deadlines[k].survival(top) for k in piece.classes}
         shares = {k: share for k, share in shares.items() if share}
         stations = {}

@@ -17,7 +17,7 @@ import numpy as np
 from symedf.long_run.cuts import Cut
 from symedf.long_run.records import Floats, Route
 from symedf.model.network import Network
-from symedf.model.structure import Piece
+from symedf.model.structure import ConnectedPiece
 from symedf.model.weights import deadlines_of
 
 _DEAREST = 1e5  # a cost that stands for no chance at all
@@ -33,7 +33,7 @@ class StationGuess(NamedTuple):
 class Ranking:
     """The costs of a piece's ``cuts``, by cut, station and level."""
 
-    def __init__(self, network: Network, piece: Piece, cuts: Sequence[Cut]) -> None:
+    def __init__(self, network: Network, piece: ConnectedPiece, cuts: Sequence[Cut]) -> None:
         self._routes = network.routes
         self._place = {j: n for n, j in enumerate(piece.stations)}
         deadlines = deadlines_of(network)

@@ -30,7 +30,7 @@ from symedf.long_run.sojourn import AT_ONCE, SLIGHT, Parts, PieceCuts, Question,
 from symedf.long_run.solution import as_chance
 from symedf.long_run.stays import Stay
 from symedf.model.network import Network
-from symedf.model.structure import Piece, connected_pieces, has_pools, stops_of
+from symedf.model.structure import ConnectedPiece, connected_pieces, has_pools, stops_of
 from symedf.model.weights import deadlines_of
 
 _TELLING = 2.5  # a cause is named if lateness is this many times rarer without it
@@ -68,7 +68,7 @@ class Refined:
             for k, sojourn in self._sojourns.items()
         }
 
-    def _sojourns_of(self, piece: Piece, maker: Cuts) -> dict[int, Sojourn]:
+    def _sojourns_of(self, piece: ConnectedPiece, maker: Cuts) -> dict[int, Sojourn]:
         """Those of the piece's classes, as if there were no others."""
         services = {k: self._own_service(k) for k in piece.classes}
         tops = [
@@ -87,7 +87,7 @@ class Refined:
             sojourns[k] = Sojourn(k, stops[k], service, breaks, self._demands, ranked, floor)
         return sojourns
 
-    def _without_the_erratic(self, piece: Piece) -> dict[int, Sojourn]:
+    def _without_the_erratic(self, piece: ConnectedPiece) -> dict[int, Sojourn]:
         """The other classes' sojourns, unless the cuts already leave the erratic ones out."""
         erratic = erratic_classes(self._demands, set(piece.classes))
         others = [k for k in piece.classes if k not in erratic]

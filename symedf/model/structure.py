@@ -6,7 +6,7 @@ Stations and classes go by position, counted from 0. The graph of stations may h
 >>> station_groups(network)
 [[0, 1], [2], [3]]
 >>> connected_pieces(network)
-[Piece(stations=[0, 1, 2], classes=[0, 1]), Piece(stations=[3], classes=[2])]
+[ConnectedPiece(stations=[0, 1, 2], classes=[0, 1]), ConnectedPiece(stations=[3], classes=[2])]
 >>> upstream_stations(network, [1]), upstream_stations(network, [0], classes=[0])
 ({0, 1}, {0})
 """
@@ -21,7 +21,7 @@ import networkx as nx
 from symedf.model.network import Network
 
 
-class Piece(NamedTuple):
+class ConnectedPiece(NamedTuple):
     """Stations that routes join, and the classes that visit them, both in rising order."""
 
     stations: list[int]
@@ -57,12 +57,12 @@ def station_graph(network: Network) -> nx.DiGraph[int]:
     return network._station_graph
 
 
-def connected_pieces(network: Network) -> list[Piece]:
+def connected_pieces(network: Network) -> list[ConnectedPiece]:
     """The parts of the network that share no station, in the order of their first stations."""
     pieces = []
     for stations in nx.weakly_connected_components(station_graph(network)):
         classes = [k for k, route in enumerate(network.routes) if route[0] in stations]
-        pieces.append(Piece(sorted(stations), classes))
+        pieces.append(ConnectedPiece(sorted(stations), classes))
     return pieces
 
 

@@ -66,3 +66,12 @@ def test_periodic_interruptions_of_a_constant_service():
     for deadline, late in [(150, 1), (250, 0)]:  # at half the server, 100 of work takes 200
         network = Network([flow(0.5, 2, **regular), flow(0.001, deadline, 100, **regular)])
         assert predict(network).late[2] == late
+
+
+def test_work_that_is_no_longer_more_urgent_does_not_interrupt():
+    """After its first stop the job has a lead time of 40, and the others arrive with 50."""
+    job = {"route": [1, 2], "rate": 1e-4, "service_time": [60, 35], "service_scv": 0}
+    others = {"route": [2], "rate": 2.5, "service_time": 0.2, "deadline": 50}
+    result = predict(Network([job | {"deadline": 100}, others]))
+    assert result.late["1"] < 0.5
+    assert "interruptions" not in result.cause["1"]

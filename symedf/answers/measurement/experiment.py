@@ -57,7 +57,10 @@ class Simulation:
     time_unit: str | None = None
 
     def figure(self, width: float | None = None) -> Figure:
-        """The simulated c.d.f.s against the theory, as in Figures 4-6, at the named stations."""
+        """The simulated c.d.f.s against the theory, as in Figures 4-6, at the named stations.
+
+        ``width`` is in points. Raises ``InputError`` if no lead time was sampled.
+        """
         panels = [
             Panel(name, s.lead_times, s.minimum, s.mean, s.maximum, s.theory, s.normalized)
             for (name, s), total in zip(self.stations.items(), self.state)
