@@ -115,8 +115,8 @@ def _streams(deadline: Deadline, load: Fraction, lot: Fraction) -> list[_Urgent]
 def _urgent_work(stop: _Stop, lead: Fraction, times: Floats) -> tuple[Floats, Floats]:
     """Its mean and variance in unit time, over each of the ``times`` from a customer's arrival.
 
-    A stream overtakes only until the ``lead`` time is down to its own deadline. At a pool it interrupts
-    only while it takes up all the servers.
+    A stream overtakes only until the ``lead`` time is down to its own deadline. At a pool it
+    interrupts only while it takes up all the servers.
     """
     load = np.zeros(len(times))
     variance = np.zeros(len(times))
