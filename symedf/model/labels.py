@@ -114,8 +114,11 @@ def _words(text: object) -> str:
 
 
 def _refuse_misplaced_symbols(labels: Sequence[str], names: Sequence[str], field: str) -> None:
-    """By position, labels such as ``W_2, W_1`` would give each station the other's value."""
-    if field not in ("state", "frontiers") or list(map(_words, labels)) == list(map(_words, names)):
+    """By position, labels such as ``W_2, W_1`` would give each station the other's value.
+
+    Numbers that are no places, or that are those in the stations' own names, are not misplaced.
+    """
+    if field not in ("state", "frontiers"):
         return
     numbers = []
     for label in labels:
@@ -123,7 +126,12 @@ def _refuse_misplaced_symbols(labels: Sequence[str], names: Sequence[str], field
         if symbol is None:
             return
         numbers.append(int(symbol[1]))
-    if numbers != sorted(numbers):
+    if all(f" {number} " in _words(name) for number, name in zip(numbers, names)):
+        return
+    places = sorted(numbers)
+    are_places = places in (list(range(len(names))), list(range(1, len(names) + 1)))
+    own_numbers = all(any(f" {number} " in _words(name) for name in names) for number in numbers)
+    if numbers != places and (are_places or own_numbers):
         cause = f"the labels ({_some(labels)}) are out of order; sort them, or name the stations"
         raise InputError(cause, field)
 

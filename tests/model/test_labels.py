@@ -191,3 +191,17 @@ def test_symbols_in_their_order_and_stations_that_look_like_symbols_go_by_positi
     network = Network([{"route": ["w2", "w1"], "rate": 1, "deadline": 10}])
     with pytest.warns(UserWarning, match="by position"):
         assert symedf.invert(network, pd.Series({"W2": 1, "W1": 2})) == (9, 7)
+
+
+@pytest.mark.parametrize(
+    ("route", "labels"), [([20, 10], "Q20 Q10"), (["s2", "s1"], "w2 w1"), (["a", "b"], "q7 q3")]
+)
+def test_symbols_with_the_users_own_numbers_go_by_position(route, labels):
+    network = Network([{"route": route, "rate": 1, "deadline": 10}], stations=route)
+    assert symedf.invert(network, namedtuple("Row", labels)(1, 2)) == (9, 7)
+
+
+def test_symbols_with_the_stations_numbers_in_another_order_are_refused():
+    network = Network([{"route": [10, 20], "rate": 1, "deadline": 10}])
+    with pytest.raises(InputError, match="out of order"):
+        symedf.invert(network, namedtuple("Row", "Q20 Q10")(2, 1))
