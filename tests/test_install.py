@@ -96,4 +96,4 @@ def test_an_install_from_git_holds_every_file(tmp_path, source):
     run("git", *IDENTITY, "commit", "--no-gpg-sign", "-m", "test", cwd=source)
     symedf = install(f"git+{source.as_uri()}", source)
     assert_whole(tmp_path / "site" / "symedf", expected)
-    assert r"\begin{align}" in symedf("templates", "formulas.tex.j2").stdout
+    assert "report.formulas" in symedf("templates", "formulas.tex.j2").stdout

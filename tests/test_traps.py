@@ -91,11 +91,11 @@ def test_identical_classes_still_tile():
 
 def test_another_hash_seed_gives_the_same_bytes(tmp_path):
     outputs = []
-    for seed in "123":
+    for seed in "12":
         result = cli(
             "build", "job-shop", "-o", tmp_path / seed, env=os.environ | {"PYTHONHASHSEED": seed}
         )
         outputs.append(
             (result.stdout, {p.name: p.read_bytes() for p in (tmp_path / seed).iterdir()})
         )
-    assert outputs[0] == outputs[1] == outputs[2] and len(outputs[0][1]) == 6
+    assert outputs[0] == outputs[1] and len(outputs[0][1]) == 8

@@ -68,10 +68,12 @@ class Interruptions:
         slack = np.ones(len(times))  # each time is its own unit, so that no square overflows
         mean = np.zeros(len(times))
         variance = np.zeros(len(times))
-        lead = deadline  # with which it reaches each stop, at most
+        total = sum(stop.constant + stop.random for stop in self._stops)
+        starts = np.zeros(len(times))  # each stop takes its share of the time, in turn
         for stop in self._stops:
-            load, spread = _urgent_work(stop, lead, times)
-            lead -= Fraction(stop.constant + stop.random)
+            lengths = times * (stop.constant + stop.random) / total
+            load, spread = _urgent_work(stop, deadline, starts, lengths)
+            starts = starts + lengths
             free = 1 - load
             work = (stop.constant + stop.random) / times
             slack -= stop.constant / times
@@ -112,17 +114,19 @@ def _streams(deadline: Deadline, load: Fraction, lot: Fraction) -> list[_Urgent]
     return streams
 
 
-def _urgent_work(stop: _Stop, lead: Fraction, times: Floats) -> tuple[Floats, Floats]:
-    """Its mean and variance in unit time, over each of the ``times`` from a customer's arrival.
+def _urgent_work(
+    stop: _Stop, deadline: Fraction, starts: Floats, lengths: Floats
+) -> tuple[Floats, Floats]:
+    """Its mean and variance in unit time, over stays with these ``starts`` and ``lengths``.
 
-    A stream overtakes only until the ``lead`` time is down to its own deadline. At a pool it
-    interrupts only while it takes up all the servers.
+    A stream overtakes only for the difference of the deadlines, from the customer's arrival. At a
+    pool it interrupts only while it takes up all the servers.
     """
-    load = np.zeros(len(times))
-    variance = np.zeros(len(times))
+    load = np.zeros(len(lengths))
+    variance = np.zeros(len(lengths))
     for stream in stop.streams:
-        if stream.deadline < lead:
-            share = np.minimum(float(lead - stream.deadline) / times, 1)
+        if stream.deadline < deadline:
+            share = np.clip((float(deadline - stream.deadline) - starts) / lengths, 0, 1)
             load += share * stream.load
             variance += share * stream.variance
     load = np.minimum(load, 1 - 1e-15)  # rounding must not overload the station

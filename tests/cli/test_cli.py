@@ -58,7 +58,7 @@ def test_every_example_builds_and_passes(tmp_path, name):
 def test_examples_can_be_piped_in():
     assert all(name in cli("examples").stdout for name in symedf.examples())
     assert cli("derive", "-", "--count", input=cli("examples", "kruk2004").stdout).stdout == "8\n"
-    assert "\\begin{align}" in cli("templates", "formulas.tex.j2").stdout
+    assert "report.formulas" in cli("templates", "formulas.tex.j2").stdout
 
 
 def test_eval():
@@ -145,7 +145,7 @@ def test_pdf(tmp_path):
 @pytest.mark.parametrize(
     ("text", "word"),
     [
-        ("[classes.a]\nroute = [1, 1]", "repeated"),
+        ("servers = { 1 = 0 }\n[classes.a]\nroute = [1]", "servers"),
         ("[classes.a]\nroute = []", "empty"),
         ("[classes.a]\nroute = [1]\nrate = 0", "positive"),
         ("[classes.a]\nroute = [1]\nspeed = 1", "unknown key"),

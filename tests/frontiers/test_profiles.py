@@ -71,7 +71,8 @@ def test_symbolic_phi_and_h(seed):
 
 def test_a_continuous_deadline_has_a_region_and_its_h():
     assert symedf.evaluate(UNIFORM, [3]).region == "I"
-    assert "H_1(y) = 200 - y  for y <= 100" in symedf.render(UNIFORM, parts=["equations"])
+    text = symedf.render(symedf.derive(UNIFORM, numeric=True), parts=["equations"])
+    assert "H_1(y) = 200 - y  for y <= 100" in text
 
 
 def test_a_two_point_deadline_is_the_network_it_splits_into():

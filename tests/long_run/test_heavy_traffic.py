@@ -16,6 +16,7 @@ from scipy.integrate import solve_ivp
 import symedf
 from benchmarks.families import mesh, two_way
 from symedf import InputError, LimitError, Network, limits
+from symedf.answers.long_run.settings import Settings
 from symedf.long_run import stepping
 from symedf.long_run.hazards import hazards_of
 from tests.support import excess, numbered, paper, random_network
@@ -107,13 +108,14 @@ def test_one_station_is_exponential():
 )
 def test_stations_in_series_add_their_workloads(service, deadline):
     network = line(service, deadline)
-    (c,), result = network.classes, predict(network)
+    (c,) = network.classes
+    solution = Settings.read("heavy-traffic", True, "auto", 0).solve(network, hazards_of(network))
     decays = [mu - c.rate for mu in c.service_rate]
     for time in (0, 40):
         early = sum(p for low, _, p in c.deadline.pieces if low < -time)
         expected = early + series_tail(decays, excess(c.deadline, -time))
         assert 1e-20 < expected < 1e-13
-        assert result.beyond(1, time) == close(expected, 1e-7)
+        assert solution.beyond(0, Fraction(time)).value == close(expected, 1e-7)
 
 
 @pytest.mark.parametrize("service", [[1, "1.2"], [1, 10**6]], ids=str)

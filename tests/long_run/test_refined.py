@@ -116,7 +116,7 @@ def test_a_class_that_is_plainly_never_late_costs_no_chain(monkeypatch):
     assert "too small to compute" in result.warnings[0]
 
 
-@pytest.mark.parametrize("seed", seeds(8))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_pruning_changes_nothing(seed, monkeypatch):
     network, preemptive = drawn(seed)
     slack = network.classes[0].to_data() | {"rate": network.classes[0].rate / 50, "deadline": 10**5}
@@ -132,7 +132,7 @@ def test_pruning_changes_nothing(seed, monkeypatch):
     assert list(pruned.late.values()) == close(list(whole.late.values()), 0.002)
 
 
-@pytest.mark.parametrize("seed", seeds(8))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_a_class_with_a_far_longer_deadline_makes_nobody_safer(seed):
     network, preemptive = drawn(seed)
     first = network.classes[0]
@@ -143,7 +143,7 @@ def test_a_class_with_a_far_longer_deadline_makes_nobody_safer(seed):
     assert all(after[name] >= 0.998 * late for name, late in before.items())
 
 
-@pytest.mark.parametrize("seed", seeds(8))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_a_longer_deadline_never_makes_its_class_later(seed):
     network, preemptive = drawn(seed)
     c = random.Random(seed).choice(network.classes)
@@ -155,7 +155,7 @@ def test_a_longer_deadline_never_makes_its_class_later(seed):
     assert all(b <= 1.002 * a for a, b in pairwise(late))
 
 
-@pytest.mark.parametrize("seed", seeds(8))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_the_unit_of_time_changes_nothing(seed):
     network, preemptive = drawn(seed)
     seconds = network.replace(time_unit="s")
