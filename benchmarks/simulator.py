@@ -67,7 +67,7 @@ def _against_single_loop() -> None:
     try:
         archive = subprocess.check_output(["git", "archive", _SINGLE_LOOP], cwd=_ROOT)
     except (OSError, subprocess.CalledProcessError):
-        print(f"| {case} | | needs git, and commit {_SINGLE_LOOP} | | |")
+        print(f"| {case} | | needs git, and commit {_SINGLE_LOOP} | |")
         return
     ours = []
     theirs = []
@@ -128,17 +128,17 @@ def _pools() -> None:
         print(f"| {' | '.join(cells)} |", flush=True)
 
 
-def _to_precision(network: symedf.Network, method: str) -> tuple[float, float, float]:
+def _to_precision(network: symedf.Network, method: str, seeds: int) -> tuple[float, float, float]:
     """The mean seconds, the longest, and the mean estimate of the worst class."""
     times = []
     estimates = []
-    for seed in range(_SEEDS):
+    for seed in range(seeds):
         start = time.perf_counter()
         result = symedf.simulate(network, method=method, seed=seed, workers=2, max_events=10**11)
         times.append(time.perf_counter() - start)
         assert result.stopped == "complete"
         estimates.append(max(c.late_fraction or 0 for c in result.classes.values()))
-    return sum(times) / _SEEDS, max(times), sum(estimates) / _SEEDS
+    return sum(times) / seeds, max(times), sum(estimates) / seeds
 
 
 def _rare(paper: symedf.Network) -> None:
@@ -159,11 +159,11 @@ def _rare(paper: symedf.Network) -> None:
         "|---|---|---|---|---|"
     )
     for name, common, rare in cases:
-        plain, _, _ = _to_precision(common, "plain")
-        mean, longest, first = _to_precision(common, "splitting")
+        plain, _, _ = _to_precision(common, "plain", 1)
+        mean, longest, first = _to_precision(common, "splitting", _SEEDS)
         cells = f"{mean:.2g} s ({longest:.2g} s) | {plain:.3g} s | {plain / mean:.0f}x"
         print(f"| {name} | {two_digits(first)} | {cells} |", flush=True)
-        mean, longest, late = _to_precision(rare, "splitting")
+        mean, longest, late = _to_precision(rare, "splitting", _SEEDS)
         plain *= first / late  # it needs as many late bursts, which come that much less often
         cells = f"{mean:.2g} s ({longest:.2g} s)"
         extrapolated = (
