@@ -1,7 +1,9 @@
 # Each target installs what it needs into .venv. Only Python 3.11+ and make are assumed.
 PYTHON ?= python3
 BIN := .venv/bin
-SOAKS := differential codegen.random_networks codegen.batches proof.mutants tables.soak long_run.soak simulation.soak documents.soak documents.explorer.soak
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist loadgroup
+SOAKS := differential codegen.random_networks codegen.batches proof.mutants tables.soak long_run.soak \
+	simulation.soak documents.soak documents.explorer.soak
 
 .PHONY: build test soak floors lint bench accuracy images figures
 
@@ -10,9 +12,10 @@ build: .venv/core.stamp  # the main job; it also refreshes generated/
 
 test: .venv/dev.stamp
 	$(BIN)/python -m compileall -q symedf
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist loadgroup
+	$(PYTEST) -m "not slow"
 
-soak: .venv/dev.stamp  # the long statistical and differential runs; SEEDS=3 makes them short
+soak: .venv/dev.stamp  # the slow tests, and the long statistical and differential runs; SEEDS=3 makes them short
+	$(PYTEST) -m slow
 	for run in $(SOAKS); do OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.$$run $(SEEDS) || exit; done
 
 floors:  # a smoke test on the lowest versions that pyproject.toml allows

@@ -203,6 +203,7 @@ def test_every_result_shows_itself():
     assert "<b>" not in symedf.evaluate(hostile, [1])._repr_html_()
 
 
+@pytest.mark.slow
 def test_the_notebook_runs_in_a_kernel():
     notebook = nbformat.read(ROOT / "docs" / "tour.ipynb", 4)
     nbclient.execute(notebook, timeout=200)

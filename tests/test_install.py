@@ -71,6 +71,7 @@ def packaged(source):
     return contents(source / "symedf") | {"templates" / path: templates[path] for path in templates}
 
 
+@pytest.mark.slow
 def test_a_wheel_holds_every_file_and_works_without_the_extras(tmp_path, source):
     expected = packaged(source)
     run(sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path / "dist", source)

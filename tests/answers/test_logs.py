@@ -71,6 +71,7 @@ def test_every_row_is_what_eval_says(tmp_path):
     assert len(seen) == 2 and all(has_region for _, has_region in seen)
 
 
+@pytest.mark.slow
 def test_bad_rows_are_kept_and_the_summary_names_the_worst():
     log = 'note,1,2\na,50,58\nb,,3\n\n"c\nd",x,3\ne,-1,0\nf,0,400\ng,0,500\nh,1,2,3\ni,"1,000",0\n'
     result = cli("eval", "kruk2004", "--states", "-", input=log)

@@ -282,6 +282,7 @@ def test_a_terminal_without_utf_8(tmp_path, command):
         (3, "derive --max-regions 22", ["22 regions"]),
     ],
 )
+@pytest.mark.slow
 def test_past_a_limit_the_refusal_gives_the_way_on(tmp_path, n, command, words):
     verb, *rest = command.split()
     assert_refused(cli(verb, save(tmp_path, two_way(n)), *rest, preexec_fn=capped), *words)

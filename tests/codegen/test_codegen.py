@@ -33,6 +33,7 @@ pytestmark = pytest.mark.filterwarnings("error")
     [two_way(50), ring(50), with_numbers([[1]] * 30), scattered(12, 16, 5), scattered(7, 5, 7)],
     ids=["two-way", "ring", "30 classes", "dense", "long routes"],
 )
+@pytest.mark.slow
 def test_large_networks_without_regions(tmp_path, network):
     states = list(random_states(network, 1, 2))
     random_networks.compare(tmp_path, network, states, regions=False)
@@ -53,6 +54,7 @@ def test_shortcuts_hold_on_cyclic_networks():
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.slow
 def test_run_time_parameters_in_any_order(tmp_path, seed):
     random_networks.compare_with_run_time_parameters(tmp_path, seed)
 
@@ -171,6 +173,7 @@ def test_c_works_in_place_and_on_one_state(tmp_path, network):
         (with_numbers([[1]] * 3), "x86-64-v3"),
     ],
 )
+@pytest.mark.slow
 def test_c_batch_loops_vectorise(tmp_path, network, processor):
     need("gcc")
     if processor and platform.machine() != "x86_64":

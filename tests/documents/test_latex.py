@@ -66,6 +66,7 @@ def test_the_default_fits_two_columns(tmp_path, tables):
     compile_latex(tmp_path, manuscript(body, "twocolumn"))
 
 
+@pytest.mark.slow
 def test_fragments_fit_one_column(tmp_path, tables):
     body = fragments(tables, ["long numbers", "14 stations"], columns=1)
     body += fragments(tables, ["two-way(4)"], parts=["formulas", "table"], columns=1)

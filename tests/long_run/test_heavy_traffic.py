@@ -158,6 +158,7 @@ def by_integration(network):
 
 @pytest.mark.parametrize("seed", [0, 9, 11])
 @pytest.mark.parametrize("stiff", [False, True])
+@pytest.mark.slow
 def test_both_ways_of_stepping_solve_the_chain(seed, stiff, monkeypatch):
     monkeypatch.setattr(stepping, "_STIFF_JUMPS", -100 if stiff else 5000)
     network = stable(seed)
@@ -168,6 +169,7 @@ def test_both_ways_of_stepping_solve_the_chain(seed, stiff, monkeypatch):
 
 
 @pytest.mark.parametrize("seed", [0, 9, 17])
+@pytest.mark.slow
 def test_exponential_workloads_through_invert(seed):
     network, rng, count = stable(seed), random.Random(seed), 250
     weighted, result = with_hazards(network), predict(network)
@@ -200,6 +202,7 @@ def hidden_route():
 @pytest.mark.parametrize(
     "network", [*map(stable, (0, 9, 17)), mesh(5, 12), line([1] * 6, 900), hidden_route()]
 )
+@pytest.mark.slow
 def test_sampling_agrees_with_the_exact_chain(network):
     exact, sampled = predict(network), predict(network, method="sampled", seed=3)
     assert sampled.method == "sampled"

@@ -44,6 +44,7 @@ def two_lines(deadlines, regular=()):
     ],
     ids=["pools", "tied", "uniform", "no randomness"],
 )
+@pytest.mark.slow
 def test_cohorts_agree_with_the_exact_chain(network, model, cohorts_ran):
     exact = predict(network, model=model, method="exact")
     sampled = predict(network, model=model, method="sampled")

@@ -99,6 +99,7 @@ def assert_agree(first, second, name):
 
 
 @pytest.mark.parametrize("case", CASES)
+@pytest.mark.slow
 def test_splitting_agrees_with_plain_simulation(case):
     network, preemptive = CASES[case]
     plain, split = (

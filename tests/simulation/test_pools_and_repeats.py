@@ -62,6 +62,7 @@ def test_intervals_cover_a_jam_whose_services_had_to_queue():
     assert found.covered >= 2 and found.mean_ratio == pytest.approx(1, abs=0.2)
 
 
+@pytest.mark.slow
 def test_two_stops_in_a_row_are_one_longer_service():
     """A lone class is served in order of entry, so this is M/E2/1, with or without preemption."""
     whole = Network([flow(0.25, 75, service_time=2, service_scv=0.5)])

@@ -118,6 +118,7 @@ def random_tasks(rng):
 
 
 @pytest.mark.parametrize("preemptive", [True, False])
+@pytest.mark.slow
 def test_periodic_tasks_against_integer_arithmetic(preemptive):
     rng, seen, events = random.Random(0), Counter(), 40_000
     for tasks in (JUST_IN_TIME, PERIODIC, *(random_tasks(rng) for _ in range(4))):
