@@ -13,18 +13,21 @@ from benchmarks.families import two_way
 
 _OFFLINE = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-sync"]
 
-# A control takes a new value at each frame. A time runs from the input to the end of the frame that
-# shows it: script, style, layout and paint. Work on what is out of sight waits for a lull, and is
-# in the time to settle.
+# A control takes a new value at each frame. An update runs from the input through script, style and
+# layout, and a frame on to the end of painting. Work on what is out of sight waits for a lull, and
+# is in the time to settle.
 _CHANGES = """async ([selector, values]) => {
   const control = document.querySelector(selector);
   const channel = new MessageChannel();
   const times = [];
+  const updates = [];
   for (const value of values) {
     await new Promise(requestAnimationFrame);
     const start = performance.now();
     control.value = value;
     control.dispatchEvent(new Event("input"));
+    document.body.getBoundingClientRect();  // which waits for style and layout
+    updates.push(performance.now() - start);
     await new Promise((afterFrame) => {
       channel.port1.onmessage = afterFrame;
       channel.port2.postMessage(null);
@@ -33,7 +36,7 @@ _CHANGES = """async ([selector, values]) => {
   }
   const last = performance.now();
   while (document.querySelector("[aria-busy=true]")) await new Promise(requestAnimationFrame);
-  return { times, settled: performance.now() - last };
+  return { times, updates, settled: performance.now() - last };
 }"""
 _ON_AXIS = ".queue:nth-child(1) [type=range]"
 _OFF_AXES = ".queue:nth-child(3) [type=range]"
@@ -47,16 +50,20 @@ _CASES = {
 }
 
 
+def _spread(times: list[float]) -> str:
+    """The median, and in brackets the 95th percentile."""
+    return f"{statistics.median(times):.1f} ({statistics.quantiles(times, n=20)[-1]:.1f})"
+
+
 def _time_changes(tab: Page, path: Path) -> None:
-    print("\n| Change | Median, ms | 95th percentile, ms | Then all has settled in, ms |")
+    print("\n| Change | Update, ms | With painting, ms | Then all has settled in, ms |")
     print("|---|---|---|---|")
     for case, control in _CASES.items():
         tab.goto(path.as_uri())
         tab.wait_for_selector("#map[aria-busy=false]")
         found = tab.evaluate(_CHANGES, list(control))
-        median = statistics.median(found["times"])
-        slow = statistics.quantiles(found["times"], n=20)[-1]
-        print(f"| {case} | {median:.1f} | {slow:.1f} | {found['settled']:.0f} |", flush=True)
+        cells = [case, _spread(found["updates"]), _spread(found["times"]), round(found["settled"])]
+        print(f"| {' | '.join(map(str, cells))} |", flush=True)
 
 
 def run() -> None:

@@ -126,8 +126,8 @@ class Blocking:
     On a long route, the stops with the shortest tails are summed as one gamma time.
     """
 
-    def __init__(self, stops: Sequence[Sequence[Blocker]]) -> None:
-        mixtures = [_by_hold(blockers) for blockers in stops if blockers]
+    def __init__(self, stops: Sequence[dict[Hold, float]]) -> None:
+        mixtures = [chances for chances in stops if chances]
         mixtures.sort(key=_reach, reverse=True)
         self._mixtures = mixtures[:_BLOCKED_STOPS]
         self._rest = _as_one(mixtures[_BLOCKED_STOPS:])
@@ -142,7 +142,7 @@ class Blocking:
         return tail
 
 
-def _by_hold(blockers: Sequence[Blocker]) -> dict[Hold, float]:
+def by_hold(blockers: Sequence[Blocker]) -> dict[Hold, float]:
     """The chance of a blocker with each kind of service."""
     chances: dict[Hold, float] = defaultdict(float)
     for blocker in blockers:

@@ -69,7 +69,7 @@ class Station:
             inverse = np.divide(1, width, where=width > 0, out=np.zeros_like(width))
             densities *= np.where(ramp < gaps, 1, (start + ramp) * inverse)
             gaps = gaps - ramp + ramp * ((start + ramp / 2) * inverse)
-        return self.hazards @ gaps, self.hazards @ densities
+        return self.hazards.dot(gaps), self.hazards.dot(densities)
 
 
 class Paths:
@@ -87,6 +87,10 @@ class Paths:
                 width = float(piece.high - piece.low)
                 for n, j in enumerate(c.route):
                     visits[j].append(_Visit(c.route[:n], share * c.hazards[n], high, width))
+        self._affected: list[set[int]] = [{j} for j in range(len(visits))]  # by its frontier
+        for c in classes:
+            for n, j in enumerate(c.route):
+                self._affected[j].update(c.route[n:])
         self.stations = [Station(visits[j]) for j in range(len(visits))]
 
         # Taken from the top down, fewer passes settle them all.
@@ -106,29 +110,36 @@ class Paths:
         frontiers = np.full(workloads.shape, floor)
         above = np.empty_like(workloads)
         moving = np.arange(workloads.shape[1])
+        unsettled = set(self._order)
         while len(moving):
-            part = frontiers.take(moving, axis=1)
-            above[:, moving], moved = self._raise(part, workloads.take(moving, axis=1))
-            frontiers[:, moving] = part
+            part = Solved(frontiers.take(moving, axis=1), above.take(moving, axis=1))
+            moved = self._raise(part, workloads.take(moving, axis=1), unsettled)
+            frontiers[:, moving] = part.frontiers
+            above[:, moving] = part.above
             moving = moving[moved]
         return Solved(frontiers, np.where(frontiers > floor, workloads, above))
 
-    def _raise(self, frontiers: Floats, workloads: Floats) -> tuple[Floats, Integers]:
-        """One pass over the stations. Gives the workloads above, and which paths it moved."""
+    def _raise(self, part: Solved, workloads: Floats, unsettled: set[int]) -> Integers:
+        """One pass, in place, over the stations that are ``unsettled``. Gives the paths moved."""
+        frontiers, above = part
         before = frontiers.copy()
-        above = np.empty_like(frontiers)
         for j in self._order:
+            if j not in unsettled:
+                continue
+            unsettled.remove(j)
             station = self.stations[j]
             caps = station.caps(frontiers)
             above[j], density = station.above(frontiers[j], caps)
-            rising = np.flatnonzero(above[j] > workloads[j] + _SETTLED)
+            surplus = above[j] - workloads[j]
+            (rising,) = (surplus > _SETTLED).nonzero()
             if not len(rising):
                 continue
+            unsettled |= self._affected[j]
             caps = caps.take(rising, axis=1)
-            workload = workloads[j, rising]
-            level = frontiers[j, rising] + _SHORT * (above[j, rising] - workload) / density[rising]
+            workload = workloads[j].take(rising)  # far quicker than an index
+            level = frontiers[j].take(rising) + _SHORT * surplus.take(rising) / density.take(rising)
             for _ in range(_NEWTON_STEPS - 1):
                 mass, slope = station.above(level, caps)
                 level += _SHORT * np.maximum(mass - workload, 0) / (slope + TINY)
-            frontiers[j, rising] = level
-        return above, np.flatnonzero((frontiers > before).any(axis=0))
+            frontiers[j].put(rising, level)
+        return np.flatnonzero((frontiers > before).any(axis=0))

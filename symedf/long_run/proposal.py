@@ -88,7 +88,10 @@ class Proposal:
         is_placed = (solved.frontiers > floor)[:, None]
         means = self._means[1:, None]
         beyond = above - self._shifts[:, 1:, None]
-        lasting = np.exp(above / _MEANS[-1] - np.maximum(beyond, 0) / means)
-        if_busy = lasting * np.where(is_placed, (beyond > 0) / means, 1.0)
-        if_idle = above == 0
-        return np.concatenate([if_idle, if_busy], axis=1)
+        exponents = above / _MEANS[-1] - np.maximum(beyond, 0) / means
+        likelihoods = np.empty((len(above), len(self._means), above.shape[2]))
+        likelihoods[:, :1] = above == 0
+        # Single precision is ample for a mixture's density, and its exponential is far quicker.
+        likelihoods[:, 1:] = np.exp(np.clip(exponents, -80, 80).astype(np.float32))
+        likelihoods[:, 1:] *= np.where(is_placed, (beyond > 0) / means, 1.0)
+        return likelihoods

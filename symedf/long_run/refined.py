@@ -77,7 +77,7 @@ class Refined:
             for part in deadline_bins(self._deadlines[k], service.mean / 2, Fraction(0))
         ]
         cuts = maker.of(piece, tops)
-        ranked = PieceCuts(cuts, maker, Ranking(self._network, piece, cuts))
+        ranked = PieceCuts(cuts, maker, Ranking(self._network, piece, cuts), {})
         floors = self._without_the_erratic(piece)
         stops = stops_of(self._network)
         sojourns = {}

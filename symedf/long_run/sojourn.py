@@ -14,7 +14,7 @@ from symedf.long_run.cuts import Cut, Cuts
 from symedf.long_run.demands import Demand
 from symedf.long_run.interruptions import Interruptions
 from symedf.long_run.lattice import NO_CHANCE, Lattice, add, refine, weights_of_tail
-from symedf.long_run.own_time import Blocking, OwnService, blockers_at
+from symedf.long_run.own_time import Blocking, Hold, OwnService, blockers_at, by_hold
 from symedf.long_run.ranking import Ranking
 from symedf.long_run.records import Curve, Floats, Focus, Route
 
@@ -61,11 +61,15 @@ class Parts(NamedTuple):
 
 
 class PieceCuts(NamedTuple):
-    """A connected piece's cuts from the least up, with what makes and what ranks them."""
+    """A connected piece's cuts from the least up, with what makes and what ranks them.
+
+    ``holds`` keeps the chances of blockers as they are worked out, by a cut's top and a station.
+    """
 
     cuts: list[Cut]
     maker: Cuts
     ranking: Ranking
+    holds: dict[tuple[Fraction, int], dict[Hold, float]]
 
 
 class _Lattices:
@@ -214,9 +218,13 @@ class Sojourn:
         if question.preemptive:
             return own
         if cut.top not in self._blocking:
-            at = {j: blockers_at(cut, j, self._demands[j]) for j in self._route}
-            self._blocking[cut.top] = Blocking([at[j] for j in self._arrivals])
+            self._blocking[cut.top] = Blocking([self._holds(cut, j) for j in self._arrivals])
         return self._blocking[cut.top].added_to(own, lattice)
+
+    def _holds(self, cut: Cut, j: int) -> dict[Hold, float]:
+        if (cut.top, j) not in self.piece.holds:
+            self.piece.holds[cut.top, j] = by_hold(blockers_at(cut, j, self._demands[j]))
+        return self.piece.holds[cut.top, j]
 
     def _focus(self, n: int, question: Question, lattices: _Lattices) -> Focus | None:
         """The stations of the route at which a sample need look for the wait."""
