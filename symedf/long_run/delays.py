@@ -9,7 +9,7 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 
-from symedf.long_run.hazards import hazards_of
+from symedf.long_run.hazards import Hazards
 from symedf.model.network import Network
 from symedf.model.structure import has_pools, servers_of, stops_of
 from symedf.model.weights import deadlines_of
@@ -18,22 +18,22 @@ _UPSET = 1.5  # the change, in the logarithm of a chance, that is worth a warnin
 _MATTERS = 0.01  # of a class's late fraction: a less likely backlog is passed over
 
 
-def upset_by_pools(network: Network, late: Sequence[float]) -> list[int]:
+def upset_by_pools(network: Network, hazards: Hazards, late: Sequence[float]) -> list[int]:
     """The classes for which that changes a backlog that matters to their ``late`` fractions."""
     if not has_pools(network):
         return []
     deadlines = deadlines_of(network)
     delays = _delays(network)
-    hazards: list[dict[int, float]] = [{} for _ in network.stations]
-    for k, own in enumerate(hazards_of(network).hazards):
+    at_station: list[dict[int, float]] = [{} for _ in network.stations]
+    for k, own in enumerate(hazards.hazards):
         for j, hazard in zip(network.routes[k], own):
             if hazard < math.inf:
-                hazards[j][k] = hazard
+                at_station[j][k] = hazard
 
     def is_upset(k: int, j: int) -> bool:
         """By the cost of holding station j until the class is late, with delays and without."""
         taken = true = 0.0
-        for i, hazard in hazards[j].items():
+        for i, hazard in at_station[j].items():
             taken += hazard * float(deadlines[i].excess(delays[k][j]))
             true += hazard * float(deadlines[i].excess(delays[i][j]))
         return abs(true - taken) > _UPSET and math.exp(-min(true, taken)) > _MATTERS * late[k]

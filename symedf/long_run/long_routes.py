@@ -18,7 +18,7 @@ _FEW_CLASSES = 24
 _COHORTS = 8
 _SIZE = 400  # paths in a cohort, at least
 _CELLS = 15_000  # paths times stations: a smaller chain can afford more paths
-_SIZE_PER_STATION = 20  # the same, for all stations together
+_SIZE_PER_STATION = 20  # paths, when all stations are sought together
 _DEPTHS = 128  # at which a curve is read
 _DEEPER = 1.25  # a curve's range is rounded up to a power of this, so that questions can share it
 

@@ -68,11 +68,11 @@ def in_series(network: Network) -> Iterator[str]:
         yield f"{listed('class', regular)}: {_IN_SERIES}"
 
 
-def doubts(network: Network, late: Sequence[float]) -> dict[str, list[int]]:
+def doubts(network: Network, hazards: Hazards, late: Sequence[float]) -> dict[str, list[int]]:
     """The classes to which each of ``DOUBTS`` applies, given their predicted late fractions."""
     return {
         "roughened": [k for k in _meeting_bunches(network) if late[k] < 1],
-        "delayed": upset_by_pools(network, late),
+        "delayed": upset_by_pools(network, hazards, late),
     }
 
 
@@ -94,7 +94,8 @@ def caveats(
 ) -> Iterator[str]:
     """``late`` goes by class, and ``possible`` says who can be late at all."""
     values = [estimate.value for estimate in late]
-    found = {DOUBTS[doubt]: classes for doubt, classes in doubts(network, values).items()}
+    doubted = doubts(network, hazards, values)
+    found = {DOUBTS[doubt]: classes for doubt, classes in doubted.items()}
     never = [k for k, can_be_late in enumerate(possible) if not can_be_late]
     too_small = [k for k, value in enumerate(values) if possible[k] and value <= TINY]
     rough = [k for k, x in enumerate(late) if x.value > TINY and (x.error or 0) > ROUGH * x.value]
