@@ -98,7 +98,8 @@ class Lattice:
 
 def weights_of_tail(tail: Floats) -> Floats:
     """The chance of each number of steps."""
-    return np.maximum(-np.diff(tail, prepend=1.0), 0)
+    at_least = np.concatenate([[1.0], tail[:-1]])
+    return np.maximum(at_least - tail, 0)
 
 
 def add(first: Floats, second: Floats) -> Floats:

@@ -84,14 +84,18 @@ class Proposal:
 
         All are divided by the widest part's chance of lasting, so that they stay within floats.
         """
-        above = solved.above[:, None]
-        is_placed = (solved.frontiers > floor)[:, None]
-        means = self._means[1:, None]
-        beyond = above - self._shifts[:, 1:, None]
-        exponents = above / _MEANS[-1] - np.maximum(beyond, 0) / means
-        likelihoods = np.empty((len(above), len(self._means), above.shape[2]))
-        likelihoods[:, :1] = above == 0
-        # Single precision is ample for a mixture's density, and its exponential is far quicker.
-        likelihoods[:, 1:] = np.exp(np.clip(exponents, -80, 80).astype(np.float32))
-        likelihoods[:, 1:] *= np.where(is_placed, (beyond > 0) / means, 1.0)
+        above = solved.above
+        is_placed = solved.frontiers > floor
+        is_waiting = ~is_placed
+        widest = above / _MEANS[-1]
+        likelihoods = np.empty((len(above), len(self._means), above.shape[1]))
+        likelihoods[:, 0] = above == 0
+        for part, mean in enumerate(self._means[1:], 1):
+            beyond = above - self._shifts[:, part, None]
+            has_begun = beyond > 0
+            exponents = np.clip(widest - beyond * has_begun / mean, -80, 80)
+            # Single precision is ample for a mixture's density, and far quicker.
+            lasting = np.exp(exponents.astype(np.float32))
+            ending = (is_placed & has_begun) / np.float32(mean)
+            likelihoods[:, part] = lasting * (ending + is_waiting)
         return likelihoods

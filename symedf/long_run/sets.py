@@ -75,6 +75,9 @@ def _visits(classes: Sequence[ClassHazards], stations: int) -> _Visits:
 def _always_busy(visits: _Visits, class_count: int) -> Sets | None:
     """Grow the sets by one station at a time. A move places a station at which classes wait."""
     most = min(limits.EXACT_SETS, limits.EXACT_CELLS // (len(visits.bits) or 1))
+    entrances = set(visits.bits[visits.upstream == 0])
+    if 2 ** len(entrances) > most:  # any choice among them is a set
+        return None
     layer = np.zeros(1, visits.bits.dtype)
     layers: list[Masks] = []
     count = 0  # of the sets in earlier layers
