@@ -14,7 +14,7 @@ from symedf.tables.occupancy import Occupancy
 from symedf.tables.pieces import QueuedPiece, queued_pieces
 
 
-class Line(NamedTuple):
+class Assignment(NamedTuple):
     """``target = code``."""
 
     target: str
@@ -38,19 +38,19 @@ class CurvedFormulas:
             (flow.low, flow.high): dict(zip(flow.route, flow.weights)) for flow in numbers.flows
         }
 
-    def lines(self, occupancy: Occupancy) -> Iterator[Line]:
+    def lines(self, occupancy: Occupancy) -> Iterator[Assignment]:
         """The statements that give ``f1``, ``f2``, ... from ``q1``, ``q2``, ..."""
         for j in occupancy.top_down():
             yield from self._station(occupancy, j)
 
-    def _station(self, occupancy: Occupancy, j: int) -> Iterator[Line]:
+    def _station(self, occupancy: Occupancy, j: int) -> Iterator[Assignment]:
         pieces = queued_pieces(occupancy.graph, occupancy.feeds[j])
         names = self._node_names(occupancy, j)
         lowest = [n for n in names if not any(occupancy.below[n] >> m & 1 for m in names)]
         top = names[lowest[0]]
         if len(lowest) > 1:
             top = "top"
-            yield Line(top, f"min({_listed([names[n] for n in lowest])})")
+            yield Assignment(top, f"min({_listed([names[n] for n in lowest])})")
 
         terms = _Terms([], [], [])
         ramps = 0
@@ -59,12 +59,12 @@ class CurvedFormulas:
             if piece.holds_frontier or piece.holds_cap:
                 ramps += 1
                 ends = [self._deadlines[place] for place in piece.ends]
-                yield Line(f"r{ramps}", f"_ramp({_listed([weight, *ends])})")
+                yield Assignment(f"r{ramps}", f"_ramp({_listed([weight, *ends])})")
             self._add(terms, piece, weight, f"r{ramps}", top)
 
         need = f"q{j + 1}"
         if terms.gathered:
-            yield Line("need", f"{BREAK}- ".join([need, *terms.gathered]))
+            yield Assignment("need", f"{BREAK}- ".join([need, *terms.gathered]))
             need = "need"
         density = f"{BREAK}+ ".join(terms.density) or "0"
         if terms.ramp:
@@ -73,7 +73,7 @@ class CurvedFormulas:
             fall = f"{need} / ({density})"
         else:
             fall = f"{need} / {density}"
-        yield Line(f"f{j + 1}", f"{top}{BREAK}- {fall}")
+        yield Assignment(f"f{j + 1}", f"{top}{BREAK}- {fall}")
 
     def _node_names(self, occupancy: Occupancy, j: int) -> dict[int, str]:
         """The variable of each anchor at a station."""

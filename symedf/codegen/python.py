@@ -15,7 +15,7 @@ from symedf.codegen.literals import bracketed, unpack
 from symedf.codegen.printer import BREAK, WIDTH, Code, filled, unbroken
 from symedf.codegen.program import Program
 from symedf.codegen.statements import Assign, When, greater, lesser, lowered
-from symedf.codegen.vector import Kernel, copy, kernel
+from symedf.codegen.vector import ArrayKernel, copy, kernel
 from symedf.errors import LimitError, choose
 from symedf.tables.internal import form_of, formulas_of, occupancy_of
 from symedf.tables.pieces import queued_pieces
@@ -180,7 +180,7 @@ class NumPy(Python):
         """A member of Pi, so that the first pass already reaches every station."""
         return tuple(dict.fromkeys(j for route in self.plan.network.routes for j in route))
 
-    def kernel(self, program: Program) -> tuple[Kernel, str]:
+    def kernel(self, program: Program) -> tuple[ArrayKernel, str]:
         """A program's rows, and its lines."""
         result = kernel(self.plan, program)
         return result, "\n".join(self._dispatch(result.statements, 4))

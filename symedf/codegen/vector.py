@@ -29,7 +29,7 @@ maximum = Function("maximum")
 copy = Function("copy")
 
 
-class Kernel(NamedTuple):
+class ArrayKernel(NamedTuple):
     """Statements that turn the first of ``rows``, the state, into the rows named in ``results``."""
 
     rows: list[str]
@@ -109,7 +109,7 @@ class _Lowering:
         self.arrays[step.target] = best
 
 
-def kernel(plan: Blueprint, program: Program) -> Kernel:
+def kernel(plan: Blueprint, program: Program) -> ArrayKernel:
     """Lower a ``program`` of the ``plan``, and give each array a row while it is needed."""
     row_of = {Symbol(name): Symbol(name) for name in plan.queues}
     lowering = _Lowering(plan, {queue.name: queue for queue in row_of})
@@ -139,4 +139,4 @@ def kernel(plan: Blueprint, program: Program) -> Kernel:
         row = free.pop()
         row_of[Symbol(statement.target)] = row
         statements.append(Assign(row.name, statement.value.xreplace(row_of), statement.comment))
-    return Kernel(rows, statements, [row_of[result].name for result in results])
+    return ArrayKernel(rows, statements, [row_of[result].name for result in results])

@@ -184,7 +184,7 @@ def write_closed_form(
     Unless the document has ``numbered`` the classes and stations, it says which is which. LaTeX's
     equations have labels if there is a ``prefix``, and share the abbreviations ``names``.
     """
-    from symedf.documents.hazards import Hazards, equalities
+    from symedf.documents.hazards import HazardDefinitions, equalities
 
     form = prediction.closed_form
     network = prediction.network
@@ -192,7 +192,7 @@ def write_closed_form(
     fractions = needs_fractions([*late, *form.assumptions])
     printer = partial(Latex, notation, named_signs=format == "markdown")
     tex = printer(fractions=fractions)
-    about = Hazards(network)
+    about = HazardDefinitions(network)
     hazards = {h: x for h, x in form.values.items() if _is_hazard(h)}
     deadlines = {y: x for y, x in form.values.items() if not _is_hazard(y)}
     definitions = about.definitions() if hazards else []

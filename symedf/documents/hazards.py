@@ -17,7 +17,7 @@ from symedf.printing.order import contents
 _LONGEST_DENOMINATOR = 10**4  # of a number that is shown exactly
 
 
-class Hazards:
+class HazardDefinitions:
     """The hazards of a ``network``, in the simplest form that covers all of its visits.
 
     ``is_memoryless`` says that arrivals are Poisson, and that each class has one exponential

@@ -34,7 +34,7 @@ class _Visit(NamedTuple):
     width: float
 
 
-class Station:
+class Equation:
     """The equation ``sum_k h_k (H_k(F) - H_k(cap_k))^+ = workload``. A row is a visit."""
 
     def __init__(self, visits: list[_Visit]) -> None:
@@ -91,7 +91,7 @@ class Paths:
         for c in classes:
             for n, j in enumerate(c.route):
                 self._affected[j].update(c.route[n:])
-        self.stations = [Station(visits[j]) for j in range(len(visits))]
+        self.stations = [Equation(visits[j]) for j in range(len(visits))]
 
         # Taken from the top down, fewer passes settle them all.
         self._order = list(range(len(visits)))

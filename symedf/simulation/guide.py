@@ -14,7 +14,7 @@ CLOSE = Fraction(5, 4)  # leads within this ratio are served much as if they wer
 SMALL_POOL = 32  # the most servers that a term may look at one by one
 
 
-class Backlog(NamedTuple):
+class BacklogTerm(NamedTuple):
     """The term ``slope * work - limit``, for the work that is at a station or bound for it.
 
     Only customers whose lead there is at most ``cut`` count, and a service that they cannot
@@ -30,7 +30,7 @@ class Backlog(NamedTuple):
     cap: float = math.inf
 
 
-class Blocker(NamedTuple):
+class BlockerTerm(NamedTuple):
     """The term ``slope * (service - slack)``, for one service time of a class at a stop.
 
     The slack is how long another customer could wait there, or what is left of it to someone
@@ -78,7 +78,7 @@ class LongService(NamedTuple):
     rate: float
 
 
-Term = Backlog | Blocker | Jam | Journey | LongService
+Term = BacklogTerm | BlockerTerm | Jam | Journey | LongService
 
 
 class Guide(NamedTuple):

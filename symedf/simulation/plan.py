@@ -10,7 +10,16 @@ from symedf.model.network import Network
 from symedf.model.structure import servers_of, stops_of
 from symedf.model.weights import deadlines_of
 from symedf.simulation.arrays import CLASS, CUT, PIECE, STATION, VISIT, Plan, Records
-from symedf.simulation.guide import CLOSE, Backlog, Blocker, Guide, Jam, Journey, LongService, Term
+from symedf.simulation.guide import (
+    CLOSE,
+    BacklogTerm,
+    BlockerTerm,
+    Guide,
+    Jam,
+    Journey,
+    LongService,
+    Term,
+)
 from symedf.simulation.ticks import choose_tick
 
 _NO_TARGET = -1  # a count that is never met
@@ -121,7 +130,7 @@ def make_plan(
 
 def with_guide(plan: Plan, guide: Guide, tick: Fraction) -> tuple[Plan, dict[Term, int]]:
     """The plan with a guide's terms in it, and the place of each among the sightings."""
-    backlogs = sorted(term for term in guide.terms if isinstance(term, Backlog))
+    backlogs = sorted(term for term in guide.terms if isinstance(term, BacklogTerm))
     places: dict[Term, int] = {term: n for n, term in enumerate(backlogs)}
     cuts = np.zeros(len(backlogs), CUT)
     cuts["top"] = [float(math.ceil(term.cut / tick)) for term in backlogs]
@@ -139,7 +148,7 @@ def with_guide(plan: Plan, guide: Guide, tick: Fraction) -> tuple[Plan, dict[Ter
     classes = plan.classes.copy()
     visits = plan.visits.copy()
     for term in guide.terms:
-        if isinstance(term, Blocker):
+        if isinstance(term, BlockerTerm):
             visit = int(classes["first_visit"][term.owner]) + term.stop
             visits["blocker_slope"][visit] = term.slope * plan.tick
             visits["blocker_slack"][visit] = term.slack / plan.tick

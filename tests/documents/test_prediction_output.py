@@ -9,7 +9,7 @@ from fractions import Fraction
 import pytest
 
 import symedf
-from symedf.documents.hazards import Hazards
+from symedf.documents.hazards import HazardDefinitions
 from symedf.documents.prediction import write_prediction
 from symedf.drawing.scene import stroke
 from symedf.printing.estimates import two_digits
@@ -85,7 +85,7 @@ def test_a_prediction_says_what_it_assumes_and_what_its_formulas_leave_out(forma
 def test_the_general_definition_gives_each_hazard(name):
     """Solved here from the typeset definition and numbers alone, it agrees with the chain."""
     network = symedf.load(name)
-    about = Hazards(network)
+    about = HazardDefinitions(network)
     given = {x.name: chain.args[-1].rhs for chain in about.given() for x in chain.free_symbols}
     _, hazard, *exponent = about.definitions()
     stations = symedf.predict(network, model="heavy-traffic").stations

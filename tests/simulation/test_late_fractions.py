@@ -18,7 +18,7 @@ from symedf.answers.measurement.ways import Foresight
 from symedf.simulation import campaign
 from symedf.simulation.estimates import estimate
 from symedf.simulation.explorer import Explorer, Setup
-from symedf.simulation.guide import Backlog, Guide, Way
+from symedf.simulation.guide import BacklogTerm, Guide, Way
 from tests.simulation.checks import ALARM, BLOCKED, LIGHT, coverage
 from tests.simulation.models import series
 from tests.support import assert_refused, cli, numbered, paper
@@ -123,7 +123,7 @@ def test_a_poor_guide_widens_the_interval_but_adds_no_bias(monkeypatch):
     network, exact = series(2, "0.5", 18)
     options = {"method": "splitting", "min_events": 3 * 10**6, "max_events": 3 * 10**6}
     good = symedf.simulate(network, **options).classes[1]
-    guide_by(monkeypatch, Backlog(0, Fraction(18), 0.5, 9))  # blind to the second station
+    guide_by(monkeypatch, BacklogTerm(0, Fraction(18), 0.5, 9))  # blind to the second station
     result = symedf.simulate(network, **options)
     poor = result.classes[1]
     assert result.method == "splitting" and poor.late_interval[0] < exact < poor.late_interval[1]
@@ -134,7 +134,7 @@ def test_a_poor_guide_widens_the_interval_but_adds_no_bias(monkeypatch):
 def test_a_guide_that_sees_one_kind_of_lateness_confirms_nothing(monkeypatch):
     """Counting everyone's work finds the first class late, but far less often than it is."""
     network = Network([flow(0.3, 19), flow(0.2, 80)])
-    guide_by(monkeypatch, Backlog(0, Fraction(80), 0.5, 21.7))
+    guide_by(monkeypatch, BacklogTerm(0, Fraction(80), 0.5, 21.7))
     result = symedf.simulate(network, method="splitting", customer_class=1, max_events=3 * 10**6)
     urgent = result.classes[1]
     assert result.stopped == "budget" and urgent.bursts > 0 and urgent.late_interval is None
@@ -168,7 +168,7 @@ def test_an_unseen_way_widens_the_interval_or_takes_it_away(
 def test_thresholds_far_too_close_keep_within_bounds():
     """Unchecked, each crossing would make 2^40 clones."""
     network, exact = series(1, "0.5", 8)
-    guide = Guide([Backlog(0, Fraction(8), 0.5, 4)], -4)
+    guide = Guide([BacklogTerm(0, Fraction(8), 0.5, 4)], -4)
     setup = Setup.of(network, guide, [Fraction(16)], True, 10**6)
     explorers = [Explorer.start(setup, s, [0.0] * 40) for s in np.random.SeedSequence(0).spawn(8)]
     for each in explorers:

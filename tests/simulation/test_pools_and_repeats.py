@@ -9,7 +9,7 @@ import symedf
 from benchmarks.rare_cases import flow
 from symedf import InputError, LimitError, Network
 from symedf.simulation.explorer import Explorer, Setup
-from symedf.simulation.guide import Backlog, Guide
+from symedf.simulation.guide import BacklogTerm, Guide
 from tests.long_run.exact import erlang_c, mmc_longer
 from tests.simulation import exits
 from tests.simulation.checks import JAMMED, POOLS, assert_matches_ciw, coverage
@@ -41,7 +41,7 @@ def test_erlang_plainly(servers, rate):
 def test_servers_that_are_never_used_change_nothing():
     """A clone copies all of a small pool, but of a large one only what has been used."""
     classes = [flow(0.5, 30, route=[1, 2, 3]), flow(0.1, 20, route=[3, 2])]
-    guide = Guide([Backlog(1, Fraction(30), 0.4, 11)], -11)
+    guide = Guide([BacklogTerm(1, Fraction(30), 0.4, 11)], -11)
     tallies = []
     for servers in (30, 1025):
         network = Network(classes, servers={1: servers, 3: servers})

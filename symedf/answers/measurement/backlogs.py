@@ -4,15 +4,15 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 
-from symedf.answers.measurement.cuts import Cut, Member, Station, head_start
+from symedf.answers.measurement.cuts import Member, StationCut, StationVisits, head_start
 from symedf.answers.measurement.findings import Findings
-from symedf.answers.measurement.services import Service
-from symedf.simulation.guide import SMALL_POOL, Backlog, Way
+from symedf.answers.measurement.services import StopService
+from symedf.simulation.guide import SMALL_POOL, BacklogTerm, Way
 
 _UNEVEN = 1.5  # in a pool whose services differ by less, none needs a cap
 
 
-def _cap(cut: Cut, blockers: Sequence[Service]) -> float:
+def _cap(cut: StationCut, blockers: Sequence[StopService]) -> float:
     """The most that one service should count for."""
     services = [member.service for member in cut.members]
     longest = max(service.length for service in [*services, *blockers])
@@ -20,7 +20,9 @@ def _cap(cut: Cut, blockers: Sequence[Service]) -> float:
     return float(cut.top) if 1 < cut.servers <= SMALL_POOL and is_uneven else math.inf
 
 
-def _add_backlog(found: Findings, j: int, cut: Cut, blockers: Sequence[Service]) -> Backlog:
+def _add_backlog(
+    found: Findings, j: int, cut: StationCut, blockers: Sequence[StopService]
+) -> BacklogTerm:
     """The term reaches zero as the likeliest wanted visit is late. Others may need more."""
     by_need: dict[float, list[Member]] = defaultdict(list)
     for member in cut.members:
@@ -40,7 +42,7 @@ def _add_backlog(found: Findings, j: int, cut: Cut, blockers: Sequence[Service])
 
     reserve = (cut.servers - 1) * cut.residual
     limit = cut.limit(aimed)
-    term = Backlog(j, cut.top, cut.decay / cut.servers, limit, reserve, _cap(cut, blockers))
+    term = BacklogTerm(j, cut.top, cut.decay / cut.servers, limit, reserve, _cap(cut, blockers))
     found.lead(term, {k: rarity for k, (rarity, _) in likeliest.items()}, limit)
     description = f"a backlog at station {found.network.stations[j]}"
     tries = cut.tries
@@ -51,7 +53,9 @@ def _add_backlog(found: Findings, j: int, cut: Cut, blockers: Sequence[Service])
     return term
 
 
-def backlog_ways(found: Findings, j: int, station: Station, cut: Cut) -> Backlog | None:
+def backlog_ways(
+    found: Findings, j: int, station: StationVisits, cut: StationCut
+) -> BacklogTerm | None:
     """Add what a backlog of a cut of station ``j`` can do to its members, and return its term."""
     if cut.decay == math.inf:
         return None

@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from symedf.answers.measurement.cuts import Station
+from symedf.answers.measurement.cuts import StationVisits
 from symedf.answers.measurement.findings import UNREACHABLE, Findings
-from symedf.answers.measurement.services import Service, slices
-from symedf.simulation.guide import Blocker, LongService, Way
+from symedf.answers.measurement.services import StopService, slices
+from symedf.simulation.guide import BlockerTerm, LongService, Way
 from symedf.simulation.rarities import LONG_JOB
 
 
@@ -31,7 +31,7 @@ class Harm(NamedTuple):
     chance: float
 
 
-def _victims(station: Station) -> Iterator[Victim]:
+def _victims(station: StationVisits) -> Iterator[Victim]:
     for service in station.services:
         for piece in station.deadlines[service.owner].pieces:
             slacks = [(float(time - service.journey), p) for time, p in slices([piece])]
@@ -39,7 +39,7 @@ def _victims(station: Station) -> Iterator[Victim]:
             yield Victim(service.owner, rate, float(piece.low - service.before), slacks)
 
 
-def _harm(service: Service, lead: float, victim: Victim, preemptive: bool) -> Harm:
+def _harm(service: StopService, lead: float, victim: Victim, preemptive: bool) -> Harm:
     """Under preemption, a service holds up only those who come once it is the more urgent."""
     delay = max(lead - victim.least_lead, 0.0) if preemptive else 0.0
     chance = sum(p * service.blocks(slack + delay) for slack, p in victim.slacks)
@@ -47,7 +47,7 @@ def _harm(service: Service, lead: float, victim: Victim, preemptive: bool) -> Ha
     return Harm(victim, max(least + delay, 0.0), chance)
 
 
-def _nearly(service: Service, time: float) -> float:
+def _nearly(service: StopService, time: float) -> float:
     """A little less than the usual length of those services that take over ``time``."""
     rate = service.rate * service.exceeds(time)
     if not service.scv or not rate:
@@ -56,7 +56,7 @@ def _nearly(service: Service, time: float) -> float:
     return max(usual - 2 * service.scale, usual / 2)
 
 
-def _add_service(found: Findings, service: Service, harms: list[Harm]) -> None:
+def _add_service(found: Findings, service: StopService, harms: list[Harm]) -> None:
     """The run counts the services that are nearly long enough for the likeliest wanted harm."""
     wanted = [harm for harm in harms if found.is_wanted(harm.victim.owner)]
     aimed = max(wanted or harms, key=lambda harm: harm.chance)
@@ -77,11 +77,13 @@ def _add_service(found: Findings, service: Service, harms: list[Harm]) -> None:
     if service.scv and not found.preemptive:
         slope = 1 / service.scale
         found.lead(
-            Blocker(service.owner, service.stop, slope, aimed.time), rarities, slope * aimed.time
+            BlockerTerm(service.owner, service.stop, slope, aimed.time),
+            rarities,
+            slope * aimed.time,
         )
 
 
-def blocker_ways(found: Findings, station: Station) -> None:
+def blocker_ways(found: Findings, station: StationVisits) -> None:
     """Add what each service can do to others.
 
     A service of usual length that could be interrupted, or is as urgent, is only part of a backlog.

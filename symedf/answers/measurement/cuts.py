@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from symedf.answers.measurement.services import Service, slices
+from symedf.answers.measurement.services import StopService, slices
 from symedf.long_run.demands import Demand
 from symedf.long_run.hazards import station_tail
 from symedf.model.deadlines import Deadline
@@ -23,7 +23,7 @@ from symedf.simulation.guide import CLOSE
 class Member(NamedTuple):
     """The ``share`` of a visit's customers that is in a cut, and their mean ``lead``."""
 
-    service: Service
+    service: StopService
     share: Fraction
     lead: float
 
@@ -33,7 +33,7 @@ class Member(NamedTuple):
         return self.service.rate * float(self.share * self.service.mean)
 
 
-class Cut(NamedTuple):
+class StationCut(NamedTuple):
     """``hazards`` and ``leads`` go by member. ``decay`` is infinite if nothing is random."""
 
     top: Fraction
@@ -55,7 +55,7 @@ class Cut(NamedTuple):
         rate = sum(member.service.rate * float(member.share) for member in self.members)
         return min(self.decay * (1 - self.load / self.servers), rate)
 
-    def need(self, service: Service) -> float:
+    def need(self, service: StopService) -> float:
         """In a pool, a customer's own service goes on at one server's pace as the backlog ends."""
         own = (float(service.mean) - self.residual) * (1 - 1 / self.servers)
         return float(service.after) + own
@@ -70,11 +70,11 @@ class Cut(NamedTuple):
         return self.rarity(need) + float(self.hazards @ befores)
 
 
-class Station(NamedTuple):
+class StationVisits(NamedTuple):
     """The ``services`` of every visit to it, the ``demands`` by class, and all ``deadlines``."""
 
     servers: int
-    services: list[Service]
+    services: list[StopService]
     demands: dict[int, Demand]
     deadlines: Sequence[Deadline]
 
@@ -103,7 +103,7 @@ class Station(NamedTuple):
                 members.append(Member(service, 1 - above, float(lead)))
         return members
 
-    def cut(self, top: Fraction, servers: int | None = None) -> Cut:
+    def cut(self, top: Fraction, servers: int | None = None) -> StationCut:
         """The cut at one of the ``tops``, on all the station's servers or on so many."""
         servers = servers or self.servers
         by_class: dict[int, list[Member]] = {}
@@ -122,9 +122,9 @@ class Station(NamedTuple):
         loads = [member.load for member in members]
         residual = float(np.average(np.minimum(residuals, float(top)), weights=loads))
         leads = np.array([member.lead for member in members])
-        return Cut(top, servers, members, tail.decay, np.array(hazards), leads, residual)
+        return StationCut(top, servers, members, tail.decay, np.array(hazards), leads, residual)
 
-    def blockers(self, cut: Cut) -> list[Service]:
+    def blockers(self, cut: StationCut) -> list[StopService]:
         """The services that are not wholly in the cut."""
         inside = {(m.service.owner, m.service.stop) for m in cut.members if m.share == 1}
         return [s for s in self.services if (s.owner, s.stop) not in inside]
@@ -138,7 +138,7 @@ class Station(NamedTuple):
         return whole._replace(visits=tuple(scaled)).thinned(share)
 
 
-def head_start(cut: Cut, blockers: Sequence[Service], rarity: float) -> float:
+def head_start(cut: StationCut, blockers: Sequence[StopService], rarity: float) -> float:
     """How much of a backlog's ``rarity`` one blocker of a lone server uses up.
 
     A service S of intensity rho multiplies the chance by about rho E exp(decay S) over

@@ -5,13 +5,13 @@ from fractions import Fraction
 
 from scipy.special import gammaincc
 
-from symedf.answers.measurement.services import Service, services_of, slices
+from symedf.answers.measurement.services import StopService, services_of, slices
 from symedf.model.deadlines import Piece
 from symedf.model.network import Network
 from symedf.model.weights import deadlines_of
 
 
-def _sum_exceeds(route: list[Service], time: Fraction) -> float:
+def _sum_exceeds(route: list[StopService], time: Fraction) -> float:
     """At most the chance that these services take longer than ``time`` in all.
 
     Gamma times of one scale add up to a gamma time, and a smaller scale only shortens one.
@@ -28,12 +28,14 @@ def _sum_exceeds(route: list[Service], time: Fraction) -> float:
     return chance
 
 
-def own_service_floor(route: list[Service], pieces: Iterable[Piece]) -> float:
+def own_service_floor(route: list[StopService], pieces: Iterable[Piece]) -> float:
     """At most the chance of a deadline in these ``pieces``, which the services outlast."""
     return sum(chance * _sum_exceeds(route, time) for time, chance in slices(pieces))
 
 
-def _blocking_floor(route: list[Service], others: list[Service], pieces: Iterable[Piece]) -> float:
+def _blocking_floor(
+    route: list[StopService], others: list[StopService], pieces: Iterable[Piece]
+) -> float:
     """At most the chance that, at a random instant, one of the ``others`` leaves too little time.
 
     The route's own constant services are sure to take their part of the deadline.

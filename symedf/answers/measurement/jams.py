@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import bdtrc, gammaln, softmax
 
-from symedf.answers.measurement.cuts import Cut, Station
+from symedf.answers.measurement.cuts import StationCut, StationVisits
 from symedf.answers.measurement.findings import Findings
-from symedf.answers.measurement.services import Service
-from symedf.simulation.guide import SMALL_POOL, Backlog, Jam, Term, Way
+from symedf.answers.measurement.services import StopService
+from symedf.simulation.guide import SMALL_POOL, BacklogTerm, Jam, Term, Way
 
 _COUNTS = 4  # of held servers are tried, and as many more about the count that overloads the rest
 _NEARBY = 3  # lengths of a service: one that is further upstream is foreseen too vaguely
@@ -23,14 +23,16 @@ _NEARBY = 3  # lengths of a service: one that is further upstream is foreseen to
 class Holding(NamedTuple):
     """So many servers are held that the ``cut`` waits for over ``slack``, with this ``chance``."""
 
-    cut: Cut
+    cut: StationCut
     servers: int
     slack: float
     chance: float
     frequency: float
 
 
-def _held(station: Station, blockers: Sequence[Service], count: int, time: float) -> float:
+def _held(
+    station: StationVisits, blockers: Sequence[StopService], count: int, time: float
+) -> float:
     """The chance that at least ``count`` servers are held, each for longer than ``time`` yet."""
     load = sum(service.blocks(0.0) for service in station.services)
     busy = np.arange(station.servers + 1)
@@ -40,7 +42,7 @@ def _held(station: Station, blockers: Sequence[Service], count: int, time: float
     return float(softmax(log_chances)[count:] @ bdtrc(count - 1, busy[count:], each))
 
 
-def _counts(cut: Cut) -> set[int]:
+def _counts(cut: StationCut) -> set[int]:
     """A few numbers of held servers, among which the likeliest should be."""
     spare = cut.servers - math.floor(cut.load)
     counts = {*np.linspace(1, cut.servers, _COUNTS).round().astype(int).tolist()}
@@ -48,7 +50,7 @@ def _counts(cut: Cut) -> set[int]:
     return {count for count in counts if 1 <= count <= cut.servers}
 
 
-def _holdings(found: Findings, station: Station, cut: Cut) -> Iterator[Holding]:
+def _holdings(found: Findings, station: StationVisits, cut: StationCut) -> Iterator[Holding]:
     """Those that would make the cut's likeliest wanted visit late."""
     blockers = station.blockers(cut)
     if not blockers:
@@ -83,7 +85,7 @@ def _wanted_chance(found: Findings, holding: Holding) -> float:
     return max((chances[k] for k in chances if found.is_wanted(k)), default=0.0)
 
 
-def _is_foreseen(station: Station, holding: Holding) -> bool:
+def _is_foreseen(station: StationVisits, holding: Holding) -> bool:
     """Whether a jam's term can tell which of the services that matter will overlap."""
     blockers = station.blockers(holding.cut)
     near = [s for s in blockers if s.before <= _NEARBY * s.length]
@@ -92,7 +94,11 @@ def _is_foreseen(station: Station, holding: Holding) -> bool:
 
 
 def jam_ways(
-    found: Findings, j: int, station: Station, cuts: Sequence[Cut], terms: Sequence[Backlog | None]
+    found: Findings,
+    j: int,
+    station: StationVisits,
+    cuts: Sequence[StationCut],
+    terms: Sequence[BacklogTerm | None],
 ) -> None:
     """Add the jams of the pool at station ``j``. The ``terms`` are those of the cuts' backlogs."""
     by_cut = [list(_holdings(found, station, cut)) for cut in cuts]

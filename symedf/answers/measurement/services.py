@@ -13,7 +13,7 @@ from symedf.model.structure import stops_of
 _HALVINGS = 10  # of a uniform piece, toward its low end
 
 
-class Service(NamedTuple):
+class StopService(NamedTuple):
     """The service time of a class at one stop, and the rate at which such services come.
 
     ``before`` and ``after`` are the mean service times of the route's other stops.
@@ -59,7 +59,7 @@ class Service(NamedTuple):
         return self.rate * max(beyond - time * self.exceeds(time), 0.0)
 
 
-def services_of(network: Network) -> list[list[Service]]:
+def services_of(network: Network) -> list[list[StopService]]:
     """By class and stop."""
     services = []
     for k, (c, stops) in enumerate(zip(network.classes, stops_of(network))):
@@ -70,7 +70,7 @@ def services_of(network: Network) -> list[list[Service]]:
         route = []
         for stop, (j, mean, scv) in enumerate(zip(stops, means, c.service_scv)):
             after -= mean
-            route.append(Service(k, stop, j, float(c.rate), mean, scv, before, after))
+            route.append(StopService(k, stop, j, float(c.rate), mean, scv, before, after))
             before += mean
         services.append(route)
     return services

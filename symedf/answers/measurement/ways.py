@@ -10,11 +10,11 @@ from collections.abc import Sequence
 
 from symedf.answers.measurement.backlogs import backlog_ways
 from symedf.answers.measurement.blockers import blocker_ways
-from symedf.answers.measurement.cuts import Station
+from symedf.answers.measurement.cuts import StationVisits
 from symedf.answers.measurement.findings import UNREACHABLE, Findings
 from symedf.answers.measurement.floors import own_service_floor
 from symedf.answers.measurement.jams import jam_ways
-from symedf.answers.measurement.services import Service, least_slice, services_of
+from symedf.answers.measurement.services import StopService, least_slice, services_of
 from symedf.long_run.demands import demands_of
 from symedf.model.network import Network
 from symedf.model.structure import servers_of
@@ -37,14 +37,14 @@ class Foresight:
         self._deadlines = deadlines_of(network)
         self._found = Findings(network, preemptive, aim)
         routes = services_of(network)
-        visits: dict[int, list[Service]] = defaultdict(list)
+        visits: dict[int, list[StopService]] = defaultdict(list)
         for route in routes:
             for service in route:
                 visits[service.station].append(service)
 
         self._cuts = []
         for j, (servers, demands) in enumerate(zip(servers_of(network), demands_of(network))):
-            station = Station(servers, visits[j], demands, self._deadlines)
+            station = StationVisits(servers, visits[j], demands, self._deadlines)
             cuts = [station.cut(top) for top in station.tops()]
             self._cuts.append(cuts)
             terms = [backlog_ways(self._found, j, station, cut) for cut in cuts]
@@ -67,7 +67,7 @@ class Foresight:
         terms = dict.fromkeys(lead.term for lead in leads)
         return Guide([*terms, *counted] if terms else [], -min(depth, _DEEPEST))
 
-    def _slope(self, route: list[Service]) -> float:
+    def _slope(self, route: list[StopService]) -> float:
         """The slowest decay of the class's own services, and of the least cuts that hold them."""
         least = least_slice(self._deadlines[route[0].owner].pieces)
         slope = min((1 / service.scale for service in route if service.scv), default=math.inf)
@@ -76,7 +76,7 @@ class Foresight:
             slope = min(slope, cuts[-1].decay)
         return slope
 
-    def _add_journey(self, route: list[Service], predicted: float) -> None:
+    def _add_journey(self, route: list[StopService], predicted: float) -> None:
         first = route[0]
         k = first.owner
         deadline = self._deadlines[k]
