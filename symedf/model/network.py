@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -11,21 +11,15 @@ from typing import TYPE_CHECKING, Any
 import networkx as nx
 
 from symedf.errors import InputError, choose, in_file, quote
-from symedf.exact import describe, show
-from symedf.model import symbols
+from symedf.exact import show
+from symedf.model.changes import changed_classes, still_visited
 from symedf.model.class_list import order_stations, read_classes, refuse_stray_keys
-from symedf.model.classes import CustomerClass, class_keys, first_service_rates, read_stations
+from symedf.model.classes import CustomerClass, class_keys, read_stations
 from symedf.model.deadline_order import Relation, check_numbers, read_order, without
-from symedf.model.fields import (
-    TOP_KEYS,
-    is_list,
-    is_table,
-    key_hint,
-    read_table,
-)
-from symedf.model.labels import labelled_items
-from symedf.model.names import Name, position, read_name, read_text
+from symedf.model.fields import TOP_KEYS, key_hint, read_table
+from symedf.model.names import Name, position, read_text
 from symedf.model.servers import given_servers, pools, read_servers
+from symedf.model.symbol_values import deadline_values, rate_values
 from symedf.model.units import SECONDS, read_unit
 from symedf.model.visits import (
     Visit,
@@ -138,7 +132,7 @@ class Network:
         known = {name: k for k, name in enumerate(dag.graph.get("class_names", ()))}
         ranked = sorted(classes, key=lambda name: known.get(name, len(known)))
         if top["stations"]:
-            top["stations"] = _still_visited(top["stations"], (str(visit[1]) for visit in dag))
+            top["stations"] = still_visited(top["stations"], (str(visit[1]) for visit in dag))
         if top["deadline_order"] and all(isinstance(r, Relation) for r in top["deadline_order"]):
             top["deadline_order"] = without(top["deadline_order"], known.keys() - classes.keys())
         return cls({name: classes[name] for name in ranked}, **top)
@@ -206,13 +200,13 @@ class Network:
         if self.time_unit and changes.get("time_unit"):
             longer = SECONDS[read_unit(changes["time_unit"], "time_unit")] / SECONDS[self.time_unit]
             own = tuple(c.in_longer_unit(longer) for c in own)
-        table = _changed_classes(own, {} if classes is None else classes)
+        table = changed_classes(own, {} if classes is None else classes)
         routes = (class_keys(name, c).get("route", ()) for name, c in table.items())
         visited = (j for route in routes for j in read_stations(route, "route"))
         order = self.deadline_order
         if order:
             order = without(order, set(self.class_names) - table.keys())
-        stations = _still_visited(self.stations, visited)
+        stations = still_visited(self.stations, visited)
         servers = {name: count for name, count in self.servers.items() if name in stations}
         if changes.get("servers") is not None:
             changes["servers"] = servers | given_servers(changes["servers"])
@@ -238,22 +232,11 @@ class Network:
 
         chosen = {choose(kind, _KINDS, "kinds") for kind in kinds or _KINDS}
         values: dict[str, Fraction] = {}
-        for k, (c, route) in enumerate(zip(self.classes, self.routes)):
-            parts: dict[int | None, tuple[Fraction, Fraction | None]] = {}
-            parts[None] = (Fraction(1), c.largest_deadline)  # the whole class
-            if c.deadline and c.deadline.is_discrete and len(c.deadline.pieces) > 1:
-                for n, piece in enumerate(c.deadline.pieces):
-                    parts[n] = (piece.probability, piece.low)
-            elif c.deadline and not c.deadline.is_discrete and "deadlines" in chosen:
-                for n, knot in enumerate(sorted(c.deadline.knots)):
-                    values[symbols.deadline_name(k, n)] = knot
-            for part, (share, deadline) in parts.items():
-                if "rates" in chosen and c.rate:
-                    values[symbols.rate_name(k, part)] = share * c.rate
-                    for j, mu in zip(route, first_service_rates(c)):
-                        values[symbols.load_name(k, j, part)] = share * c.rate / mu
-                if "deadlines" in chosen and deadline is not None:
-                    values[symbols.deadline_name(k, part)] = deadline
+        for k, c in enumerate(self.classes):
+            if "rates" in chosen:
+                values |= rate_values(k, c, self.routes[k])
+            if "deadlines" in chosen:
+                values |= deadline_values(k, c)
         return {Symbol(name): Rational(value) for name, value in values.items()}
 
     def classes_at(self, station: Name) -> tuple[str, ...]:
@@ -329,32 +312,3 @@ class Network:
                 deadline += rf":\;{label(str(c.deadline))}"
             rows.append([label(c.name), r" \to ".join(map(label, c.route)), rate, deadline])
         return notebook.array([label(h) for h in ("Class", "Route", "Rate", "Deadline")], rows)
-
-
-def _changed_classes(classes: Sequence[CustomerClass], changes: object) -> dict[str, Any]:
-    """The classes by name, with some changed, added or dropped."""
-    table: dict[str, Any] = {c.name: c for c in classes}
-    items = labelled_items(changes)
-    if items is None:
-        raise InputError(f"expected changes by class, found {describe(changes)}", "classes")
-    for key, change in items:
-        name = read_name(key, "classes")
-        is_class = isinstance(change, CustomerClass) or is_table(change) or is_list(change)
-        if change is not None and not is_class:
-            cause = f"expected keys, such as {{'rate': ...}}, found {describe(change)}"
-            raise InputError(cause, f"classes.{name}")
-        if name not in table and (change is None or "route" not in class_keys(name, change)):
-            position(name, [c.name for c in classes], "class")  # refuses it, with the nearest name
-        if change is None:
-            del table[name]
-        elif name in table:
-            table[name] = table[name].changed(change)
-        else:
-            table[name] = change
-    return table
-
-
-def _still_visited(stations: Iterable[Name], visited: Iterable[str]) -> list[str]:
-    """The stations of a changed network: the old ones in their order, then the new."""
-    now = dict.fromkeys(visited)
-    return [j for j in dict.fromkeys(map(str, stations)) | now if j in now]
