@@ -52,6 +52,12 @@ def quote(text: str) -> str:
     return repr(text if len(text) <= 40 else text[:37] + "...")
 
 
+def few(names: Sequence[str], most: int) -> str:
+    """``a, b, c and 4 more``, or all the names if there are no more than ``most``."""
+    shown = ", ".join(names[:most])
+    return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+
+
 def quote_some(texts: Sequence[str], most: int = 6) -> str:
     """Quote the first few of some texts."""
     shown = ", ".join(map(quote, texts[:most]))

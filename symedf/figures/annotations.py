@@ -10,6 +10,7 @@ from sympy import Basic, Rational, Symbol
 
 from symedf.drawing.polygons import area, clip, inner_planes
 from symedf.drawing.scene import BLACK, Line, Point, Scene, cross_at, stroke
+from symedf.errors import few
 from symedf.model.names import Name, position
 from symedf.model.network import Network
 from symedf.model.symbols import frontier_name, state_name
@@ -125,8 +126,4 @@ def clear_of(cross: Point | None, polygon: list[Point]) -> list[list[Point]]:
 def note_unlabelled(scene: Scene, names: Sequence[str]) -> None:
     """Say in the caption what had no room for its label."""
     if names:
-        more = len(names) - _NAMED_IN_NOTE
-        listed = ", ".join(names[:_NAMED_IN_NOTE])
-        if more > 0:
-            listed += f" and {more:,} more"
-        scene.caption.append(f" No room to label: {listed}.")
+        scene.caption.append(f" No room to label: {few(names, _NAMED_IN_NOTE)}.")

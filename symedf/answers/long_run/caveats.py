@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
+from symedf.errors import few
 from symedf.exact import TINY
 from symedf.long_run.delays import upset_by_pools
 from symedf.long_run.demands import demands_of
@@ -33,12 +34,6 @@ def listed(kind: str, names: Sequence[str], most: int = 4) -> str:
     if len(names) > 1:
         kind += "es" if kind == "class" else "s"
     return f"{kind} {few(names, most)}"
-
-
-def few(names: Sequence[str], most: int = 4) -> str:
-    """``a, b, c, d and 4 more``."""
-    shown = ", ".join(names[:most])
-    return shown if len(names) <= most else f"{shown} and {len(names) - most} more"
 
 
 def _in_regular_series(network: Network) -> list[int]:

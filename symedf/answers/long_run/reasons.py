@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from symedf.answers.long_run.caveats import few
+from symedf.errors import few
 from symedf.long_run.records import Cause
 
 

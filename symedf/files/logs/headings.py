@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from symedf.errors import InputError, quote, quote_some
+from symedf.errors import InputError, few, quote, quote_some
 from symedf.files.sheets.cells import text_of
 from symedf.model.time_units import is_count, is_unit
 
@@ -210,5 +210,4 @@ class Headings:
                 pairs.append(f"{self.stations[j]} from {cell.strip()[:100]!r}")
         if not pairs:
             return None
-        more = f", and {len(pairs) - 12:,} more" if len(pairs) > 12 else ""
-        return f"read station {', '.join(pairs[:12])}{more}; --column changes that"
+        return f"read station {few(pairs, 12)}; --column changes that"

@@ -13,6 +13,7 @@ from symedf.errors import (
     InputError,
     LimitError,
     SymedfError,
+    few,
     quote,
     quote_some,
     remark,
@@ -167,9 +168,8 @@ def _value(cell: Any, place: tuple[int, int], details: Details) -> Any:
 def _remark_on_hidden(records: list[Record], details: Details, source: str | None) -> None:
     rows = [record.row.number for record in records if record.row.number in details.hidden_rows]
     if rows:
-        shown = ", ".join(map(str, rows[:8]))
-        more = f" and {len(rows) - 8:,} more" if len(rows) > 8 else ""
-        remark(f"hidden rows are read too: {shown}{more}; delete any that should not count", source)
+        shown = few([str(row) for row in rows], 8)
+        remark(f"hidden rows are read too: {shown}; delete any that should not count", source)
     columns = enumerate(records[0].columns, 1)
     hidden = [column for number, column in columns if number in details.hidden_columns]
     headings = [column.heading for column in hidden if column.key or column.server_word]
