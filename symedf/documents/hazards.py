@@ -62,16 +62,15 @@ class HazardDefinitions:
         for j, demands in enumerate(demands_of(self._network)):
             for k, demand in demands.items():
                 for n, visit in enumerate(demand.visits, 1):
-                    name = names.service_rate_name(k, j, n)
-                    service_rates[name] = 1 / visit.mean
-                    service_scvs[name.replace("mu", "s")] = visit.scv
+                    service_rates[names.service_rate_name(k, j, n)] = 1 / visit.mean
+                    service_scvs[names.service_scv_name(k, j, n)] = visit.scv
         visit_index = "k_j_n" if self.has_repeats else "k_j"
         kinds = {"lambda_k": rates, f"mu_{visit_index}": service_rates}
         if self.has_pools:
             servers = self._network.servers.values()
-            kinds["c_j"] = {f"c_{j}": Fraction(c) for j, c in enumerate(servers, 1)}
+            kinds["c_j"] = {names.servers_name(j): Fraction(c) for j, c in enumerate(servers)}
         if not self.is_memoryless:
-            kinds["a_k"] = {f"a_{k}": c.arrival_scv for k, c in enumerate(classes, 1)}
+            kinds["a_k"] = {names.arrival_scv_name(k): c.arrival_scv for k, c in enumerate(classes)}
             kinds[f"s_{visit_index}"] = service_scvs
         facts: list[Basic] = []
         for general, values in kinds.items():

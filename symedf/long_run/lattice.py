@@ -98,7 +98,7 @@ class Lattice:
 
 def weights_of_tail(tail: Floats) -> Floats:
     """The chance of each number of steps."""
-    at_least = np.concatenate([[1.0], tail[:-1]])
+    at_least: Floats = np.concatenate([[1.0], tail[:-1]])
     return np.maximum(at_least - tail, 0)
 
 

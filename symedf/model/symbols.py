@@ -47,6 +47,26 @@ def service_rate_name(customer_class: int, station: int, visit: int = 1) -> str:
     return name if visit == 1 else f"{name}_{visit}"
 
 
+def service_scv_name(customer_class: int, station: int, visit: int = 1) -> str:
+    """``s_k_j`` or ``s_k_j_n``, the scv of that service time."""
+    return service_rate_name(customer_class, station, visit).replace("mu", "s")
+
+
+def arrival_scv_name(customer_class: int) -> str:
+    """``a_k``, the scv of the time between a class's arrivals."""
+    return f"a_{customer_class + 1}"
+
+
+def servers_name(station: int) -> str:
+    """``c_j``, the number of servers at a station."""
+    return f"c_{station + 1}"
+
+
+def intensity_name(station: int) -> str:
+    """``rho_j``, a station's traffic intensity."""
+    return f"rho_{station + 1}"
+
+
 def station_rate_name(station: int) -> str:
     """``mu_j``, the service rate that all classes share at a station."""
     return f"mu_{station + 1}"
