@@ -73,10 +73,17 @@ function axesFrom({ x, y }, opening) {
   return { x: x ?? (y === 0 ? 1 : 0), y: y ?? (x === 1 ? 0 : opening.y) };
 }
 
+// Whether items stand after a question mark. Other things do, such as a mailer's tags.
+function hasItems(search) {
+  const keys = [...new URLSearchParams(search).keys()];
+  return keys.some((key) => edf.STATIONS.includes(key) || OPTION.test(key));
+}
+
 // The view that an address asks for, and a complaint about all in it that could not be used.
-export function readAddress(hash) {
+export function readAddress({ search, hash }) {
   const given = { state: {}, reach: {}, numbers: {}, options: {} };
   const faults = [];
+  if (hasItems(search)) faults.push("Items after ? are ignored: put them after #.");
   for (const item of hash.slice(1).split("&").filter(Boolean)) {
     try {
       const [part, key, value] = meaningOf(item);

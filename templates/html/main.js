@@ -28,7 +28,7 @@ function showView(view, typedIn = null) {
 }
 
 function openAddress() {
-  const { view, complaint } = readAddress(location.hash);
+  const { view, complaint } = readAddress(location);
   cancelAddress();
   notify("address-notice", complaint);
   showView(view);

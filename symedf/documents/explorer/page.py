@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from sympy import Symbol
 
 from symedf import limits
-from symedf.answers.state.caveats import HEAVY_TRAFFIC
+from symedf.answers.state.caveats import HEAVY_TRAFFIC, pool_warnings
 from symedf.codegen.blueprint import Blueprint
 from symedf.codegen.javascript import as_json, explorer_module
 from symedf.codegen.parameters import Parameters
@@ -18,7 +18,7 @@ from symedf.documents.style import Style
 from symedf.errors import InputError, LimitError
 from symedf.exact import show, to_float
 from symedf.model.structure import has_pools, has_repeats
-from symedf.model.symbols import frontier_name, weight_name
+from symedf.model.symbols import frontier_name, intensity_name, weight_name
 from symedf.model.weights import has_weights
 from symedf.printing.mathml import symbol_markup
 from symedf.printing.templating import render_template
@@ -48,6 +48,7 @@ class Page:
         self.quantity = "queue" if about.basis == "queue" else "workload"
         self.has_placeholders = not self.numbers.complete
         self.is_beyond_paper = has_pools(self.network) or has_repeats(self.network)
+        self.warnings = list(pool_warnings(self.network)) if about.basis == "workload" else []
         self.frontiers = [frontier_name(j) for j in range(len(self.network.stations))]
         self.table = _whole_table(report)
         self.regions = None
@@ -62,7 +63,7 @@ class Page:
         """If normalizing, the symbols of each station's queue and of its traffic intensity."""
         if not self.numbers.normalize:
             return []
-        return [(queue, f"rho_{j}") for j, queue in enumerate(self.numbers.state_symbols, 1)]
+        return [(queue, intensity_name(j)) for j, queue in enumerate(self.numbers.state_symbols)]
 
     @staticmethod
     def math(symbol: str) -> str:

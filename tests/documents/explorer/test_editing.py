@@ -84,6 +84,18 @@ def test_warnings_of_load_follow_the_rates(explore, basis):
     assert "overloaded" in tab.text("#loads")
 
 
+@pytest.mark.parametrize(("basis", "count"), [("queue", 0), ("workload", 1)])
+def test_a_pool_whose_workload_misleads_is_named(explore, basis, count):
+    pool = "<b>desk"
+    calls = {"route": [pool], "rate": 0.99, "service_time": 100, "service_scv": 0, "deadline": 200}
+    network = symedf.Network([calls], servers={pool: 100})
+    tab = explore(symedf.derive(network, basis=basis))
+    shown = tab.each(".pool-warning", "node.textContent")
+    assert len(shown) == count
+    # A constant service that is under way has half of its 100 left.
+    assert all("station <b>desk" in text and "too high by about 50" in text for text in shown)
+
+
 def test_the_dot_stops_at_an_uneven_end_of_the_map(explore):
     tab = explore("kruk2004", "#1=55.4&2=58&max:1=55.56")
     for _ in range(4):

@@ -171,6 +171,13 @@ def test_a_bad_value_in_the_address_is_reported(explore):
     assert (tab.frontiers, tab.notices) == ({"1": 250, "2": 188}, "")  # the paper's Figure 4
 
 
+@pytest.mark.parametrize(("query", "is_reported"), [("?1=50", True), ("?from=mail", False)])
+def test_a_state_after_a_question_mark_is_reported(explore, query, is_reported):
+    tab = explore("kruk2004", f"{query}#2=58")
+    assert ("put them after #" in tab.notices) == is_reported
+    assert tab.state[1] == "58"
+
+
 def test_it_fits_a_laptop_and_a_phone(explore):
     overflow = """() => {
       const { scrollWidth, clientWidth, scrollHeight, clientHeight } = document.documentElement;
