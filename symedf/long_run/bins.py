@@ -12,7 +12,8 @@ from symedf.model.deadlines import Deadline, Piece
 
 _GROWTH = Fraction(7, 5)
 _FEWEST = 10  # bins, however wide a run of deadlines is
-_STEPS = 10**6  # every edge lies on a grid this fine, so that the fractions stay short
+_STEPS = 10**6  # every edge lies on a grid at least this fine, so that the fractions stay short
+_FIRST_STEPS = 4  # of that grid in the first bin, at least
 _LEAP = 3  # a density this many times the last begins a new run
 
 
@@ -77,12 +78,15 @@ def _edges(low: Fraction, high: Fraction, width: Fraction, floor: Fraction) -> l
         return [low, high]
     edges = [low] if low >= floor else [low, floor]
     start = edges[-1]
-    step = (high - start) / _STEPS
-    size = max(round(width / step), 2)
+    steps = _STEPS
+    while steps * width < _FIRST_STEPS * (high - start):
+        steps *= 10
+    step = (high - start) / steps
+    size = round(width / step)
     reached = 0
-    while reached < _STEPS:
-        size = min(size, _STEPS // _FEWEST)
-        reached = min(reached + size, _STEPS)
+    while reached < steps:
+        size = min(size, steps // _FEWEST)
+        reached = min(reached + size, steps)
         edges.append(start + reached * step)
         size = round(size * _GROWTH)
     return edges

@@ -224,3 +224,10 @@ def test_a_rare_erratic_class_does_not_hide_the_ordinary_backlogs():
     result = predict(Network([usual, rare]))
     assert result.late["1"] == pytest.approx(math.exp(-0.5 * 20), rel=0.02)  # M/M/1
     assert result.quantile("1", 0.99) == pytest.approx(math.log(100) / 0.5, rel=0.02)
+
+
+@pytest.mark.parametrize("width", [10**4, 10**9])
+def test_a_wide_uniform_deadline_is_missed_by_its_shortest(width):
+    """In a queue this light, the late share is that of the deadlines below one's own service."""
+    late = predict(Network([flow(1e-3, {"uniform": [0, width]})])).late[1]
+    assert late == pytest.approx(1 / width, rel=0.05)
