@@ -82,7 +82,7 @@ class Refined:
         stops = stops_of(self._network)
         sojourns = {}
         for k, service in services.items():
-            breaks = Interruptions(k, self._routes[k], self._demands, self._deadlines)
+            breaks = Interruptions(k, stops[k], self._demands, self._deadlines)
             floor = floors.get(k)
             sojourns[k] = Sojourn(k, stops[k], service, breaks, self._demands, ranked, floor)
         return sojourns

@@ -75,3 +75,16 @@ def test_work_that_is_no_longer_more_urgent_does_not_interrupt():
     result = predict(Network([job | {"deadline": 100}, others]))
     assert result.late["1"] < 0.5
     assert "interruptions" not in result.cause["1"]
+
+
+@pytest.mark.parametrize(
+    ("route", "times", "urgent", "simulated"),
+    [  # by the plain simulator, over forty million events
+        ([1, 2], [100, 100], flow(0.7, 200), 0.016),
+        ([1, 2], [100, 100], flow(0.6, 200), 0.0058),
+        ([1, 2, 1], [1, 100, 99], flow(0.7, 100), 0.026),
+    ],
+)
+def test_interruptions_end_when_the_job_is_the_more_urgent(route, times, urgent, simulated):
+    job = {"route": route, "rate": 1e-4, "service_time": times, "service_scv": 0, "deadline": 400}
+    assert simulated / 2 < predict(Network([job, urgent])).late[1] < 2 * simulated
