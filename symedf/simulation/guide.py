@@ -6,7 +6,7 @@ is its initial lead time, less the mean service times of its earlier stops.
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -89,15 +89,16 @@ class Guide(NamedTuple):
 
 
 class Way(NamedTuple):
-    """One way in which classes can be late, such as a backlog at some station.
+    """One way in which the class ``victim`` can be late, such as a backlog at some station.
 
-    ``chances`` are rough late fractions that it would cause, by class. ``frequency`` is about how
-    often it comes about in a unit of time. A sighting of ``term`` shows it with the chance
+    ``chance`` is the rough late fraction that it would cause. ``frequency`` is about how often
+    it comes about in a unit of time. A sighting of ``term`` shows it with the chance
     ``reach``. Splitting cannot make it come about more often than its customers' ``arrivals``.
     """
 
     description: str
-    chances: Mapping[int, float]
+    victim: int
+    chance: float
     frequency: float
     term: Term | None
     reach: float = 1.0

@@ -73,13 +73,12 @@ def judge(
     """
     unseen_by_class: list[list[Way]] = [[] for _ in floors]
     for way in _unseen_ways(setup, explorers, ways):
-        for k in way.chances:
-            unseen_by_class[k].append(way)
+        unseen_by_class[way.victim].append(way)
 
     verdicts = []
     for k, (floor, unseen) in enumerate(zip(floors, unseen_by_class)):
         late = float(found.late[k])
-        chances = [way.chances[k] for way in unseen]
+        chances = [way.chance for way in unseen]
         low = late / float(found.factor[k])
         high = late * float(found.factor[k]) + sum(chances)
         if found.bursts[k] < LEAST_BURSTS:

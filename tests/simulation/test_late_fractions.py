@@ -154,7 +154,7 @@ def test_an_unseen_way_widens_the_interval_or_takes_it_away(
     monkeypatch, chance, frequency, is_resolved
 ):
     """The late fraction is 0.05."""
-    way = Way("a flood", {0: chance}, frequency, None)
+    way = Way("a flood", 0, chance, frequency, None)
     monkeypatch.setattr(Foresight, "ways", lambda _: [way])
     result = symedf.simulate(series(1, "0.5", 6)[0], method="plain", max_events=10**6)
     found = result.classes[1]

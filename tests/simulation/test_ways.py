@@ -31,6 +31,23 @@ def test_a_rare_short_deadline_is_not_overlooked():
     assert found.bursts > 10 and found.late_interval is None and "saw too little" in warnings
 
 
+def test_a_backlog_is_seen_only_if_the_class_met_it():
+    """The run meets none of the short deadlines, which make 1.9e-9 of the first class late."""
+    deadline = {"values": [1, 50], "probabilities": ["0.0000001", "0.9999999"]}
+    probe = flow(0.1, deadline, service_time=1e-6, service_scv=0)
+    network = Network([probe, flow(0.05, 1), flow(0.45, 50)])
+    found, _ = first_class(network, customer_class=3, max_events=3 * 10**7)
+    assert found.bursts > 10 and found.late_interval is None
+
+
+def test_a_way_comes_about_no_more_often_than_its_class_is_late():
+    """M/M/1 has a backlog of 16 for a share exp(-8) / 2 of the time, and few probes meet it."""
+    probe = flow(0.002, 16, service_time=1e-6, service_scv=0)
+    ways = Foresight(Network([probe, flow(0.5, 16)]), True, None, [0.0, 0.0]).ways()
+    (way,) = [w for w in ways if (w.victim, w.description) == (0, "a backlog at station 1")]
+    assert 1 <= way.frequency / (0.002 * math.exp(-8) / 2) < 2.1
+
+
 @pytest.mark.parametrize("delay_first", [True, False])
 def test_a_way_allows_for_the_time_at_other_stops(delay_first):
     """A pool that is never full delays everyone by 90, which leaves 40 for M/M/1."""
@@ -39,7 +56,7 @@ def test_a_way_allows_for_the_time_at_other_stops(delay_first):
     route = flow(0.5, 130) | {key: values[order] for key, values in keys.items()}
     network = Network([route], servers={1: 200})
     ways = Foresight(network, True, None, [0.0]).ways()
-    (chance,) = [way.chances[0] for way in ways if way.description == "a backlog at station 2"]
+    (chance,) = [way.chance for way in ways if way.description == "a backlog at station 2"]
     assert chance == pytest.approx(math.exp(-20))
 
 
@@ -47,8 +64,8 @@ def test_a_blocker_need_only_outlast_the_slack():
     victim = flow(1e-4, 130, route=[1, 2], service_time=[1e-6, 100], service_scv=0)
     network = Network([victim, flow(0.1, 5000, service_time=2)])
     ways = Foresight(network, False, 0, [0.0, 0.0]).ways()
-    (chance,) = [w.chances[0] for w in ways if w.description == "a long service of class 2"]
-    assert chance == pytest.approx(0.2 * math.exp(-15), rel=1e-3)
+    (way,) = [w for w in ways if (w.victim, w.description) == (0, "a long service of class 2")]
+    assert way.chance == pytest.approx(0.2 * math.exp(-15), rel=1e-3)
 
 
 def test_the_worst_class_is_found_when_many_small_delays_add_up():

@@ -49,7 +49,7 @@ def _add_backlog(
     for k, (rarity, need) in likeliest.items():
         frequency = tries * math.exp(-max(depths[need] - start, 0.0))
         reach = math.exp(min(depths[aimed] - depths[need], 0.0))
-        found.ways.append(Way(description, {k: math.exp(-rarity)}, frequency, term, reach))
+        found.add(Way(description, k, math.exp(-rarity), frequency, term, reach, cut.arrivals(k)))
     return term
 
 

@@ -67,12 +67,9 @@ def _add_service(found: Findings, service: StopService, harms: list[Harm]) -> No
     description = f"a long service of class {found.network.class_names[service.owner]}"
     rarities: dict[int, float] = {}
     for victim, time, chance in harms:
-        # It comes about when a customer of the class arrives in time to suffer from it.
-        share = sum(p for _, p in victim.slacks)
-        frequency = min(service.rate * service.exceeds(time), victim.rate * chance / share)
+        frequency = service.rate * service.exceeds(time)
         reach = min(service.exceeds(_nearly(service, time)) / service.exceeds(nearly), 1.0)
-        chances = {victim.owner: chance}
-        found.ways.append(Way(description, chances, frequency, counted, reach, victim.rate))
+        found.add(Way(description, victim.owner, chance, frequency, counted, reach, victim.rate))
         rarities[victim.owner] = min(rarities.get(victim.owner, math.inf), -math.log(chance))
     if service.scv and not found.preemptive:
         slope = 1 / service.scale

@@ -55,6 +55,11 @@ class StationCut(NamedTuple):
         rate = sum(member.service.rate * float(member.share) for member in self.members)
         return min(self.decay * (1 - self.load / self.servers), rate)
 
+    def arrivals(self, k: int) -> float:
+        """The rate of those customers of class k who are in the cut, on some visit."""
+        own = [member for member in self.members if member.service.owner == k]
+        return max(member.service.rate * float(member.share) for member in own)
+
     def need(self, service: StopService) -> float:
         """In a pool, a customer's own service goes on at one server's pace as the backlog ends."""
         own = (float(service.mean) - self.residual) * (1 - 1 / self.servers)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from symedf.exact import to_float
 from symedf.model.network import Network
 from symedf.simulation.guide import Term, Way
 
@@ -34,6 +35,11 @@ class Findings:
     def is_wanted(self, k: int) -> bool:
         """Whether the guide should lead to this class's lateness."""
         return self._aim is None or self._aim == k
+
+    def add(self, way: Way) -> None:
+        """Keep a way. It comes about only when a customer of its class is there to suffer it."""
+        victims = to_float(self.network.classes[way.victim].rate or 0) * way.chance
+        self.ways.append(way._replace(frequency=min(way.frequency, victims)))
 
     def lead(self, term: Term, rarities: Mapping[int, float], depth: float) -> None:
         """Offer a term for the guide, with its ``rarities`` by class."""

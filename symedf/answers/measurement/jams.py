@@ -124,4 +124,6 @@ def jam_ways(
                 term = jam
                 if holding.slack > aimed.slack:
                     reach = min(holding.chance / aimed.chance, 1.0)
-            found.ways.append(Way(description, _chances(holding), holding.frequency, term, reach))
+            for k, chance in _chances(holding).items():
+                arrivals = holding.cut.arrivals(k)
+                found.add(Way(description, k, chance, holding.frequency, term, reach, arrivals))

@@ -57,7 +57,7 @@ class Foresight:
 
     def ways(self) -> list[Way]:
         """Every way that could matter, whether or not the guide leads to it."""
-        return [way for way in self._found.ways if max(way.chances.values()) > UNREACHABLE]
+        return [way for way in self._found.ways if way.chance > UNREACHABLE]
 
     def guide(self) -> Guide:
         """The terms that are about as likely as any to make the wanted class late."""
@@ -97,5 +97,4 @@ class Foresight:
         for piece in deadline.pieces:
             chance = own_service_floor(route, [piece])
             arrivals = first.rate * float(piece.probability)
-            way = Way("its own long service", {k: chance}, first.rate * chance, term, 1.0, arrivals)
-            self._found.ways.append(way)
+            self._found.add(Way("its own long service", k, chance, first.rate, term, 1.0, arrivals))
