@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 import symedf
 from benchmarks.panel import FAMILIES, PER_FAMILY, Case, hard_cases, panel
 from symedf.answers.long_run import caveats
+from symedf.answers.long_run.prediction import solution_of
 from symedf.long_run.hazards import hazards_of
 from symedf.printing.estimates import two_digits
 
@@ -50,8 +51,7 @@ def measure(case: Case) -> Iterator[Point]:
     )
     print(f"{case.group}: {result!r}, {result.prediction!r}", file=sys.stderr)
     heavy = symedf.predict(case.network, model="heavy-traffic")
-    late = list(result.prediction.late.values())
-    doubts = caveats.doubts(case.network, hazards_of(case.network), late)
+    doubts = caveats.doubts(case.network, hazards_of(case.network), solution_of(result.prediction))
     for k, (name, c) in enumerate(result.classes.items()):
         own = frozenset(doubt for doubt, classes in doubts.items() if k in classes)
         yield Point(case.group, c.predicted, heavy.late[name], c.late_fraction, own)

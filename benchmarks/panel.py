@@ -129,7 +129,9 @@ def hard_cases() -> Iterator[Case]:
         network = Network([line | {"deadline": math.ceil(40 * (1 + scv))}])
         yield Case(f"Three stations in series, service scv {scv}", network)
     for name, rate, mean, deadline, others in (
+        ("A rare class with a long deadline", 0.01, 1, 18, 0.4),
         ("A rare class with a long deadline", 0.01, 1, 120, 0.7),
+        ("A rare class with a long deadline", 0.01, 1, 1200, 0.9),
         ("A rare, long job that is interrupted", 0.001, 50, 500, 0.5),
     ):
         rare = {"route": [1], "rate": rate, "service_time": mean, "deadline": deadline}

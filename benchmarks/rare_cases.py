@@ -50,7 +50,8 @@ def rare_cases() -> list[Case]:
         Case("Service scv 10", erratic, 2.715e-9, "exact"),
         Case("Arrival scv 10", bursty, 8.15e-9, "exact"),
         Case("Two stations in series at 0.2", series, 25 * math.exp(-24), "exact"),
-        Case("The paper's network, deadlines doubled", _doubled_paper(), 2.6e-9, "simulated"),
+        # By the simulator of release 6e1cc37, to 6%.
+        Case("The paper's network, deadlines doubled", _doubled_paper(), 2.83e-9, "simulated"),
         Case("M/M/3 at intensity 2/3", pool, (1 + 23 * 4 / 9) * math.exp(-23), "exact"),
         Case("Two servers, both blocked", jammed, 81 / 290 * math.exp(-18), "exact", False),
     ]

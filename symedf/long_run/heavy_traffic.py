@@ -69,6 +69,10 @@ class HeavyTraffic:
         error = None if blocked.error is None else float(in_time) * blocked.error
         return as_chance(Estimate(value, error), backlog.holds_up(k))
 
+    def is_at_ceiling(self, k: int) -> bool:
+        """This model has no ceiling."""
+        return False
+
     def longer(self, k: int, times: Sequence[Fraction]) -> list[float]:
         """The fraction of a class that spends more than each time in the network."""
         backlog = self._of_class[k]

@@ -6,6 +6,7 @@ own time. The cut in which it is likeliest to stay too long *binds*, and gives t
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
@@ -84,7 +85,10 @@ class Refined:
         for k, service in services.items():
             breaks = Interruptions(k, stops[k], self._demands, self._deadlines)
             floor = floors.get(k)
-            sojourns[k] = Sojourn(k, stops[k], service, breaks, self._demands, ranked, floor)
+            is_constant = self._deadlines[k].smallest == self._deadlines[k].largest
+            sojourns[k] = Sojourn(
+                k, stops[k], is_constant, service, breaks, self._demands, ranked, floor
+            )
         return sojourns
 
     def _without_the_erratic(self, piece: ConnectedPiece) -> dict[int, Sojourn]:
@@ -146,6 +150,16 @@ class Refined:
             chance = self._sojourns[k].interrupted(question)[0] if question else 1.0
             total += float(customers.probability) * chance
         return total
+
+    def is_at_ceiling(self, k: int) -> bool:
+        """Whether most of a class's late fraction is the ceiling of ``last_in_line``."""
+        at_ceiling = 0.0
+        for customers, late, cut in self.late_bins(k):
+            question = self._question(k, customers.deadline, Fraction(0), self.preemptive)
+            ceiling = self._sojourns[k].ceiling(question, cut) if question else 1.0
+            if ceiling < 1 and math.isclose(late.value, float(customers.probability) * ceiling):
+                at_ceiling += late.value
+        return at_ceiling > max(self.beyond(k, Fraction(0)).value / 2, TINY)
 
     def without_preemption(self, k: int) -> float:
         """The late fraction of a class if no service were ever interrupted."""

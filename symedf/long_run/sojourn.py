@@ -13,6 +13,7 @@ from symedf.exact import TINY
 from symedf.long_run.cuts import Cut, Cuts
 from symedf.long_run.demands import Demand
 from symedf.long_run.interruptions import Interruptions
+from symedf.long_run.last_in_line import Ceiling, ceiling_of
 from symedf.long_run.lattice import NO_CHANCE, Lattice, add, refine, weights_of_tail
 from symedf.long_run.own_time import Blocking, Hold, OwnService, blockers_at, by_hold
 from symedf.long_run.ranking import Ranking
@@ -97,6 +98,7 @@ class Sojourn:
         self,
         k: int,
         stops: Route,
+        has_one_deadline: bool,
         service: OwnService,
         interruptions: Interruptions,
         demands: Sequence[dict[int, Demand]],
@@ -107,12 +109,15 @@ class Sojourn:
         self.service = service
         self._interruptions = interruptions
         self._k = k
+        self._stops = stops
+        self._has_one_deadline = has_one_deadline
         self._route = tuple(dict.fromkeys(stops))
         # Served twice in a row, a customer keeps its server.
         self._arrivals = [j for j, _ in groupby(stops)]
         self._demands = demands
         self.piece = piece
         self._blocking: dict[Fraction, Blocking] = {}
+        self._ceilings: dict[tuple[int, bool], Ceiling | None] = {}
 
     def cuts_holding(self, deadline: Fraction) -> range:
         """The places of the cuts that a customer with this deadline is in."""
@@ -134,8 +139,12 @@ class Sojourn:
             enough = np.maximum(values, max(question.negligible, question.known))
             if not np.any(margin * shortfall * guesses[n] >= enough):
                 continue
+            ceiling = self._ceiling(n, question)
+            if np.all(ceiling < values):
+                continue
             curve = self._in_cut(n, question, lattices, guesses[n].min())
             shortfall = max(shortfall, curve.values[-1] / guesses[n][-1])
+            curve = _capped(curve, ceiling)
             is_tie = math.isclose(curve.values[-1], values[-1], rel_tol=1e-9)
             if n < binding if is_tie else curve.values[-1] > values[-1]:
                 binding = n
@@ -168,6 +177,22 @@ class Sojourn:
             with_blockers=float(self._own_time(cut, question, lattice, own)[-1]),
             with_backlog=float(add(own, lattice.averaged(waits.values))[-1]),
         )
+
+    def ceiling(self, question: Question, cut: Cut) -> float:
+        """The most that the chance at the last time can be, in one cut."""
+        return float(self._ceiling(self.cuts_holding(cut.top)[0], question)[-1])
+
+    def _ceiling(self, n: int, question: Question) -> Floats:
+        """The chances in a cut, at most. Without preemption, anyone's work may be in the way."""
+        key = (n, question.preemptive)
+        if key not in self._ceilings:
+            cut = self.piece.cuts[n]
+            found = cut if question.preemptive else self.piece.cuts[-1]
+            ceiling = ceiling_of(self._k, self._stops, cut, found, self._has_one_deadline)
+            self._ceilings[key] = ceiling
+        ceiling = self._ceilings[key]
+        times = float(self.service.least) + question.times
+        return np.ones(len(times)) if ceiling is None else ceiling.longer(times)
 
     def _guesses(self, question: Question, lattices: _Lattices) -> dict[int, Floats]:
         places = self.cuts_holding(question.deadline)
@@ -238,6 +263,14 @@ class Sojourn:
         at_most = lattice.averaged(guess.upper) @ weights
         stations = [j for j, x in zip(self._route, at_most) if _STATION_MARGIN * x >= surely]
         return Focus(question.level, stations)
+
+
+def _capped(curve: Curve, ceiling: Floats) -> Curve:
+    """No chance lies above the ceiling, which is not sampled."""
+    values = np.minimum(curve.values, ceiling)
+    if curve.errors is None:
+        return Curve(values)
+    return Curve(values, np.where(curve.values > ceiling, 0.0, curve.errors))
 
 
 def _higher(first: Curve, second: Curve) -> Curve:

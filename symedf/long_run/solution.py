@@ -20,6 +20,9 @@ class Solution(Protocol):
     def beyond(self, k: int, time: Fraction) -> Estimate:
         """The fraction of a class that is late by more than ``time``."""
 
+    def is_at_ceiling(self, k: int) -> bool:
+        """Whether a class's late fraction is only a ceiling."""
+
     def longer(self, k: int, times: Sequence[Fraction]) -> list[float]:
         """The fraction of a class that spends more than each time in the network."""
 

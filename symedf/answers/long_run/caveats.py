@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 
 from symedf.errors import few
 from symedf.exact import TINY
@@ -9,6 +10,7 @@ from symedf.long_run.delays import upset_by_pools
 from symedf.long_run.demands import demands_of
 from symedf.long_run.hazards import Hazards
 from symedf.long_run.records import Estimate
+from symedf.long_run.solution import Solution
 from symedf.model.network import Network
 from symedf.model.weights import intensities
 from symedf.printing.estimates import two_digits
@@ -25,6 +27,8 @@ DOUBTS = {
     "bunches; the real late fraction may be many times higher",
     "delayed": "classes meet after unequal times in service at pools, which the model "
     "does not see; the real late fraction may be far higher or lower",
+    "ceiling": "the figure is a rough ceiling, that of a customer who is always last in line; "
+    "the real late fraction is usually several times lower",
 }
 _IN_SERIES = "regular service in series, which the heavy-traffic model fits poorly"
 
@@ -63,11 +67,14 @@ def in_series(network: Network) -> Iterator[str]:
         yield f"{listed('class', regular)}: {_IN_SERIES}"
 
 
-def doubts(network: Network, hazards: Hazards, late: Sequence[float]) -> dict[str, list[int]]:
-    """The classes to which each of ``DOUBTS`` applies, given their predicted late fractions."""
+def doubts(network: Network, hazards: Hazards, solution: Solution) -> dict[str, list[int]]:
+    """The classes to which each of ``DOUBTS`` applies."""
+    classes = range(len(network.classes))
+    late = [solution.beyond(k, Fraction(0)).value for k in classes]
     return {
         "roughened": [k for k in _meeting_bunches(network) if late[k] < 1],
         "delayed": upset_by_pools(network, hazards, late),
+        "ceiling": [k for k in classes if solution.is_at_ceiling(k)],
     }
 
 
@@ -85,11 +92,12 @@ def _without_randomness(network: Network, hazards: Hazards) -> Iterator[str]:
 
 
 def caveats(
-    network: Network, hazards: Hazards, late: Sequence[Estimate], possible: Sequence[bool]
+    network: Network, hazards: Hazards, solution: Solution, late: Sequence[Estimate]
 ) -> Iterator[str]:
-    """``late`` goes by class, and ``possible`` says who can be late at all."""
+    """``late`` has the ``solution``'s late fraction for each class."""
+    possible = [solution.can_be_late(k, Fraction(0)) for k in range(len(late))]
     values = [estimate.value for estimate in late]
-    doubted = doubts(network, hazards, values)
+    doubted = doubts(network, hazards, solution)
     found = {DOUBTS[doubt]: classes for doubt, classes in doubted.items()}
     never = [k for k, can_be_late in enumerate(possible) if not can_be_late]
     too_small = [k for k, value in enumerate(values) if possible[k] and value <= TINY]

@@ -30,7 +30,7 @@ from symedf.printing import notebook
 from symedf.printing.latex import Latex
 from symedf.printing.nodes import relation
 
-LEFT_OUT = "idle stations, a customer's own service, and blockers"
+LEFT_OUT = "idle stations, a customer's own service, blockers, and the ceiling on a long wait"
 
 
 @dataclass(frozen=True, repr=False)
@@ -38,8 +38,9 @@ class ClosedForm:
     """The heavy-traffic chain's formula for each class, in hazards ``h_k_j`` and deadlines ``y_k``.
 
     Under the refined model it is that of the cut that binds the class, and leaves out idle
-    stations, the customer's own service, and blockers. ``cuts`` lists the classes of each cut that
-    is smaller than the network, whose hazards ``h_k_j_n`` carry its number n, counted from 1.
+    stations, the customer's own service, blockers, and the ceiling on a long wait. ``cuts`` lists
+    the classes of each cut that is smaller than the network, whose hazards ``h_k_j_n`` carry its
+    number n, counted from 1.
 
     The formulas hold under ``assumptions``: the order of the deadlines, and the ties among hazards.
     Equal hazards take the symbol of the first, or ``h`` if all are equal. ``definitions`` give the

@@ -116,7 +116,8 @@ class Prediction:
         """The heavy-traffic chain's formula for ``customer_class``, in the cut that binds it.
 
         It holds under ``closed_form.assumptions``. It leaves out idle stations, the customer's own
-        service and blockers, so it equals ``late`` only under the heavy-traffic model.
+        service, blockers and the ceiling on a long wait, so it equals ``late`` only under the
+        heavy-traffic model.
 
         >>> predict("kruk2004").formula(3)
         (h*(y_2 - y_4) + 2)*exp(-h*(y_1 + y_2 + y_3)) - exp(-h*(y_1 + y_2 + y_3 + y_4))
@@ -271,14 +272,13 @@ def predict_with(
         causes.append(cause_words(solution.cause(k), cuts[-1], names))
 
     values = [estimate.value for estimate in late]
-    possible = [solution.can_be_late(k, Fraction(0)) for k in range(len(names))]
     warnings = [
         *far_later(network, values, by_refined, "by the refined model", "--model refined"),
         *far_later(
             network, by_refined, if_never_interrupted, "without preemption", "--non-preemptive"
         ),
         *far_later(network, by_refined, if_interrupted, "with preemption", "the default"),
-        *caveats(network, hazards, late, possible),
+        *caveats(network, hazards, solution, late),
         *rough_stations(behinds),
     ]
     if solution is not refined:
