@@ -7,11 +7,12 @@ period ends.
 Last in line, a customer stays at a station for a busy period that starts with the work V that it
 finds and its own service. If the others' work has the cumulant L(t) in unit time, that stay has at
 ``s = t - L(t)`` the cumulant that V and the service have at t. V is at most exponential, with the
-station's decay. The stays' cumulants add up to K(s), and a saddle point gives the tail.
+decay that ``decays_on_arrival`` gives. The stays' cumulants add up to K(s), and a saddle point
+gives the tail.
 """
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import groupby
@@ -68,12 +69,31 @@ class Ceiling:
         return np.asarray(np.exp(logarithms.min(axis=1, where=holds, initial=0)))
 
 
+def decays_on_arrival(cut: Cut, stops: Sequence[Route]) -> dict[int, float]:
+    """By station, the decay of the work that a customer may find there.
+
+    A hold-up of W at an earlier station gathers W times the load that comes by way of it, and may
+    let that go all at once.
+    """
+    own = {j: sum(station.hazards.values()) for j, station in cut.stations.items()}
+    decays = dict(own)
+    for j, station in cut.stations.items():
+        loads: dict[int, float] = defaultdict(float)  # by earlier station
+        for k, demand in station.demands.items():
+            last = len(stops[k]) - stops[k][::-1].index(j)
+            load = float(demand.load)
+            for i in set(stops[k][:last]) - {j}:
+                loads[i] += load
+        decays[j] = min([own[j], *(own[i] / load for i, load in loads.items())])
+    return decays
+
+
 def ceiling_of(
-    k: int, stops: Route, cut: Cut, found: Cut, has_one_deadline: bool
+    k: int, stops: Route, cut: Cut, decays: dict[int, float], has_one_deadline: bool
 ) -> Ceiling | None:
     """That of class k in a ``cut``, or None if it meets nobody or has no random wait.
 
-    The work that can hold it up on arrival is that of the cut ``found``.
+    ``decays`` are those of the work that can hold it up on arrival.
     """
     counts = Counter(j for j, _ in groupby(stops))
     if all(len(cut.stations[j].demands) == 1 for j in counts):
@@ -82,7 +102,7 @@ def ceiling_of(
     stations = []
     for j, count in counts.items():
         demands = cut.stations[j].demands
-        decay = sum(found.stations[j].hazards.values())
+        decay = decays[j]
         if decay == math.inf:
             return None
         scale = max(visit.mean * visit.scv for visit in demands[k].visits)
@@ -93,14 +113,14 @@ def ceiling_of(
         if keeps_order:
             overtaking = overtaking - _work_of((demands[k],), highest).rate
         on_arrival = work.extra - np.log1p(-t / decay)
-        stays = _stays(t - overtaking, _exponent(demands[k].visits, t) + count * on_arrival)
+        stays = _stays(t - overtaking, exponent_of(demands[k].visits, t) + count * on_arrival)
         if stays is None:
             return None
         stations.append(stays)
     return Ceiling(stations)
 
 
-def _exponent(services: Iterable[Service], t: Floats) -> Floats:
+def exponent_of(services: Iterable[Service], t: Floats) -> Floats:
     """The cumulant g of the sum of some service times."""
     total = np.zeros(len(t))
     for service, count in Counter(services).items():
@@ -116,7 +136,7 @@ def _work_of(demands: tuple[Demand, ...], highest: float) -> _Work:
     rate = np.zeros(len(t))
     extra = np.zeros(len(t))
     for demand in demands:
-        exponent = _exponent(demand.visits, t / demand.servers)
+        exponent = exponent_of(demand.visits, t / demand.servers)
         scv = float(demand.arrival_scv)
         rate += float(demand.rate) * (np.expm1(scv * exponent) / scv if scv else exponent)
         extra += max(1 - scv, 0) * exponent

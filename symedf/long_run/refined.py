@@ -78,17 +78,16 @@ class Refined:
             for part in deadline_bins(self._deadlines[k], service.mean / 2, Fraction(0))
         ]
         cuts = maker.of(piece, tops)
-        ranked = PieceCuts(cuts, maker, Ranking(self._network, piece, cuts), {})
-        floors = self._without_the_erratic(piece)
+        ranking = Ranking(self._network, piece, cuts)
         stops = stops_of(self._network)
+        ranked = PieceCuts(cuts, maker, ranking, stops, holds={}, decays={})
+        floors = self._without_the_erratic(piece)
         sojourns = {}
         for k, service in services.items():
             breaks = Interruptions(k, stops[k], self._demands, self._deadlines)
             floor = floors.get(k)
             is_constant = self._deadlines[k].smallest == self._deadlines[k].largest
-            sojourns[k] = Sojourn(
-                k, stops[k], is_constant, service, breaks, self._demands, ranked, floor
-            )
+            sojourns[k] = Sojourn(k, is_constant, service, breaks, self._demands, ranked, floor)
         return sojourns
 
     def _without_the_erratic(self, piece: ConnectedPiece) -> dict[int, Sojourn]:

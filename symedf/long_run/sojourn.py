@@ -13,7 +13,7 @@ from symedf.exact import TINY
 from symedf.long_run.cuts import Cut, Cuts
 from symedf.long_run.demands import Demand
 from symedf.long_run.interruptions import Interruptions
-from symedf.long_run.last_in_line import Ceiling, ceiling_of
+from symedf.long_run.last_in_line import Ceiling, ceiling_of, decays_on_arrival
 from symedf.long_run.lattice import NO_CHANCE, Lattice, add, refine, weights_of_tail
 from symedf.long_run.own_time import Blocking, Hold, OwnService, blockers_at, by_hold
 from symedf.long_run.ranking import Ranking
@@ -64,13 +64,16 @@ class Parts(NamedTuple):
 class PieceCuts(NamedTuple):
     """A connected piece's cuts from the least up, with what makes and what ranks them.
 
-    ``holds`` keeps the chances of blockers as they are worked out, by a cut's top and a station.
+    ``holds`` keeps the chances of blockers as they are worked out, by a cut's top and a station,
+    and ``decays`` those of the work that is found on arrival. ``stops`` go by class.
     """
 
     cuts: list[Cut]
     maker: Cuts
     ranking: Ranking
+    stops: Sequence[Route]
     holds: dict[tuple[Fraction, int], dict[Hold, float]]
+    decays: dict[Fraction, dict[int, float]]
 
 
 class _Lattices:
@@ -97,7 +100,6 @@ class Sojourn:
     def __init__(
         self,
         k: int,
-        stops: Route,
         has_one_deadline: bool,
         service: OwnService,
         interruptions: Interruptions,
@@ -109,7 +111,7 @@ class Sojourn:
         self.service = service
         self._interruptions = interruptions
         self._k = k
-        self._stops = stops
+        stops = piece.stops[k]
         self._has_one_deadline = has_one_deadline
         self._route = tuple(dict.fromkeys(stops))
         # Served twice in a row, a customer keeps its server.
@@ -188,7 +190,11 @@ class Sojourn:
         if key not in self._ceilings:
             cut = self.piece.cuts[n]
             found = cut if question.preemptive else self.piece.cuts[-1]
-            ceiling = ceiling_of(self._k, self._stops, cut, found, self._has_one_deadline)
+            if found.top not in self.piece.decays:
+                self.piece.decays[found.top] = decays_on_arrival(found, self.piece.stops)
+            decays = self.piece.decays[found.top]
+            stops = self.piece.stops[self._k]
+            ceiling = ceiling_of(self._k, stops, cut, decays, self._has_one_deadline)
             self._ceilings[key] = ceiling
         ceiling = self._ceilings[key]
         times = float(self.service.least) + question.times

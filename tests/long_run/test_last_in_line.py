@@ -55,3 +55,10 @@ def test_classes_of_like_work_stay_below_it():
     result = predict(Network([flow(0.001, 100), flow(0.899, 100)]))
     assert list(result.late.values()) == pytest.approx([mpmath.exp(-10)] * 2, rel=0.01)
     assert not result.warnings
+
+
+@pytest.mark.parametrize(("deadline", "simulated"), [(60, 0.023), (150, 0.0039)])
+def test_it_allows_for_work_that_an_earlier_station_lets_go_at_once(deadline, simulated):
+    quick = flow(0.3, 5, [0.1, 1], route=[1, 2])
+    result = predict(Network([quick, flow(0.002, 5, 100), flow(0.01, deadline, route=[2])]))
+    assert result.late[3] == pytest.approx(simulated, rel=0.5)
