@@ -51,7 +51,8 @@ def measure(case: Case) -> Iterator[Point]:
     )
     print(f"{case.group}: {result!r}, {result.prediction!r}", file=sys.stderr)
     heavy = symedf.predict(case.network, model="heavy-traffic")
-    doubts = caveats.doubts(case.network, hazards_of(case.network), solution_of(result.prediction))
+    solution = solution_of(result.prediction)
+    doubts = caveats.doubts(case.network, hazards_of(case.network), solution, case.preemptive)
     for k, (name, c) in enumerate(result.classes.items()):
         own = frozenset(doubt for doubt, classes in doubts.items() if k in classes)
         yield Point(case.group, c.predicted, heavy.late[name], c.late_fraction, own)

@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 import symedf
+from benchmarks.rare_cases import flow
 from symedf import Network
 
 PER_FAMILY = 18
@@ -122,6 +123,22 @@ def panel(seed: int, per_family: int = PER_FAMILY) -> Iterator[Case]:
             yield Case(family.name, scaled.network, family.preemptive)
 
 
+def _warned_cases() -> Iterator[Case]:
+    """Each has a way of being late that the model misjudges."""
+    control = flow(0.1, 5, service_time=3, service_scv=0, arrival_scv=0)
+    alarm = flow(0.001, 5, service_time=3, service_scv=0)
+    yield Case("A periodic task beside a rare alarm", Network([control, alarm]))
+    quick = flow(0.4, 30, route=[1, 2], service_time=[0.1, 1])
+    flooded = [quick, flow(0.001, 5000, service_time=100), flow(0.2, 30, route=[2])]
+    yield Case("A blocker that floods the next station", Network(flooded), preemptive=False)
+    job = flow(0.002, 5000, route=[1, 2], service_time=[1000, 50])
+    overdue = Network([flow(0.3, 50, route=[2]), job], servers={1: 8})
+    yield Case("A job that leaves a pool overdue", overdue)
+    mix = [flow(10, 30, service_time=2), flow(4, 1, service_time=0.1)]
+    mix.append(flow(0.1, 900, service_time=50))
+    yield Case("A pool of unlike services", Network(mix, servers={1: 32}), preemptive=False)
+
+
 def hard_cases() -> Iterator[Case]:
     """Where the prediction is at its weakest, or would be without a correction."""
     for scv in (0, 0.25, 0.5):
@@ -137,4 +154,5 @@ def hard_cases() -> Iterator[Case]:
         rare = {"route": [1], "rate": rate, "service_time": mean, "deadline": deadline}
         usual = {"route": [1], "rate": others, "service_time": 1, "deadline": 10}
         yield Case(name, Network([rare, usual]))
+    yield from _warned_cases()
     yield Case("The paper's network", symedf.load("kruk2004"))

@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import Protocol
 
 from symedf.exact import TINY
-from symedf.long_run.records import Estimate
+from symedf.long_run.records import Cause, Estimate
 
 
 class Solution(Protocol):
@@ -19,6 +19,9 @@ class Solution(Protocol):
 
     def beyond(self, k: int, time: Fraction) -> Estimate:
         """The fraction of a class that is late by more than ``time``."""
+
+    def cause(self, k: int) -> Cause:
+        """What makes a class late."""
 
     def is_at_ceiling(self, k: int) -> bool:
         """Whether a class's late fraction is only a ceiling."""

@@ -4,11 +4,14 @@ import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
+from symedf.answers.long_run.hold_ups import HoldUps
+from symedf.answers.long_run.mixed_pools import overrated_by_pools
 from symedf.errors import few
 from symedf.exact import TINY
 from symedf.long_run.delays import upset_by_pools
 from symedf.long_run.demands import demands_of
 from symedf.long_run.hazards import Hazards
+from symedf.long_run.periodic import by_whole_jobs
 from symedf.long_run.records import Estimate
 from symedf.long_run.solution import Solution
 from symedf.model.network import Network
@@ -20,6 +23,9 @@ ROUGHER = 2  # a service scv over this many times the arrivals' makes a class's 
 LIGHT_TRAFFIC = 0.7
 ROUGH = 0.1  # a standard error above this share of its estimate
 VERY_ROUGH = 0.3
+_ABOVE_ESTIMATE = 2  # how far a rough chance must lie above a prediction, for a warning
+_ABOVE_BOUND = 10  # the same for an upper bound
+_NEGLIGIBLE = 1e-15
 FAR_LATER = 2.02  # twice, and the error of the arithmetic
 
 DOUBTS = {
@@ -27,8 +33,14 @@ DOUBTS = {
     "bunches; the real late fraction may be many times higher",
     "delayed": "classes meet after unequal times in service at pools, which the model "
     "does not see; the real late fraction may be far higher or lower",
+    "held up": "a long service at another station can flood this route, or send an overdue job "
+    "down it, which the model does not see; the real late fraction may be far higher",
+    "periodic": "periodic work comes one whole job at a time, which the model does not see; the "
+    "real late fraction may be far higher",
     "ceiling": "the figure is a rough ceiling, that of a customer who is always last in line; "
     "the real late fraction is usually several times lower",
+    "mixed pool": "the model takes a full pool to hold only the blocker's long services, though "
+    "shorter ones free a server sooner; the real late fraction may be far lower",
 }
 _IN_SERIES = "regular service in series, which the heavy-traffic model fits poorly"
 
@@ -67,15 +79,30 @@ def in_series(network: Network) -> Iterator[str]:
         yield f"{listed('class', regular)}: {_IN_SERIES}"
 
 
-def doubts(network: Network, hazards: Hazards, solution: Solution) -> dict[str, list[int]]:
+def _far_above(chances: Sequence[float], late: Sequence[float], factor: float) -> list[int]:
+    return [k for k, x in enumerate(chances) if x > max(factor * late[k], _NEGLIGIBLE)]
+
+
+def doubts(
+    network: Network, hazards: Hazards, solution: Solution, preemptive: bool
+) -> dict[str, list[int]]:
     """The classes to which each of ``DOUBTS`` applies."""
     classes = range(len(network.classes))
     late = [solution.beyond(k, Fraction(0)).value for k in classes]
-    return {
+    hold_ups = HoldUps(network, preemptive)
+    periodic = _far_above(hold_ups.by_periodic_jobs(), late, _ABOVE_ESTIMATE)
+    periodic += _far_above(by_whole_jobs(network), late, _ABOVE_BOUND)
+    found = {
         "roughened": [k for k in _meeting_bunches(network) if late[k] < 1],
         "delayed": upset_by_pools(network, hazards, late),
-        "ceiling": [k for k in classes if solution.is_at_ceiling(k)],
+        "held up": _far_above(hold_ups.from_elsewhere(), late, _ABOVE_ESTIMATE),
+        "periodic": sorted(set(periodic)),
     }
+    too_low = found["held up"] + found["periodic"]
+    overrated = [] if preemptive else overrated_by_pools(network, solution)
+    found["ceiling"] = [k for k in classes if k not in too_low and solution.is_at_ceiling(k)]
+    found["mixed pool"] = [k for k in overrated if k not in too_low]
+    return found
 
 
 def _without_randomness(network: Network, hazards: Hazards) -> Iterator[str]:
@@ -92,15 +119,17 @@ def _without_randomness(network: Network, hazards: Hazards) -> Iterator[str]:
 
 
 def caveats(
-    network: Network, hazards: Hazards, solution: Solution, late: Sequence[Estimate]
+    network: Network, hazards: Hazards, solution: Solution, preemptive: bool
 ) -> Iterator[str]:
-    """``late`` has the ``solution``'s late fraction for each class."""
+    """Those on the classes' late fractions."""
+    late = [solution.beyond(k, Fraction(0)) for k in range(len(network.classes))]
     possible = [solution.can_be_late(k, Fraction(0)) for k in range(len(late))]
     values = [estimate.value for estimate in late]
-    doubted = doubts(network, hazards, solution)
+    doubted = doubts(network, hazards, solution, preemptive)
     found = {DOUBTS[doubt]: classes for doubt, classes in doubted.items()}
     never = [k for k, can_be_late in enumerate(possible) if not can_be_late]
     too_small = [k for k, value in enumerate(values) if possible[k] and value <= TINY]
+    too_small = [k for k in too_small if k not in doubted["held up"] + doubted["periodic"]]
     rough = [k for k, x in enumerate(late) if x.value > TINY and (x.error or 0) > ROUGH * x.value]
     found |= {
         "no randomness on the route, so the model sees no queue; customers who arrive together "

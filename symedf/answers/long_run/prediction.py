@@ -278,7 +278,7 @@ def predict_with(
             network, by_refined, if_never_interrupted, "without preemption", "--non-preemptive"
         ),
         *far_later(network, by_refined, if_interrupted, "with preemption", "the default"),
-        *caveats(network, hazards, solution, late),
+        *caveats(network, hazards, solution, settings.preemptive),
         *rough_stations(behinds),
     ]
     if solution is not refined:
