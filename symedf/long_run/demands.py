@@ -14,6 +14,8 @@ from symedf.model.network import Network
 from symedf.model.structure import servers_of, stops_of
 from symedf.model.weights import offered_loads
 
+PERIODIC = 0.5  # arrivals whose scv is below this are nearly periodic
+
 
 class Service(NamedTuple):
     """A gamma time, or a constant one if ``scv`` is 0."""
@@ -48,6 +50,11 @@ class Demand(NamedTuple):
     def is_random(self) -> bool:
         """Whether its arrivals or its services vary at all."""
         return bool(self.arrival_scv) or any(visit.scv for visit in self.visits)
+
+    @property
+    def is_periodic(self) -> bool:
+        """Whether its arrivals are nearly so."""
+        return self.arrival_scv < PERIODIC
 
     def thinned(self, share: Fraction) -> Demand:
         """The demand of a random ``share`` of the customers. Few of them arrive as if Poisson."""

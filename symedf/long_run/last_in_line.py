@@ -22,7 +22,7 @@ import numpy as np
 
 from symedf.long_run.cuts import Cut
 from symedf.long_run.demands import Demand, Service
-from symedf.long_run.records import Floats, Route
+from symedf.long_run.records import CutStation, Floats, Route
 
 _TILTS = np.linspace(0, 1, 256, endpoint=False)  # the values of t, as parts of the highest
 _MARGIN = 1.2  # for the saddle point's error
@@ -75,8 +75,8 @@ def decays_on_arrival(cut: Cut, stops: Sequence[Route]) -> dict[int, float]:
     A hold-up of W at an earlier station gathers W times the load that comes by way of it, and may
     let that go all at once.
     """
-    own = {j: sum(station.hazards.values()) for j, station in cut.stations.items()}
-    decays = dict(own)
+    hold_ups = {i: _hold_up_decay(station) for i, station in cut.stations.items()}
+    decays = {}
     for j, station in cut.stations.items():
         loads: dict[int, float] = defaultdict(float)  # by earlier station
         for k, demand in station.demands.items():
@@ -84,16 +84,22 @@ def decays_on_arrival(cut: Cut, stops: Sequence[Route]) -> dict[int, float]:
             load = float(demand.load)
             for i in set(stops[k][:last]) - {j}:
                 loads[i] += load
-        decays[j] = min([own[j], *(own[i] / load for i, load in loads.items())])
+        decays[j] = min([station.decay, *(hold_ups[i] / load for i, load in loads.items())])
     return decays
 
 
+def _hold_up_decay(station: CutStation) -> float:
+    """A periodic job hardly shows in its station's decay, yet holds it up for its whole length."""
+    periodic = [demand for demand in station.demands.values() if demand.is_periodic]
+    return min([station.decay, *(float(demand.service_rate) for demand in periodic)])
+
+
 def ceiling_of(
-    k: int, stops: Route, cut: Cut, decays: dict[int, float], has_one_deadline: bool
+    k: int, stops: Route, cut: Cut, found: Cut, decays: dict[int, float], has_one_deadline: bool
 ) -> Ceiling | None:
     """That of class k in a ``cut``, or None if it meets nobody or has no random wait.
 
-    ``decays`` are those of the work that can hold it up on arrival.
+    The work that can hold it up on arrival is that of the cut ``found``, and has these ``decays``.
     """
     counts = Counter(j for j, _ in groupby(stops))
     if all(len(cut.stations[j].demands) == 1 for j in counts):
@@ -102,17 +108,17 @@ def ceiling_of(
     stations = []
     for j, count in counts.items():
         demands = cut.stations[j].demands
-        decay = decays[j]
-        if decay == math.inf:
+        if found.stations[j].decay == math.inf:
             return None
+        decay = min(decays[j], cut.stations[j].decay)
         scale = max(visit.mean * visit.scv for visit in demands[k].visits)
         highest = decay / max(decay * float(scale), 1)  # at a pool, its own service sets the limit
         t = highest * _TILTS
-        work = _work_of(tuple(demands.values()), highest)
-        overtaking = work.rate
+        overtaking = _work_of(tuple(demands.values()), highest).rate
         if keeps_order:
             overtaking = overtaking - _work_of((demands[k],), highest).rate
-        on_arrival = work.extra - np.log1p(-t / decay)
+        whole_jobs = _work_of(tuple(found.stations[j].demands.values()), highest).extra
+        on_arrival = whole_jobs - np.log1p(-t / decay)
         stays = _stays(t - overtaking, exponent_of(demands[k].visits, t) + count * on_arrival)
         if stays is None:
             return None

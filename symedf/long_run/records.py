@@ -39,6 +39,11 @@ class CutStation(NamedTuple):
     busy: float
     pooling: float
 
+    @property
+    def decay(self) -> float:
+        """The rate at which the tail of the workload falls."""
+        return sum(self.hazards.values())
+
 
 class Estimate(NamedTuple):
     """A number, and its standard error if it was sampled."""

@@ -194,7 +194,7 @@ class Sojourn:
                 self.piece.decays[found.top] = decays_on_arrival(found, self.piece.stops)
             decays = self.piece.decays[found.top]
             stops = self.piece.stops[self._k]
-            ceiling = ceiling_of(self._k, stops, cut, decays, self._has_one_deadline)
+            ceiling = ceiling_of(self._k, stops, cut, found, decays, self._has_one_deadline)
             self._ceilings[key] = ceiling
         ceiling = self._ceilings[key]
         times = float(self.service.least) + question.times

@@ -62,3 +62,19 @@ def test_it_allows_for_work_that_an_earlier_station_lets_go_at_once(deadline, si
     quick = flow(0.3, 5, [0.1, 1], route=[1, 2])
     result = predict(Network([quick, flow(0.002, 5, 100), flow(0.01, deadline, route=[2])]))
     assert result.late[3] == pytest.approx(simulated, rel=0.5)
+
+
+def test_it_allows_for_a_periodic_blocker():
+    regular = {"arrival_scv": 0, "service_scv": 0.01}
+    tasks = [(31, 1, 12), (13, 2, 6), (149, 15, 149)]
+    network = Network([flow(1 / period, due, time, **regular) for period, time, due in tasks])
+    assert predict(network, preemptive=False).late[1] == pytest.approx(0.035, rel=0.2)  # simulated
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("preemptive", [True, False])
+def test_a_station_with_no_randomness_has_none(preemptive):
+    first = flow(0.01, 20, [1, 0.1], route=[1, 2], arrival_scv=0, service_scv=[1, 0])
+    second = flow(0.02, {"uniform": [10, 50]}, 10, route=[2], arrival_scv=0, service_scv=0)
+    result = predict(Network([first, second]), preemptive=preemptive)
+    assert not any("ceiling" in text for text in result.warnings)

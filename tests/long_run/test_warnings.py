@@ -60,6 +60,15 @@ def test_periodic_work_comes_in_whole_jobs(classes, simulated):
     assert "1" in names
 
 
+def test_a_blocker_and_whole_jobs_come_together():
+    tasks = [(147.93, 10.82, 44.4), (118.48, 16.63, 118.5), (141.59, 18.07, 141.6)]
+    tasks += [(22.04, 2.74, 22), (64.62, 15.17, 19.7)]
+    result = predict(Network([periodic(*task, 0.01) for task in tasks]), preemptive=False)
+    assert result.late[1] < 0.013 / 10
+    (names,) = warned(result, "one whole job at a time")
+    assert "1" in names
+
+
 def test_periodic_tasks_that_always_fit_are_not_doubted():
     tasks = [periodic(10, 2, 10), periodic(20, 4, 20), flow(0.01, 1000)]
     assert not warned(predict(Network(tasks)), "one whole job")

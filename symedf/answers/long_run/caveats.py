@@ -91,7 +91,7 @@ def doubts(
     late = [solution.beyond(k, Fraction(0)).value for k in classes]
     hold_ups = HoldUps(network, preemptive)
     periodic = _far_above(hold_ups.by_periodic_jobs(), late, _ABOVE_ESTIMATE)
-    periodic += _far_above(by_whole_jobs(network), late, _ABOVE_BOUND)
+    periodic += _far_above(by_whole_jobs(network, preemptive), late, _ABOVE_BOUND)
     found = {
         "roughened": [k for k in _meeting_bunches(network) if late[k] < 1],
         "delayed": upset_by_pools(network, hazards, late),

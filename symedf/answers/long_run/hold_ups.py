@@ -9,16 +9,18 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from heapq import nlargest
 from itertools import pairwise
 from typing import NamedTuple
 
 from symedf.answers.measurement.services import StopService, services_of, slices
-from symedf.long_run.periodic import REGULAR
+from symedf.long_run.demands import PERIODIC
 from symedf.model.network import Network
 from symedf.model.structure import servers_of
 from symedf.model.weights import deadlines_of
 
 _LONGER = 4  # a service is long if it is this many times those that it holds up
+_TRIED = 24  # of the longest services at a station
 _NEARBY = 3  # stops: a flood is followed no further
 
 
@@ -71,6 +73,10 @@ class HoldUps:
                 route.append(_Visit(service, load, lead, slacks))
                 self._visits[service.station].append(route[-1])
             self._routes.append(route)
+        self._longest: set[tuple[int, int]] = set()  # by class and stop
+        for visits in self._visits.values():
+            longest = nlargest(_TRIED, visits, key=lambda visit: visit.service.length)
+            self._longest |= {(visit.owner, visit.service.stop) for visit in longest}
 
     def from_elsewhere(self) -> list[float]:
         """That of the likeliest flood or overdue job."""
@@ -84,7 +90,7 @@ class HoldUps:
         """That of the likeliest periodic job."""
         found: list[tuple[int, float]] = []
         for route, scv in zip(self._routes, self._scvs):
-            if scv < REGULAR:
+            if scv < PERIODIC:
                 for job in route:
                     found += self._behind(job, job.lead)
         return self._likeliest(found)
@@ -95,6 +101,9 @@ class HoldUps:
             chances[k] = max(chances[k], min(chance, 1.0))
         return chances
 
+    def _is_among_longest(self, visit: _Visit) -> bool:
+        return (visit.owner, visit.service.stop) in self._longest
+
     def _floods(self) -> Iterator[tuple[int, float]]:
         passages: dict[tuple[int, int], list[_Passage]] = defaultdict(list)
         for route in self._routes:
@@ -103,21 +112,23 @@ class HoldUps:
                     if there.station != here.station:
                         passages[here.station, there.station].append(_Passage(here, there))
         for (i, _), passing in passages.items():
-            for long in self._visits[i]:
+            for long in filter(self._is_among_longest, self._visits[i]):
                 most = long.service.length / _LONGER
                 held = [p for p in passing if float(p.here.service.mean) < most]
                 if held:
                     yield from self._flood(long, held)
 
     def _flood(self, long: _Visit, held: Sequence[_Passage]) -> Iterator[tuple[int, float]]:
-        """After a hold-up of W the first station works off its queue, for W a / (1 - a).
+        """Let a and b be the held loads at the two stations, and c the second's other load.
 
-        The second meanwhile gets W b / (1 - a) of work, where a and b are the held loads at each.
+        After a hold-up of W the first works off its queue, for T = W a / (1 - a). The second
+        meanwhile gets W b / (1 - a) + c T of work, and does T.
         """
         j = held[0].there.station
         first = sum(passage.here.load for passage in held)
         second = sum(passage.there.load for passage in held)
-        gain = (second - first * (1 - second)) / max(1 - first, 1e-15)  # the backlog, over W
+        other = sum(visit.load for visit in self._visits[j]) - second
+        gain = (second - first * (1 - other)) / max(1 - first, 1e-15)  # the backlog, over W
         if gain <= 0:
             return
         lead = min(passage.here.lead for passage in held)
@@ -140,7 +151,7 @@ class HoldUps:
 
     def _behind(self, job: _Visit, lead: float) -> Iterator[tuple[int, float]]:
         """Others overtake a job for the difference of their lead times, then wait."""
-        if self._servers[job.station] > 1:
+        if self._servers[job.station] > 1 or not self._is_among_longest(job):
             return
         free = self._free(job, lead)
         for victim in self._visits[job.station]:
