@@ -2,8 +2,8 @@
 
 It takes their work for a steady flow, though it comes one whole job at a time. A customer is late
 if, for some window, the work that both comes and falls due within it takes longer than the window.
-Chernoff's bound on that is worked out twice: with the steady flow, and with whole jobs. The bound is
-loose, so it counts only if the two differ, or if several periodic classes share the station.
+Chernoff's bound on that is worked out twice: with the steady flow, and with whole jobs. The bound
+is loose, so it counts only if the two differ, or if several periodic classes share the station.
 """
 
 import math
@@ -20,8 +20,9 @@ from symedf.long_run.records import Floats
 from symedf.model.network import Network
 from symedf.model.weights import deadlines_of
 
-_TILTS = 96
+_TILTS = 128
 _OFFSETS = np.geomspace(1e-2, 30, 12)  # of windows past each deadline, in that class's services
+_ENDLESS = 1e100  # stands for a cumulant past its pole
 _WINDOWS = 300  # at a station, at most
 _TELLING = np.log(1.5)  # by how much whole jobs must raise the bound
 
@@ -87,7 +88,8 @@ class _DueWork:
 
     def _cumulants(self, k: int) -> _Cumulants:
         demand = self._demands[k]
-        job = exponent_of(demand.visits, self._tilts / demand.servers)
+        with np.errstate(invalid="ignore", divide="ignore"):
+            job = np.fmin(exponent_of(demand.visits, self._tilts / demand.servers), _ENDLESS)
         jobs = float(demand.rate) * np.maximum(self._windows - self._deadlines[k], 0)
         scv = float(demand.arrival_scv)
         each = np.expm1(np.minimum(scv * job, 300)) / scv if scv else job
@@ -101,9 +103,7 @@ class _DueWork:
 
 
 def _tilts(demands: Sequence[Demand]) -> Floats:
-    """From far below one over the longest service, to where a cumulant ends or jobs are certain."""
+    """From far below one over the longest service, to far above one over the shortest."""
     services = [visit.shared(demand.servers) for demand in demands for visit in demand.visits]
-    means = [float(service.mean) for service in services]
-    scale = max(float(service.mean * service.scv) for service in services)
-    highest = 0.99 / max(scale, min(means) / 10**4)
-    return np.geomspace(min(0.01 / max(means), highest / 100), highest, _TILTS)
+    lengths = [float(service.mean * max(service.scv, Fraction(1))) for service in services]
+    return np.geomspace(0.01 / max(lengths), 10**4 / min(lengths), _TILTS)
