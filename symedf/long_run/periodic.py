@@ -4,6 +4,7 @@ It takes their work for a steady flow, though it comes one whole job at a time. 
 if, for some window, the work that both comes and falls due within it takes longer than the window.
 Chernoff's bound on that is worked out twice: with the steady flow, and with whole jobs. The bound
 is loose, so it counts only if the two differ, or if several periodic classes share the station.
+Strictly periodic classes are taken to release their jobs together, which is the worst phasing.
 """
 
 import math
@@ -16,12 +17,13 @@ import numpy as np
 from symedf.exact import TINY
 from symedf.long_run.demands import Demand, demands_of
 from symedf.long_run.last_in_line import exponent_of
+from symedf.long_run.leeway import Leeway, tight_leeways, usual_leeways
 from symedf.long_run.records import Floats
 from symedf.model.network import Network
-from symedf.model.weights import deadlines_of
 
 _TILTS = 128
-_OFFSETS = np.geomspace(1e-2, 30, 12)  # of windows past each deadline, in that class's services
+# Of windows past each lead time, in that class's services
+_OFFSETS = np.append(0, np.geomspace(1e-2, 30, 12))
 _ENDLESS = 1e100  # stands for a cumulant past its pole
 _WINDOWS = 300  # at a station, at most
 _TELLING = np.log(1.5)  # by how much whole jobs must raise the bound
@@ -30,15 +32,15 @@ _TELLING = np.log(1.5)  # by how much whole jobs must raise the bound
 def by_whole_jobs(network: Network, preemptive: bool) -> list[float]:
     """By class, the bound with whole jobs at its worst station. It is 0 if it does not count."""
     demands = demands_of(network)
-    deadlines = [float(d.excess(Fraction(0))) for d in deadlines_of(network)]  # their means
-    journeys = [sum(float(1 / rate) for rate in c.service_rate or ()) for c in network.classes]
-    bounds = [0.0] * len(deadlines)
-    for here in demands:
+    usual = usual_leeways(network, demands)
+    tight = tight_leeways(network, demands, preemptive)
+    bounds = [0.0] * len(network.classes)
+    for j, here in enumerate(demands):
         if len(here) > 1 and any(demand.is_periodic for demand in here.values()):
-            station = _DueWork(here, deadlines, preemptive)
-            for k, demand in here.items():
-                elsewhere = journeys[k] - float(1 / demand.service_rate)
-                bounds[k] = max(bounds[k], station.bound(k, elsewhere))
+            for leeways in (usual[j], tight[j]):
+                station = _DueWork(here, leeways, preemptive)
+                for k in here:
+                    bounds[k] = max(bounds[k], station.bound(k))
     return bounds
 
 
@@ -54,12 +56,13 @@ class _DueWork:
     """The work at a station that is due within each window. A row is a window, a column a tilt."""
 
     def __init__(
-        self, demands: dict[int, Demand], deadlines: Sequence[float], preemptive: bool
+        self, demands: dict[int, Demand], leeways: dict[int, Leeway], preemptive: bool
     ) -> None:
         self._demands = demands
-        self._deadlines = deadlines
+        self._leeways = leeways
+        self._is_in_phase = sum(not demand.arrival_scv for demand in demands.values()) > 1
         self._is_task_set = sum(demand.is_periodic for demand in demands.values()) > 1
-        ends = [deadlines[k] + _OFFSETS / float(d.service_rate) for k, d in demands.items()]
+        ends = [leeways[k].lead + _OFFSETS / float(d.service_rate) for k, d in demands.items()]
         windows = np.unique(ends)[::-1]
         self._windows = windows[:: 1 + len(windows) // _WINDOWS, None]
         self._tilts = _tilts(list(demands.values()))
@@ -72,13 +75,14 @@ class _DueWork:
             self._lumps += own.lumps
             if not preemptive:
                 with_it = np.logaddexp(blocker, math.log(demand.load) + own.job)
-                blocker = np.where(deadlines[k] > self._windows, with_it, blocker)
+                blocker = np.where(leeways[k].lead > self._windows, with_it, blocker)
         self._steady += blocker
 
-    def bound(self, k: int, elsewhere: float) -> float:
-        """For a customer of class k who needs so much time ``elsewhere``."""
+    def bound(self, k: int) -> float:
+        """For a customer of class k."""
+        lead, elsewhere = self._leeways[k]
         own = self._cumulants(k)
-        holds = self._windows[:, 0] >= self._deadlines[k]
+        holds = self._windows[:, 0] >= lead
         steady = (self._steady + own.job - (self._windows - elsewhere) * self._tilts)[holds]
         lumps = (self._lumps - own.lumps)[holds]
         with_flow = min(steady.min(axis=1).max(initial=-np.inf), 0)
@@ -88,13 +92,17 @@ class _DueWork:
 
     def _cumulants(self, k: int) -> _Cumulants:
         demand = self._demands[k]
+        lead = self._leeways[k].lead
         with np.errstate(invalid="ignore", divide="ignore"):
             job = np.fmin(exponent_of(demand.visits, self._tilts / demand.servers), _ENDLESS)
-        jobs = float(demand.rate) * np.maximum(self._windows - self._deadlines[k], 0)
+        jobs = float(demand.rate) * np.maximum(self._windows - lead, 0)
         scv = float(demand.arrival_scv)
         each = np.expm1(np.minimum(scv * job, 300)) / scv if scv else job
         if not demand.is_periodic:
             return _Cumulants(job, jobs * each, np.zeros(1))
+        if self._is_in_phase and not scv:  # the window may open as each of them releases a job
+            whole = np.where(self._windows >= lead, np.floor(jobs) + 1, 0)
+            return _Cumulants(job, jobs * job, (whole - jobs) * job)
         # A part of a job on average is one job with that chance, or none.
         part = np.clip(jobs % 1, TINY, 1 - 1e-15)
         one_or_none = np.logaddexp(np.log1p(-part), np.log(part) + job)

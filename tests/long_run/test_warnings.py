@@ -3,11 +3,12 @@
 import pytest
 
 from symedf import Network, design, predict
+from symedf.long_run.periodic import by_whole_jobs
 from tests.long_run.exact import flow
 
 
-def periodic(period, service_time, deadline, service_scv=0):
-    return flow(1 / period, deadline, service_time, arrival_scv=0, service_scv=service_scv)
+def periodic(period, service_time, deadline, service_scv=0, route=(1,)):
+    return flow(1 / period, deadline, service_time, route, arrival_scv=0, service_scv=service_scv)
 
 
 def warned(result, words):
@@ -60,6 +61,40 @@ def test_periodic_work_comes_in_whole_jobs(classes, simulated):
     assert "1" in names
 
 
+TWO_VALUES = {"values": [7, 50], "probabilities": [0.5, 0.5]}
+IN_PHASE = [periodic(100, 1, 9.5, 0.001)] * 10
+BARELY_TOO_MUCH = [periodic(100, 5, 14.96)] * 3 + [flow(0.01, 1000)]
+SPENT_UPSTREAM = [
+    periodic(23, 3, 7, 0.01, route=[2]),
+    periodic(101, [20, 3], 26, route=[1, 2]),
+    periodic(103, [20, 3], 26, route=[3, 2]),
+]
+WAITS_TWICE = [
+    periodic(31, 3, 11, route=[1, 2]),
+    periodic(23, 3, 4, 0.001),
+    periodic(29, 3, 4, 0.001, route=[2]),
+]
+
+
+@pytest.mark.parametrize(
+    ("classes", "name", "simulated"),
+    [
+        (IN_PHASE, "10", 1),
+        (BARELY_TOO_MUCH, "3", 1),
+        (SPENT_UPSTREAM, "1", 0.001),
+        (WAITS_TWICE, "1", 0.008),
+        (WAITS_TWICE, "3", 0.006),
+        ([periodic(period, 3, TWO_VALUES, 0.01) for period in (19, 23, 29)], "3", 0.002),
+    ],
+)
+def test_periodic_work_is_doubted_at_its_tightest(classes, name, simulated):
+    network = Network(classes)
+    result = predict(network)
+    assert result.late[name] < simulated / 10
+    assert warned(result, "one whole job at a time")
+    assert by_whole_jobs(network, True)[network.class_names.index(name)] >= simulated
+
+
 def test_a_blocker_and_whole_jobs_come_together():
     tasks = [(147.93, 10.82, 44.4), (118.48, 16.63, 118.5), (141.59, 18.07, 141.6)]
     tasks += [(22.04, 2.74, 22), (64.62, 15.17, 19.7)]
@@ -72,6 +107,11 @@ def test_a_blocker_and_whole_jobs_come_together():
 def test_periodic_tasks_that_always_fit_are_not_doubted():
     tasks = [periodic(10, 2, 10), periodic(20, 4, 20), flow(0.01, 1000)]
     assert not warned(predict(Network(tasks)), "one whole job")
+
+
+def test_periodic_chains_that_always_fit_are_not_doubted():
+    chains = [periodic(10, 1, 10, 0.01, [1, 2]), periodic(400, 20, 400, 0.01, [2, 1])]
+    assert not warned(predict(Network(chains)), "one whole job")
 
 
 def test_design_repeats_the_warning():
