@@ -34,8 +34,8 @@ def tight_leeways(
 ) -> list[dict[int, Leeway]]:
     """The same on a bad day.
 
-    A periodic class has its least deadline. At each other stop a customer waits for one periodic
-    job, and the earlier stops have used up a part of the deadline before it comes.
+    A periodic class has its least deadline. At each other stop a customer waits for a job of
+    each periodic class, and the earlier stops have used up a part of the deadline before it comes.
     """
     deadlines = _mean_deadlines(network)
     for k, deadline in enumerate(deadlines_of(network)):
@@ -63,7 +63,7 @@ def _mean_deadlines(network: Network) -> list[float]:
 def _waits(
     here: dict[int, Demand], deadlines: Sequence[float], preemptive: bool
 ) -> dict[int, float]:
-    """By class, the longest wait at a station for one job of another, periodic class."""
+    """By class, the wait at a station for one job of every other periodic class."""
     waits = dict.fromkeys(here, 0.0)
     for other, demand in here.items():
         if not demand.is_periodic:
@@ -72,5 +72,5 @@ def _waits(
         for k in here.keys() - {other}:
             # With preemption, a job goes first only if it came earlier by its extra deadline.
             done = max(deadlines[other] - deadlines[k], 0.0) if preemptive else 0.0
-            waits[k] = max(waits[k], job - done)
+            waits[k] += max(job - done, 0.0)
     return waits

@@ -60,7 +60,8 @@ class _DueWork:
     ) -> None:
         self._demands = demands
         self._leeways = leeways
-        self._is_in_phase = sum(not demand.arrival_scv for demand in demands.values()) > 1
+        strict = {k for k, demand in demands.items() if not demand.arrival_scv}
+        self._in_phase = strict if len(strict) > 1 else set()
         self._is_task_set = sum(demand.is_periodic for demand in demands.values()) > 1
         ends = [leeways[k].lead + _OFFSETS / float(d.service_rate) for k, d in demands.items()]
         windows = np.unique(ends)[::-1]
@@ -74,7 +75,8 @@ class _DueWork:
             self._steady += own.steady
             self._lumps += own.lumps
             if not preemptive:
-                with_it = np.logaddexp(blocker, math.log(demand.load) + own.job)
+                under_way = 1 if k in self._in_phase else demand.load
+                with_it = np.logaddexp(blocker, math.log(under_way) + own.job)
                 blocker = np.where(leeways[k].lead > self._windows, with_it, blocker)
         self._steady += blocker
 
@@ -100,7 +102,7 @@ class _DueWork:
         each = np.expm1(np.minimum(scv * job, 300)) / scv if scv else job
         if not demand.is_periodic:
             return _Cumulants(job, jobs * each, np.zeros(1))
-        if self._is_in_phase and not scv:  # the window may open as each of them releases a job
+        if k in self._in_phase:  # the window may open as each of them releases a job
             whole = np.where(self._windows >= lead, np.floor(jobs) + 1, 0)
             return _Cumulants(job, jobs * job, (whole - jobs) * job)
         # A part of a job on average is one job with that chance, or none.

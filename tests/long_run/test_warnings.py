@@ -74,6 +74,11 @@ WAITS_TWICE = [
     periodic(23, 3, 4, 0.001),
     periodic(29, 3, 4, 0.001, route=[2]),
 ]
+WAITS_FOR_TWO = [
+    periodic(100, 2, 11, route=[1, 2]),
+    *[periodic(100, 2, 7, 0.001)] * 2,
+    *[periodic(23, 2, 4.9, 0.001, route=[2])] * 2,
+]
 
 
 @pytest.mark.parametrize(
@@ -84,6 +89,7 @@ WAITS_TWICE = [
         (SPENT_UPSTREAM, "1", 0.001),
         (WAITS_TWICE, "1", 0.008),
         (WAITS_TWICE, "3", 0.006),
+        (WAITS_FOR_TWO, "1", 0.06),
         ([periodic(period, 3, TWO_VALUES, 0.01) for period in (19, 23, 29)], "3", 0.002),
     ],
 )
@@ -93,6 +99,14 @@ def test_periodic_work_is_doubted_at_its_tightest(classes, name, simulated):
     assert result.late[name] < simulated / 10
     assert warned(result, "one whole job at a time")
     assert by_whole_jobs(network, True)[network.class_names.index(name)] >= simulated
+
+
+def test_a_blocker_in_phase_blocks_every_time():
+    tasks = [(40, 7.47, 37.7), (40, 5.97, 12.3), (100, 10.55, 54.7)]
+    result = predict(Network([periodic(*task, 0.001) for task in tasks]), preemptive=False)
+    assert result.late["2"] < 0.1  # simulated: always late
+    (names,) = warned(result, "one whole job at a time")
+    assert "2" in names
 
 
 def test_a_blocker_and_whole_jobs_come_together():
