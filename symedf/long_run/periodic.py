@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from symedf.exact import TINY
-from symedf.long_run.demands import Demand, demands_of
+from symedf.long_run.demands import PERIODIC, Demand, demands_of
 from symedf.long_run.last_in_line import exponent_of
 from symedf.long_run.leeway import Leeway, tight_leeways, usual_leeways
 from symedf.long_run.records import Floats
@@ -31,13 +31,16 @@ _TELLING = np.log(1.5)  # by how much whole jobs must raise the bound
 
 def by_whole_jobs(network: Network, preemptive: bool) -> list[float]:
     """By class, the bound with whole jobs at its worst station. It is 0 if it does not count."""
+    bounds = [0.0] * len(network.classes)
+    if all(c.arrival_scv >= PERIODIC for c in network.classes):
+        return bounds
     demands = demands_of(network)
     usual = usual_leeways(network, demands)
     tight = tight_leeways(network, demands, preemptive)
-    bounds = [0.0] * len(network.classes)
     for j, here in enumerate(demands):
         if len(here) > 1 and any(demand.is_periodic for demand in here.values()):
-            for leeways in (usual[j], tight[j]):
+            cases = [usual[j]] if tight[j] == usual[j] else [usual[j], tight[j]]
+            for leeways in cases:
                 station = _DueWork(here, leeways, preemptive)
                 for k in here:
                     bounds[k] = max(bounds[k], station.bound(k))
