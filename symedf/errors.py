@@ -58,10 +58,15 @@ def few(names: Sequence[str], most: int) -> str:
     return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
 
 
+def some(texts: Sequence[str], most: int = 6) -> str:
+    """``a, b, c, ...``, or all the texts if there are no more than ``most``."""
+    shown = ", ".join(texts[:most])
+    return f"{shown}, ..." if len(texts) > most else shown
+
+
 def quote_some(texts: Sequence[str], most: int = 6) -> str:
     """Quote the first few of some texts."""
-    shown = ", ".join(map(quote, texts[:most]))
-    return f"{shown}, ..." if len(texts) > most else shown
+    return some([quote(text) for text in texts[: most + 1]], most)
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

@@ -46,7 +46,7 @@ class CurvedFormulas:
     def _station(self, occupancy: Occupancy, j: int) -> Iterator[Assignment]:
         pieces = queued_pieces(occupancy.graph, occupancy.feeds[j])
         names = self._node_names(occupancy, j)
-        lowest = [n for n in names if not any(occupancy.below[n] >> m & 1 for m in names)]
+        lowest = occupancy.lowest(names)
         top = names[lowest[0]]
         if len(lowest) > 1:
             top = "top"

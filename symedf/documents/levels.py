@@ -6,7 +6,7 @@ from itertools import pairwise
 import networkx as nx
 from sympy import Expr, Rational, Symbol
 
-from symedf.model.flows import deadline_levels, flows_of
+from symedf.model.flows import between_knots, deadline_levels, flows_of, stated_as_strict
 from symedf.model.network import Network
 from symedf.printing.nodes import Chain, chain
 
@@ -68,10 +68,5 @@ class Levels:
     @cached_property
     def _strict(self) -> set[tuple[int, int]]:
         """The pairs of levels that differ: by the stated order, or as the ends of a span."""
-        top = {name: self.top[k] for k, name in enumerate(self._network.class_names)}
-        stated = self._network.deadline_order or ()
-        pairs = {(top[a], top[b]) for a, sign, b in stated if sign == ">"}
-        for f, flow in enumerate(self.flows):
-            if flow.spread:
-                pairs.add((self.level[f + 1], self.level[f]))
-        return pairs
+        level = [self.level[f] for f in range(len(self.flows))]
+        return between_knots(self.flows, level) | stated_as_strict(self._network, self.flows, level)

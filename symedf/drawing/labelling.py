@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import product
 
-from symedf.drawing.polygons import area, clip, inner_planes, mean_point, sides
+from symedf.drawing.polygons import area, clip, inner_planes, mean_point, shares_inside, sides
 from symedf.drawing.scene import Label, Point, Scene
 
 # What is tried, from the best to the worst. Distances are in points.
@@ -73,16 +73,5 @@ def label_beside(text: str, point: Point, scene: Scene) -> Label | None:
 
 def _meets(box: Sequence[Point], start: Point, end: Point) -> bool:
     """Whether a segment meets a convex polygon."""
-    # The part of the segment that is inside every side so far, as shares of its length.
-    low = 0.0
-    high = 1.0
-    for a, b, c in inner_planes(box):
-        first = a * start[0] + b * start[1] + c
-        last = a * end[0] + b * end[1] + c
-        if first < 0 and last < 0:
-            return False
-        if first < 0:
-            low = max(low, first / (first - last))
-        elif last < 0:
-            high = min(high, first / (first - last))
+    low, high = shares_inside(start, end, inner_planes(box))
     return low <= high

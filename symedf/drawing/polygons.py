@@ -55,3 +55,24 @@ def area(polygon: Sequence[tuple[float, float]]) -> float:
 def inner_planes(polygon: Sequence[tuple[N, N]]) -> list[tuple[N, N, N]]:
     """The half-planes whose intersection is an anticlockwise polygon."""
     return [(y - v, u - x, x * v - u * y) for (x, y), (u, v) in sides(polygon)]
+
+
+def shares_inside(
+    start: tuple[N, N], end: tuple[N, N], planes: Iterable[tuple[N, N, N]]
+) -> tuple[N | int, N | int]:
+    """From and to what share of its length a segment lies inside all the half-planes.
+
+    The first is the larger if no point does.
+    """
+    low: N | int = 0
+    high: N | int = 1
+    for a, b, c in planes:
+        first = a * start[0] + b * start[1] + c
+        last = a * end[0] + b * end[1] + c
+        if first < 0 and last < 0:
+            return 1, 0
+        if first < 0:
+            low = max(low, first / (first - last))
+        elif last < 0:
+            high = min(high, first / (first - last))
+    return low, high

@@ -10,10 +10,9 @@ from fractions import Fraction
 from functools import cache, partial
 from typing import NamedTuple
 
-from symedf.drawing.polygons import clip, inner_planes, rectangle, sides
-from symedf.errors import LimitError
+from symedf.drawing.polygons import clip, inner_planes, sides
 from symedf.figures import tracing
-from symedf.figures.geometry import Corner, Geometry, Patch, Window
+from symedf.figures.geometry import Corner, Geometry, Patch, Window, box_of, too_many_regions
 from symedf.figures.surfaces import (
     Surface,
     Surfaces,
@@ -74,7 +73,7 @@ class CurvedSlice(Geometry):
         self.table = table
         for region in table:
             surface = self._surfaces.of(occupancy_of(region))
-            if surface and where_ordered(_box(self._whole), surface.bounds, size=None):
+            if surface and where_ordered(box_of(self._whole), surface.bounds, size=None):
                 self._regions.append((region.name, surface))
         return self
 
@@ -101,15 +100,14 @@ class CurvedSlice(Geometry):
                 continue
             seen.add(pattern)
             surface = self._surfaces.of(Occupancy(graph, pattern))
-            outline = where_ordered(_box(self._whole), surface.bounds, size) if surface else []
+            outline = where_ordered(box_of(self._whole), surface.bounds, size) if surface else []
             if surface and outline and not any(_is_alike(outline, other) for other in outlines):
                 outlines.append(outline)
                 self._regions.append((f"S{len(outlines)}", surface))
                 beyond = (self._state(surface, point) for point in _just_outside(outline, size))
                 states += filter(all, beyond)
             if len(outlines) > limit:
-                cause = f"the map is past the limit of {limit:,} regions; raise --max-regions"
-                raise LimitError(cause, file=network.source)
+                raise too_many_regions(network, limit)
         return self
 
     def _cut_out(self, view: Window) -> list[_Tile]:
@@ -119,7 +117,7 @@ class CurvedSlice(Geometry):
         """
         tiles: list[_Tile] = []
         for name, surface in self._regions:
-            outline = where_ordered(_box(view), surface.bounds, _size(view))
+            outline = where_ordered(box_of(view), surface.bounds, _size(view))
             if outline and not any(_is_alike(outline, tile.outline) for tile in tiles):
                 tiles.append(_Tile(name, surface, outline))
         return tiles
@@ -136,7 +134,7 @@ class CurvedSlice(Geometry):
 
     def patches(self, window: Window, frontiers: bool, watched: Sequence[int]) -> list[Patch]:
         view = window if frontiers else self._view_behind(window)
-        frame = inner_planes(_box(window))
+        frame = inner_planes(box_of(window))
         patches = []
         for tile in self._tiles(view):
             outline = tile.outline
@@ -166,11 +164,6 @@ class CurvedSlice(Geometry):
             for low, high in zip(lows, highs)
         )
         return across, up
-
-
-def _box(window: Window) -> list[Exact]:
-    (left, right), (bottom, top) = window
-    return rectangle(left, bottom, right, top)
 
 
 def _size(window: Window) -> Fraction:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from symedf import limits
 from symedf.drawing.axes import Range, tick_step
+from symedf.drawing.polygons import rectangle
 from symedf.errors import LimitError
 from symedf.figures.walking import Exact
 from symedf.frontiers.inverse import System
@@ -151,3 +152,15 @@ def value_at(plane: Plane, point: Exact) -> Fraction:
 def minus(first: Plane, second: Plane) -> Plane:
     """The difference of two planes."""
     return first[0] - second[0], first[1] - second[1], first[2] - second[2]
+
+
+def box_of(window: Window) -> list[Exact]:
+    """A window as a polygon."""
+    (left, right), (bottom, top) = window
+    return rectangle(left, bottom, right, top)
+
+
+def too_many_regions(network: Network, limit: int) -> LimitError:
+    """The error for a map that crosses more regions than the ``limit``."""
+    cause = f"the map is past the limit of {limit:,} regions; raise --max-regions"
+    return LimitError(cause, file=network.source)

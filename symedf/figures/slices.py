@@ -9,9 +9,18 @@ from functools import cache
 from itertools import islice
 
 from symedf.drawing.polygons import clip, rectangle, sides
-from symedf.errors import LimitError
 from symedf.figures.curved_slices import CurvedSlice
-from symedf.figures.geometry import Corner, Geometry, Patch, Plane, Window, minus, value_at
+from symedf.figures.geometry import (
+    Corner,
+    Geometry,
+    Patch,
+    Plane,
+    Window,
+    box_of,
+    minus,
+    too_many_regions,
+    value_at,
+)
 from symedf.figures.walking import Exact, pattern_at, walk
 from symedf.model.flows import is_piecewise_linear
 from symedf.model.network import Network
@@ -119,8 +128,7 @@ class Slice(Geometry):
 
         found = list(islice(walk(locate, outline, self._far), limit + 1))
         if len(found) > limit:
-            cause = f"the map is past the limit of {limit:,} regions; raise --max-regions"
-            raise LimitError(cause, file=network.source)
+            raise too_many_regions(network, limit)
         for n, (own, polygon) in enumerate(map(tile, found), 1):
             self.tiles.append((replace(own, name=f"S{n}"), polygon))
         return self
@@ -166,8 +174,7 @@ class Slice(Geometry):
                     yield Corner(point, tuple(tile.image(point, range(len(tile.frontiers)))))
 
     def patches(self, window: Window, frontiers: bool, watched: Sequence[int]) -> list[Patch]:
-        (left, right), (bottom, top) = window
-        box = rectangle(left, bottom, right, top)
+        box = box_of(window)
         patches = []
         for tile, _ in self.tiles:
             if frontiers:

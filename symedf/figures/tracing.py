@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from itertools import pairwise
 
-from symedf.drawing.polygons import sides
-from symedf.figures.geometry import Plane, Window, value_at
+from symedf.drawing.polygons import shares_inside, sides
+from symedf.figures.geometry import Plane, Window
 from symedf.figures.walking import Exact
 
 Height = Callable[[Exact], Fraction]
@@ -128,17 +128,7 @@ def clip_path(path: Sequence[Exact], planes: Sequence[Plane]) -> list[list[Exact
     """The runs of a path where no plane is negative."""
     runs: list[list[Exact]] = []
     for start, end in pairwise(path):
-        low = Fraction(0)
-        high = Fraction(1)
-        for plane in planes:
-            first = value_at(plane, start)
-            last = value_at(plane, end)
-            if first < 0 and last < 0:
-                high = Fraction(0)
-            elif first < 0:
-                low = max(low, first / (first - last))
-            elif last < 0:
-                high = min(high, first / (first - last))
+        low, high = map(Fraction, shares_inside(start, end, planes))
         if low < high:
             runs.append([between(start, end, low), between(start, end, high)])
     return joined(runs)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
@@ -105,3 +106,20 @@ def deadline_levels(
     first = {f: group[0] for group in groups for f in group}
     levels.add_edges_from((first[a], first[b]) for a, b in pairs if first[a] != first[b])
     return levels
+
+
+def between_knots(flows: Sequence[Flow], level: Sequence[int]) -> set[tuple[int, int]]:
+    """The levels at the high and the low end of each span. ``level`` has that of each flow."""
+    spans = zip(flows, pairwise(level))
+    return {(high, low) for flow, (low, high) in spans if flow.spread}
+
+
+def stated_as_strict(
+    network: Network, flows: Sequence[Flow], level: Sequence[int]
+) -> set[tuple[int, int]]:
+    """The pairs of levels that the stated order parts. It is of each class's largest deadline."""
+    top: dict[str, int] = {}
+    for f in sorted(range(len(flows)), key=lambda f: flows[f].deadline or 0):
+        top[network.class_names[flows[f].customer_class]] = level[f]
+    stated = network.deadline_order or ()
+    return {(top[larger], top[smaller]) for larger, sign, smaller in stated if sign == ">"}

@@ -5,11 +5,9 @@ import unicodedata
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
-from symedf.errors import InputError, quote, remark, suggest
+from symedf.errors import InputError, quote, remark, some, suggest
 from symedf.model.fields import as_key, is_pandas, read_list
 from symedf.model.names import read_name
-
-_SHOWN = 6  # names in a message
 
 
 def labelled_items(values: Any, names: Collection[str] = ()) -> list[tuple[Any, Any]] | None:
@@ -63,7 +61,7 @@ def in_order(
     may_go_by_position = not (optional or isinstance(values, Mapping))
     if may_go_by_position and _name_nothing([label for label, _ in labelled], names):
         _refuse_misplaced_symbols(labels, names, field)
-        remark(f"{field} is read by position, as its labels ({_some(labels)}) name no {kind}", None)
+        remark(f"{field} is read by position, as its labels ({some(labels)}) name no {kind}", None)
         return [value for _, value in labelled]
 
     found: dict[str, Any] = {}
@@ -87,14 +85,9 @@ def _by_position(values: Any, names: Sequence[str], field: str, kind: str) -> li
     else:
         items = read_list(values, field)
     if len(items) != len(names):
-        cause = f"expected {len(names)} values, one per {kind} ({_some(names)}), found {len(items)}"
+        cause = f"expected {len(names)} values, one per {kind} ({some(names)}), found {len(items)}"
         raise InputError(cause, field)
     return items
-
-
-def _some(names: Sequence[str]) -> str:
-    shown = ", ".join(names[:_SHOWN])
-    return shown + ", ..." if len(names) > _SHOWN else shown
 
 
 def _by_symbol(items: list[tuple[Any, Any]], names: Sequence[str]) -> list[tuple[Any, Any]] | None:
@@ -132,7 +125,7 @@ def _refuse_misplaced_symbols(labels: Sequence[str], names: Sequence[str], field
     are_places = places in (list(range(len(names))), list(range(1, len(names) + 1)))
     own_numbers = all(any(f" {number} " in _words(name) for name in names) for number in numbers)
     if numbers != places and (are_places or own_numbers):
-        cause = f"the labels ({_some(labels)}) are out of order; sort them, or name the stations"
+        cause = f"the labels ({some(labels)}) are out of order; sort them, or name the stations"
         raise InputError(cause, field)
 
 

@@ -5,14 +5,23 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from sympy import Basic, Expr, Integer, Max, Or, Piecewise, Pow, Rel, S, Symbol, Tuple
+from sympy import Basic, Expr, Integer, Max, Or, Piecewise, Rel, S, Symbol, Tuple
 from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
 
 from symedf.printing.boxes import COMMA, DIGIT, Box, bracketed, join, raised, sign_of
 from symedf.printing.nodes import PositivePart
 from symedf.printing.notation import Notation
-from symedf.printing.order import Factor, factors_of, gathered, has_state, is_negative, terms_of
+from symedf.printing.order import (
+    Factor,
+    across_the_bar,
+    factors_of,
+    gathered,
+    has_state,
+    is_negative,
+    is_reciprocal,
+    terms_of,
+)
 from symedf.printing.text import Remembering, decimal_of
 
 # Widths in points of 10 pt Computer Modern, rounded up.
@@ -82,7 +91,7 @@ class Latex(Remembering, LatexPrinter):  # type: ignore[misc]
         return join([sign_of(term, first=True), self.unsigned(term)], "")
 
     def _print_Pow(self, value: Expr) -> Box:
-        if value.exp.is_Integer or _is_reciprocal(value):
+        if value.exp.is_Integer or is_reciprocal(value):
             return self._print_Mul(value)
         if value.exp is S.Half:
             inside = self(gathered(value.base))
@@ -103,11 +112,7 @@ class Latex(Remembering, LatexPrinter):  # type: ignore[misc]
     def sides(self, term: Expr) -> tuple[list[Factor], list[Factor]]:
         """A term's factors above and below the bar, each side's number first."""
         product = factors_of(term)
-        top = [factor for factor in product.top if not _is_reciprocal(factor.base)]
-        bottom = list(product.bottom)
-        for base, power in product.top:
-            if _is_reciprocal(base):
-                bottom.append(Factor(Pow(base.base, -base.exp, evaluate=False), power))
+        top, bottom = across_the_bar(product)
         size = -product.coefficient if is_negative(product.coefficient) else product.coefficient
         if size == 1:
             return top, bottom
@@ -242,8 +247,3 @@ class Latex(Remembering, LatexPrinter):  # type: ignore[misc]
 
 def _is_number_or_state(value: Expr) -> bool:
     return bool(value.is_Number) or has_state(value)
-
-
-def _is_reciprocal(value: Expr) -> bool:
-    """Whether it is one over a root."""
-    return bool(value.is_Pow and value.exp.is_Rational and value.exp.q > 1 and value.exp < 0)

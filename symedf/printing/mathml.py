@@ -13,10 +13,10 @@ symbols or with values put in.
 
 from collections.abc import Iterable, Sequence
 
-from sympy import Basic, Expr, Integer, Pow, Rel, S, Symbol
+from sympy import Basic, Expr, Integer, Rel, S, Symbol
 
 from symedf.printing.notation import Notation
-from symedf.printing.order import Factor, factors_of, is_negative, terms_of
+from symedf.printing.order import Factor, across_the_bar, factors_of, is_negative, terms_of
 from symedf.printing.text import Remembering, decimal_of
 
 _TIMES = "{*}"
@@ -63,13 +63,7 @@ def _signed_terms(value: Expr) -> list[tuple[str, Expr]]:
 def _sides(term: Expr) -> tuple[list[Factor], list[Factor]]:
     """A term's factors above and below the bar, without its sign. Each side's number is first."""
     product = factors_of(term)
-    top = []
-    bottom = list(product.bottom)
-    for base, power in product.top:
-        if base.is_Pow and base.exp.is_negative:  # one over a root
-            bottom.append(Factor(Pow(base.base, -base.exp, evaluate=False), power))
-        else:
-            top.append(Factor(base, power))
+    top, bottom = across_the_bar(product)
     size = abs(product.coefficient)
     if not decimal_of(size, None):
         bottom.insert(0, Factor(Integer(size.q), 1))

@@ -169,3 +169,20 @@ def _with_midpoints(terms: tuple[Expr, ...]) -> list[Expr]:
             result = [term for term in result if term not in pair]
             result.append(Mul(half, Add(*(term.args[1] for term in pair)), evaluate=False))
     return result
+
+
+def is_reciprocal(value: Expr) -> bool:
+    """Whether it is one over a root."""
+    return bool(value.is_Pow and value.exp.is_Rational and value.exp.q > 1 and value.exp < 0)
+
+
+def across_the_bar(product: Product) -> tuple[list[Factor], list[Factor]]:
+    """The factors above and below a fraction's bar. One over a root goes below it."""
+    top = []
+    bottom = list(product.bottom)
+    for base, power in product.top:
+        if is_reciprocal(base):
+            bottom.append(Factor(Pow(base.base, -base.exp, evaluate=False), power))
+        else:
+            top.append(Factor(base, power))
+    return top, bottom

@@ -71,7 +71,7 @@ def curved_profile(
     for group in sorted(highest_sets(occupancy.below, anchors), key=len, reverse=True):
         part = tuple((flow, anchor) for flow, anchor in feed if anchor in group)
         formula = roots.frontier(solver.bands(station, solver.pieces(part), values), mass)
-        lowest = [n for n in group if not any(occupancy.below[n] >> other & 1 for other in group)]
+        lowest = occupancy.lowest(group)
         reached = (relation(mass, ">=", Add(*terms_above(bands, values[n]))) for n in lowest)
         cases.append((formula, And(*reached)))
     highest_formula, _ = cases.pop()

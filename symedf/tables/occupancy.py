@@ -1,6 +1,6 @@
 """One occupancy pattern, read as a partial order on frontiers and deadlines."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import reduce
 from operator import or_
 
@@ -65,11 +65,16 @@ class Occupancy:
 
     def lowest_exits(self, customer_class: int | None) -> list[int]:
         """A class, or anyone, leaves with no less lead time than the least of these nodes."""
-        mask = 0
+        exits = set()
         for flow, node in zip(self.graph.flows, self.exits):
             if customer_class is None or flow.customer_class == customer_class:
-                mask |= 1 << node
-        return [node for node in members(mask) if not self.below[node] & mask]
+                exits.add(node)
+        return self.lowest(sorted(exits))
+
+    def lowest(self, nodes: Collection[int]) -> list[int]:
+        """Those of the ``nodes`` that have none of the others below them."""
+        mask = mask_of(nodes)
+        return [node for node in nodes if not self.below[node] & mask]
 
 
 def new_relations(graph: OrderGraph, below: Sequence[int]) -> list[Edge]:

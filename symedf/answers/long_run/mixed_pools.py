@@ -4,7 +4,7 @@ It takes every server of a full pool to hold that kind of service. If most hold 
 server comes free far sooner.
 """
 
-from symedf.answers.measurement.services import StopService, services_of
+from symedf.answers.measurement.services import StopService, by_station, services_of
 from symedf.long_run.solution import Solution
 from symedf.model.network import Network
 from symedf.model.structure import has_pools, servers_of
@@ -18,6 +18,7 @@ def overrated_by_pools(network: Network, solution: Solution) -> list[int]:
     if not has_pools(network):
         return []
     routes = services_of(network)
+    at_station = by_station(routes)
     servers = servers_of(network)
     overrated = []
     for k, deadline in enumerate(deadlines_of(network)):
@@ -26,7 +27,7 @@ def overrated_by_pools(network: Network, solution: Solution) -> list[int]:
             continue
         slack = float(deadline.smallest - routes[k][0].journey)
         for j in set(network.routes[k]) & set(network.routes[blocker]):
-            mix = [service for route in routes for service in route if service.station == j]
+            mix = at_station[j]
             alike = [service for service in mix if service.owner == blocker]
             taken = _lasting(alike, slack) ** servers[j]
             true = _lasting(mix, slack) ** servers[j]

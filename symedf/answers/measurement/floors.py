@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from scipy.special import gammaincc
 
-from symedf.answers.measurement.services import StopService, services_of, slices
+from symedf.answers.measurement.services import StopService, by_station, services_of, slices
 from symedf.model.deadlines import Piece
 from symedf.model.network import Network
 from symedf.model.weights import deadlines_of
@@ -50,11 +50,12 @@ def _blocking_floor(
 def floors_of(network: Network, preemptive: bool) -> list[float]:
     """By class. Without preemption, a Poisson arrival also waits out a lone server's service."""
     services = services_of(network)
+    at_station = by_station(services)
     floors = []
     for c, route, deadline in zip(network.classes, services, deadlines_of(network)):
         floor = own_service_floor(route, deadline.pieces)
         if not preemptive and c.arrival_scv == 1 and network.servers[c.route[0]] == 1:
-            there = [s for row in services for s in row if s.station == route[0].station]
+            there = at_station[route[0].station]
             floor = max(floor, _blocking_floor(route, there, deadline.pieces))
         floors.append(floor)
     return floors

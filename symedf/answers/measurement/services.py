@@ -76,6 +76,15 @@ def services_of(network: Network) -> list[list[StopService]]:
     return services
 
 
+def by_station(routes: Iterable[list[StopService]]) -> dict[int, list[StopService]]:
+    """The same services, by station."""
+    services: dict[int, list[StopService]] = {}
+    for route in routes:
+        for service in route:
+            services.setdefault(service.station, []).append(service)
+    return services
+
+
 def slices(pieces: Iterable[Piece]) -> Iterator[tuple[Fraction, float]]:
     """Pieces of a deadline as a few values and their chances, each value the top of its slice."""
     for piece in pieces:

@@ -12,7 +12,7 @@ from typing import Any, overload
 from symedf import limits
 from symedf.answers.measurement.experiment import Simulation, sample_profiles
 from symedf.answers.measurement.late_fractions import Lateness, measure_late_fractions
-from symedf.errors import InputError, LimitError, in_file, require_extra
+from symedf.errors import InputError, LimitError, in_file, require_extra, some
 from symedf.exact import read_whole
 from symedf.files.loader import NetworkLike, as_network
 from symedf.long_run.demands import demands_of
@@ -47,9 +47,8 @@ def _check_network(network: Network) -> None:
 def _rounding(network: Network) -> Iterator[str]:
     _, fields = choose_tick(network)
     if fields:
-        shown = [*fields[:3], "..."] if len(fields) > 3 else fields
         yield (
-            f"{', '.join(shown)}: rounded, as the constant times have no workable common step, so "
+            f"{some(fields, 3)}: rounded, as the constant times have no workable common step, so "
             'events that should tie may not; write shorter decimals, or fractions such as "1/3"'
         )
 

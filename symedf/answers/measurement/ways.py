@@ -5,7 +5,6 @@ someone else's. The theory only points the way; it has no part in an estimate.
 """
 
 import math
-from collections import defaultdict
 from collections.abc import Sequence
 
 from symedf.answers.measurement.backlogs import backlog_ways
@@ -14,7 +13,7 @@ from symedf.answers.measurement.cuts import StationVisits
 from symedf.answers.measurement.findings import UNREACHABLE, Findings
 from symedf.answers.measurement.floors import own_service_floor
 from symedf.answers.measurement.jams import jam_ways
-from symedf.answers.measurement.services import StopService, least_slice, services_of
+from symedf.answers.measurement.services import StopService, by_station, least_slice, services_of
 from symedf.long_run.demands import demands_of
 from symedf.model.network import Network
 from symedf.model.structure import servers_of
@@ -37,11 +36,7 @@ class Foresight:
         self._deadlines = deadlines_of(network)
         self._found = Findings(network, preemptive, aim)
         routes = services_of(network)
-        visits: dict[int, list[StopService]] = defaultdict(list)
-        for route in routes:
-            for service in route:
-                visits[service.station].append(service)
-
+        visits = by_station(routes)
         self._cuts = []
         for j, (servers, demands) in enumerate(zip(servers_of(network), demands_of(network))):
             station = StationVisits(servers, visits[j], demands, self._deadlines)

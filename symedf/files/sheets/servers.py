@@ -8,7 +8,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from symedf.errors import InputError, quote, quote_some, remark
+from symedf.errors import InputError, quote, quote_some, remark, some
 from symedf.files.sheets.cells import is_filled, is_placeholder, text_of
 from symedf.files.sheets.columns import SERVER_WORDS, Column
 from symedf.files.sheets.literals import read_literal
@@ -150,7 +150,5 @@ def _is_surely_meant(column: Column, entries: Sequence[Entry]) -> bool:
 
 def _remark_on_reading(column: Column, counts: Mapping[str, int], source: str | None) -> None:
     shown = [f"{count} at {quote(station)}" for station, count in counts.items()]
-    if len(shown) > _SHOWN:
-        shown[_SHOWN:] = ["..."]
-    text = f"column {quote(column.heading)} gives the servers: {', '.join(shown)}"
+    text = f"column {quote(column.heading)} gives the servers: {some(shown, _SHOWN)}"
     remark(f"{text}; rename it if it means something else", source)
